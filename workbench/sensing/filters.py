@@ -1,0 +1,89 @@
+"""Low-pass filters that decimate, computed as matrix products."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[Any]  # real or complex floats, single or double
+Read = Callable[[int, int], Samples]  # (start, count)
+
+STOPBAND_DB = 90.0
+
+
+def padded(read: Read, length: int) -> Read:
+    """Extend a stream of `length` samples with zeros on both sides."""
+
+    def read_padded(start: int, count: int) -> Samples:
+        first = min(max(start, 0), length)
+        samples = read(first, max(0, min(start + count, length) - first))
+        if len(samples) == count:
+            return samples
+        result = np.zeros(count, samples.dtype)
+        result[max(0, -start) :][: len(samples)] = samples
+        return result
+
+    return read_padded
+
+
+def low_pass(cutoff: float, length: int) -> NDArray[np.float64]:
+    """Return Kaiser-window taps of unit gain; `cutoff` is in cycles a sample."""
+    taps = np.sinc(2 * cutoff * (np.arange(length) - (length - 1) / 2))
+    taps *= np.kaiser(length, 0.1102 * (STOPBAND_DB - 8.7))
+    result: NDArray[np.float64] = taps / taps.sum()
+    return result
+
+
+def taps_needed(transition: float) -> int:
+    """Return Kaiser's estimate of the length for a transition this wide, in cycles a sample."""
+    return math.ceil((STOPBAND_DB - 7.95) / (14.36 * transition))
+
+
+def oscillator(cycles_per_sample: float, start: int, count: int, dtype: Any = np.complex64) -> Samples:
+    """Return exp(2πj f n) for n from `start`. An outer product of two short runs spares most exponentials."""
+    width = math.isqrt(count) + 1
+    fine = np.exp(2j * np.pi * cycles_per_sample * np.arange(width))
+    coarse = np.exp(2j * np.pi * (cycles_per_sample * (start + width * np.arange(width)) % 1))
+    return np.outer(coarse.astype(dtype), fine.astype(dtype)).ravel()[:count]
+
+
+class Decimator:
+    """A FIR filter that keeps one output in `factor`, with no delay.
+
+    Output m is centred on inputs m × factor to (m + 1) × factor, and also reads `margin` such blocks
+    on each side. One row of the matrix product yields `group` outputs, which keeps BLAS efficient.
+    """
+
+    def __init__(self, taps: NDArray[Any], factor: int, group: int) -> None:
+        blocks = len(taps) // factor
+        self.margin = (blocks - 1) // 2
+        self._factor, self._group = factor, group
+        self._overlap = -(-(blocks - 1) // group)
+        matrix = np.zeros((group, (self._overlap + 1) * group * factor), np.complex128)
+        for output in range(group):
+            matrix[output, output * factor :][: len(taps)] = taps
+        self._exact = np.concatenate(np.hsplit(matrix, self._overlap + 1))
+        self._single = self._exact.astype(np.complex64)
+
+    def inputs_for(self, first: int, count: int) -> tuple[int, int]:
+        """Return the (start, count) of the inputs that `apply` needs for these outputs."""
+        rows = -(-count // self._group) + self._overlap
+        return (first - self.margin) * self._factor, rows * self._group * self._factor
+
+    def apply(self, samples: Samples, count: int) -> Samples:
+        matrix = self._single if samples.real.itemsize == 4 else self._exact
+        blocks = samples.reshape(-1, matrix.shape[1]).T
+        if np.iscomplexobj(samples):
+            products = matrix @ blocks
+        else:
+            products = np.empty((len(matrix), blocks.shape[1]), matrix.dtype)
+            products.real, products.imag = np.vsplit(np.vstack([matrix.real, matrix.imag]) @ blocks, 2)
+        rows = blocks.shape[1] - self._overlap
+        parts = products.reshape(self._overlap + 1, self._group, -1)
+        total = parts[0, :, :rows]
+        for shift in range(1, self._overlap + 1):
+            total += parts[shift, :, shift : shift + rows]
+        result: Samples = total.T.ravel()[:count]
+        return result

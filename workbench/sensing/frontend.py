@@ -1,0 +1,88 @@
+"""Steps 1 to 4: from source samples to the columns of M."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from workbench.sensing.downconverter import CLEAN_TO, FLAT_TO, Downconverter, Narrow
+from workbench.sensing.dwells import Dwells, Fault
+from workbench.sensing.filters import STOPBAND_DB, Decimator, Read, low_pass, taps_needed
+from workbench.sensing.plan import Plan
+
+_MAX_COARSE_FACTOR = 1 << 14
+_WIDEST_TRANSITION_HZ = 75e3
+_LEAKAGE = 10 ** (-(STOPBAND_DB - 5) / 10)
+_STUCK_RUN = 32  # narrow samples
+
+_downconverter = lru_cache(maxsize=4)(Downconverter)
+
+
+class FrontEnd:
+    """Any dwell can be computed by itself, so results cannot depend on how a stream is cut up.
+
+    A dwell has a rectangular window, through which a carrier far outside the band would leak. So
+    the band is filtered out first, flat across ±B_f since T reads any steady shape as a signal.
+    Decimating by a divisor of the dwell's length keeps the paper's bin spacing and K.
+    """
+
+    def __init__(self, plan: Plan, offset_hz: float) -> None:
+        self.plan = plan
+        # These are in bins. The spare 1.5 keeps the outermost bins' main lobes inside the flat part.
+        flat = plan.half_bins + 1.5
+        stop = flat + max(3.0, min(plan.half_bins / 2, _WIDEST_TRANSITION_HZ / plan.bin_width))
+        coarse = _coarse_factor(plan, shortest_dwell=max(flat / FLAT_TO, stop / CLEAN_TO))
+        self.downconverter = _downconverter(offset_hz / plan.source_rate, coarse)
+        self.narrow_per_dwell = size = plan.dwell_samples // coarse
+
+        self._fine = 2 if stop <= size / 4 else 1
+        cutoff = (flat + stop) / 2 / size
+        margin = math.ceil(taps_needed((stop - flat) / size) / self._fine / 2) if cutoff < 0.5 else 0
+        self._band_filter = Decimator(low_pass(cutoff, (2 * margin + 1) * self._fine), self._fine, group=16)
+        #: Source samples beyond each end of a dwell that affect it.
+        self.reach = (margin * self._fine + self.downconverter.margin) * coarse
+
+    def dwells(self, read: Read, first: int, count: int) -> Dwells:
+        """Return dwells `first` to `first + count` of a stream. `read` must pad beyond its ends."""
+        return self.dwells_from_narrow(partial(self.downconverter.convert, read), first, count)
+
+    def dwells_from_narrow(self, read_narrow: Callable[[int, int], Narrow], first: int, count: int) -> Dwells:
+        size, half_bins = self.narrow_per_dwell // self._fine, self.plan.half_bins
+        narrow = read_narrow(*self._band_filter.inputs_for(first * size, count * size))
+        band = self._band_filter.apply(narrow.samples, count * size).reshape(count, size)
+        spectra = scipy.fft.fft(band, norm="forward", overwrite_x=True)
+        selected = np.concatenate([spectra[:, -half_bins:], spectra[:, : half_bins + 1]], axis=1)
+        own = narrow[self._band_filter.margin * self._fine :][: count * self.narrow_per_dwell]
+        with np.errstate(over="ignore"):
+            power = np.square(np.abs(selected), dtype=np.float64)
+            fault = _faults(own, power)
+        power[fault == Fault.NOT_FINITE] = 0
+        return Dwells(power, fault)
+
+
+def _coarse_factor(plan: Plan, shortest_dwell: float) -> int:
+    """Return the largest handy divisor of the dwell that leaves it `shortest_dwell` samples."""
+    powers = [1 << bits for bits in range(plan.fft_size.bit_length())]
+    divisors = [*powers, *(plan.decimation * power for power in powers)]
+    limit = min(_MAX_COARSE_FACTOR, plan.dwell_samples / shortest_dwell)
+    return max((divisor for divisor in divisors if divisor <= limit), default=1)
+
+
+def _faults(narrow: Narrow, power: NDArray[np.float64]) -> NDArray[np.uint8]:
+    count = len(power)
+    level, constant = narrow.level.reshape(count, -1), narrow.constant.reshape(count, -1)
+    band_power = power.sum(axis=1)
+    fault = np.zeros(count, np.uint8)
+    fault[band_power < _LEAKAGE * np.square(level.mean(axis=1), dtype=np.float64)] = Fault.SWAMPED
+    if constant.any():
+        # The last flag of a dwell compares with the next dwell's first sample.
+        fault[constant[:, :-1].all(axis=1)] = Fault.SILENCE
+        if level.shape[1] % _STUCK_RUN == 0:
+            # A run of zero bytes in unsigned data is a full-scale pulse, whose two edges look alike.
+            stuck = (constant & (level > 0)).reshape(count, -1, _STUCK_RUN)
+            fault[np.any(stuck.all(axis=2), axis=1)] = Fault.SILENCE
+    fault[narrow.not_finite.reshape(count, -1).any(axis=1) | ~np.isfinite(band_power)] = Fault.NOT_FINITE
+    return fault
