@@ -1,0 +1,1 @@
+"""Test signals: ATSC, wireless microphones and noise."""
