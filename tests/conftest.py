@@ -1,0 +1,56 @@
+import json
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
+
+from workbench.cli.main import main
+from workbench.errors import WorkbenchError
+from workbench.jobs.qt_libraries import require_qt_libraries
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+threadpool_limits(1, user_api="blas")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure():
+    try:
+        require_qt_libraries(os.environ["QT_QPA_PLATFORM"])
+    except WorkbenchError as error:
+        raise pytest.UsageError(str(error)) from None
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """Keep tests away from the user's own settings, logs and recordings."""
+    home = tmp_path_factory.mktemp("home")
+    for name in "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_STATE_HOME":
+        monkeypatch.setenv(name, str(home / name))
+    return home
+
+
+class Outcome:
+    def __init__(self, status, out, err):
+        self.status, self.out, self.err = status, out, err
+
+    @property
+    def records(self):
+        assert self.status == 0, self.err
+        return [json.loads(line, parse_constant=pytest.fail) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run

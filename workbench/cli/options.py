@@ -1,0 +1,97 @@
+"""Options that several commands share."""
+
+import argparse
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, NoReturn
+
+from workbench import units
+from workbench.errors import WorkbenchError
+from workbench.jobs.watch import Watch
+from workbench.sensing.settings import THRESHOLD_RULES, Settings
+from workbench.storage.formats import sample_format
+from workbench.storage.sigmf_reader import Overrides
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares its prefix.
+        super().__init__(allow_abbrev=False, **keywords)
+        # Without this, argparse takes the -250k in "--offset -250k" for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message.rstrip('.')}. See {self.prog} --help.\n")
+
+
+def typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Make a parser's own message reach the user as a usage error."""
+
+    def convert(text: str) -> Any:
+        try:
+            return parse(text)
+        except WorkbenchError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return convert
+
+
+HERTZ, SECONDS, COUNT = typed(units.parse_hertz), typed(units.parse_seconds), typed(units.parse_count)
+PROBABILITY, NUMBER = typed(units.parse_probability), typed(units.parse_number)
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+
+
+def add_source_options(parser: Parser) -> None:
+    group = parser.add_argument_group("source")
+    group.add_argument("--rate", type=HERTZ, help="sample rate; overrides a file's own")
+    group.add_argument("--center", type=HERTZ, metavar="HZ", help="centre frequency; overrides a file's own")
+    group.add_argument(
+        "--format", type=typed(lambda name: sample_format(name).name), help="a SigMF datatype, such as cu8"
+    )
+    group.add_argument("--start", type=SECONDS, default=0.0, metavar="TIME", help="skip this much")
+    group.add_argument("--duration", type=SECONDS, metavar="TIME", help="use only this much")
+
+
+def add_tuning_options(parser: Parser) -> None:
+    group = parser.add_argument_group("tuning")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--frequency", type=HERTZ, metavar="HZ", help="watch this frequency, such as 506.3M")
+    where.add_argument("--offset", type=HERTZ, metavar="HZ", help="watch this far from the centre, such as -250k")
+    where.add_argument("--channel", type=COUNT, metavar="N", help="watch a US TV channel's pilot")
+    group.add_argument("--ts", type=SECONDS, metavar="TIME", help="t_s, the longest dwell (default 1ms)")
+    group.add_argument("--nd", type=COUNT, metavar="N", help="N_d, dwells in a decision (default 30)")
+    group.add_argument("--bf", type=HERTZ, metavar="HZ", help="B_f, half the band's width (default 20k)")
+    group.add_argument("--pfa", type=PROBABILITY, metavar="P", help="false alarms per decision (default 0.1)")
+    group.add_argument("--hop", type=COUNT, metavar="N", help="dwells between decisions (default N_d)")
+    group.add_argument("--threshold", choices=THRESHOLD_RULES, help="the rule for γ (default analytical)")
+    group.add_argument("--alpha-w", type=NUMBER, metavar="A", help="α_w for the paper rule (default 0)")
+
+
+def overrides_from(args: argparse.Namespace) -> Overrides:
+    return Overrides(args.rate, args.center, args.format)
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the settings that were typed, by field name."""
+    values = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def watch_from(args: argparse.Namespace) -> Watch | None:
+    return Watch.choose(args.frequency, args.offset, args.channel)
+
+
+def check_usage(args: argparse.Namespace) -> None:
+    """Raise for values that no source could make work."""
+    if hasattr(args, "ts"):
+        Settings(**given_settings(args))
+        watch_from(args)
+    for name in "rate", "duration":
+        if (value := getattr(args, name, None)) is not None and value <= 0:
+            raise WorkbenchError(f"--{name} must be more than 0.")
+    if getattr(args, "start", 0) < 0:
+        raise WorkbenchError("--start cannot be negative.")

@@ -1,0 +1,82 @@
+"""T over a stretch of time, filled in outwards from the cursor and reduced to what a plot can show."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.errors import SettingsError
+from workbench.jobs.analysis import SegmentAnalysis, decision_centre, nearest_decision
+from workbench.jobs.pacing import Pacer
+from workbench.jobs.tiles import TileCache
+from workbench.jobs.watch import Watch
+from workbench.sensing.plan import Plan
+from workbench.sources.timeline import Timeline
+
+MAX_POINTS = 1024
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A point stands for one decision, or for several in a row where there are too many to draw."""
+
+    plan: Plan
+    centres: NDArray[np.float64]  # in source samples
+    width: int  # source samples that one point stands for
+    lowest: NDArray[np.float64]  # NaN where nothing was judged
+    highest: NDArray[np.float64]
+    judged: NDArray[np.int64]
+    detected: NDArray[np.int64]
+    progress: float
+
+
+@dataclass(frozen=True)
+class _Piece:
+    analysis: SegmentAnalysis
+    numbers: range
+    point_of_zero: int  # the point that the segment's decision 0 would fall in
+
+
+def trace_steps(
+    timeline: Timeline, plan: Plan, watch: Watch, cache: TileCache, samples: range, cursor: float
+) -> Iterator[Trace | None]:
+    """Yield None after each small piece of work, a Trace now and then, and the whole Trace last."""
+    per_point = 1 << (len(samples) // plan.hop_samples // MAX_POINTS).bit_length()
+    pieces: list[_Piece] = []
+    centre_runs, points = [np.empty(0)], 0
+    for segment in timeline.segments_within(samples.start, samples.stop):
+        with suppress(SettingsError):  # such a segment is left as a gap, which the plot shades
+            analysis = SegmentAnalysis(timeline, segment, plan, watch, cache)
+            first = max(analysis.decisions.start, nearest_decision(plan, segment, samples.start) - 1)
+            stop = min(analysis.decisions.stop, nearest_decision(plan, segment, samples.stop) + 2)
+            if first < stop:
+                size, groups = analysis.tile_size, np.arange(first // per_point, (stop - 1) // per_point + 1)
+                for origin in range(first - first % size, stop, size):
+                    numbers = range(max(first, origin), min(stop, origin + size))
+                    pieces.append(_Piece(analysis, numbers, points - int(groups[0])))
+                middles = groups * per_point + (per_point - 1) / 2
+                centre_runs.append(decision_centre(plan, segment, 0) + middles * plan.hop_samples)
+                points += len(groups)
+        yield None
+
+    centres = np.concatenate(centre_runs)
+    lowest, highest = np.full((2, points), np.nan)
+    judged, detected = np.zeros((2, points), np.int64)
+
+    def snapshot(progress: float) -> Trace:
+        width = per_point * plan.hop_samples
+        return Trace(plan, centres, width, lowest.copy(), highest.copy(), judged.copy(), detected.copy(), progress)
+
+    pieces.sort(key=lambda piece: abs(decision_centre(plan, piece.analysis.segment, piece.numbers[0]) - cursor))
+    pacer = Pacer()
+    for done, piece in enumerate(pieces):
+        yield snapshot(done / len(pieces)) if pacer.due() else None
+        statistic = piece.analysis.windows(piece.numbers.start, len(piece.numbers)).statistic
+        where = piece.point_of_zero + np.arange(piece.numbers.start, piece.numbers.stop) // per_point
+        np.fmin.at(lowest, where, statistic)
+        np.fmax.at(highest, where, statistic)
+        np.add.at(judged, where, ~np.isnan(statistic))
+        np.add.at(detected, where, statistic > plan.threshold)
+    yield snapshot(1.0)

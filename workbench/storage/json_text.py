@@ -1,0 +1,80 @@
+"""Reads JSON as editors and other programs really save it, within limits."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import RecordingError, os_reason
+
+MAX_BYTES = 128 << 20
+MAX_DEPTH = 100
+
+_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+
+
+def read_limited(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise RecordingError(f"{path.name} is not an ordinary file.")
+        require_size(path.name, path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise RecordingError(f"Cannot read {path}: {os_reason(error)}.") from error
+
+
+def require_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise RecordingError(f"{name} is {size >> 20:,} MiB, past the limit of {MAX_BYTES >> 20} MiB for metadata.")
+
+
+def parse_object(raw: bytes, name: str, notes: list[str]) -> dict[str, Any]:
+    """Return the JSON object in `raw`, adding to `notes` whatever had to be assumed."""
+    text = _decode(raw, name, notes).rstrip("\0\x1a \t\r\n")
+    if not text:
+        raise RecordingError(f"{name} is empty.")
+    _require_shallow(text, name)
+    try:
+        try:
+            document = json.loads(text, strict=False)
+        except json.JSONDecodeError:
+            # Blanking rather than removing keeps the line and column of any other error true.
+            mended = re.sub(rf"{_STRING}|,(?=\s*[}}\]])", lambda m: " " if m[0] == "," else m[0], text)
+            document = json.loads(mended, strict=False)
+            notes.append("Ignored trailing commas in the metadata.")
+    except json.JSONDecodeError as error:
+        raise RecordingError(
+            f"{name} is not valid JSON: {error.msg.lower()} at line {error.lineno}, column {error.colno}."
+        ) from error
+    except ValueError as error:
+        raise RecordingError(f"{name} holds a number with too many digits.") from error
+    if not isinstance(document, dict):
+        raise RecordingError(f"{name} must hold a JSON object, but holds {text[:20]!r}.")
+    return document
+
+
+def _decode(raw: bytes, name: str, notes: list[str]) -> str:
+    encoding = json.detect_encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        if not encoding.startswith("utf-8"):
+            raise RecordingError(f"{name} is not text, or is damaged at byte {error.start}.") from error
+        notes.append("The metadata is not UTF-8, so its text was read as Windows-1252.")
+        # Windows maps this code page's five spare bytes to the control codes of the same number.
+        text = raw.removeprefix(b"\xef\xbb\xbf").decode("cp1252", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) - 0xDC00), text)
+    if not encoding.startswith("utf-8"):
+        notes.append(f"Read the metadata as {encoding.upper()}.")
+    return text.lstrip("\ufeff")
+
+
+def _require_shallow(text: str, name: str) -> None:
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, bytes(set(range(256)) - set(b'"[]{}'))), np.uint8)
+    outside_strings = ~np.logical_xor.accumulate(marks == ord('"'))
+    steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
+    if np.cumsum(steps * outside_strings, dtype=np.int32).max(initial=0) > MAX_DEPTH:
+        raise RecordingError(f"{name} is nested more than {MAX_DEPTH} levels deep, which is past the limit.")

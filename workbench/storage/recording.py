@@ -1,0 +1,74 @@
+"""An open recording."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from workbench.errors import MissingDetailError, RecordingError
+from workbench.sensing.filters import Samples
+from workbench.storage import fields
+from workbench.storage.captures import Capture
+from workbench.storage.dataset import Dataset
+from workbench.storage.fields import Fields
+from workbench.storage.formats import SampleFormat
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording:
+    """What `open_recording` returns. It holds no file open, so it needs no closing.
+
+    Public: `path`, `datatype`, `sample_rate`, `sample_count`, `channels`, `center_hz`, `notes` and `read`.
+    """
+
+    path: Path
+    sample_rate: float | None
+    channels: int
+    notes: tuple[str, ...]  # what was assumed in reading it
+    format: SampleFormat = field(repr=False)
+    captures: tuple[Capture, ...] = field(repr=False)
+    dataset: Dataset | None = field(repr=False)  # None for metadata without data
+    document: Fields = field(repr=False)
+
+    @property
+    def datatype(self) -> str:
+        return self.format.name
+
+    @property
+    def sample_count(self) -> int | None:
+        """Samples in each channel, or None if there is no data file."""
+        return self.dataset.frame_count if self.dataset else None
+
+    @property
+    def center_hz(self) -> float | None:
+        """The first capture's centre frequency."""
+        return self.captures[0].center_hz
+
+    @property
+    def annotation_count(self) -> int:
+        return len(fields.objects(self.document, "annotations"))
+
+    def global_text(self, key: str) -> str:
+        return fields.text(self.document.get("global", {}), key)
+
+    def require_rate(self) -> float:
+        if self.sample_rate is None:
+            raise MissingDetailError(f"{self.path.name} does not state its sample rate. Give --rate.", "rate")
+        return self.sample_rate
+
+    def require_dataset(self) -> Dataset:
+        if self.dataset is None:
+            raise RecordingError(f"{self.path.name} is metadata only: there is no data file beside it.")
+        return self.dataset
+
+    def read(self, start: int = 0, count: int | None = None) -> Samples:
+        """Return up to `count` samples from `start`, with integers scaled to ±1."""
+        dataset = self.require_dataset()
+        if start < 0 or (count is not None and count < 0):
+            raise RecordingError(f"Cannot read {count} samples from sample {start}: neither may be negative.")
+        left = max(0, dataset.frame_count - start)
+        stored = dataset.read(start, left if count is None else min(count, left))
+        if self.channels > 1:
+            frames = stored.reshape(-1, self.channels, self.format.sample_bytes)
+            stored = np.ascontiguousarray(frames[:, 0]).ravel()
+        return self.format.decode(stored)

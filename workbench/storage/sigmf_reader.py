@@ -1,0 +1,87 @@
+"""Turns SigMF metadata and its data into a Recording.
+
+sigmf-python is not used for this: it hashes whole files and returns wrong samples for some legal ones.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from workbench.errors import MissingDetailError, RecordingError
+from workbench.storage import fields
+from workbench.storage.captures import read_captures
+from workbench.storage.dataset import ByteRange, Dataset
+from workbench.storage.fields import Fields
+from workbench.storage.formats import sample_format
+from workbench.storage.recording import Recording
+
+MAX_CHANNELS = 65536
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the user says about a file. It wins over what the file says."""
+
+    rate: float | None = None
+    center: float | None = None
+    datatype: str | None = None
+
+
+def global_fields(document: Fields) -> Fields:
+    section = document.get("global", {})
+    if not isinstance(section, dict):
+        raise RecordingError('"global" must be an object.')
+    return section
+
+
+def build_recording(
+    path: Path, document: Fields, data: ByteRange | None, overrides: Overrides, notes: list[str]
+) -> Recording:
+    header = global_fields(document)
+    datatype = overrides.datatype or fields.text(header, "core:datatype")
+    if not datatype:
+        raise MissingDetailError("The sample format is not stated. Give --format, such as cu8.", "datatype")
+    stored_as = sample_format(datatype)
+    channels = fields.count(header, "core:num_channels") or 1
+    if channels > MAX_CHANNELS:
+        raise RecordingError(f"{channels:,} channels is past the limit of {MAX_CHANNELS:,}.")
+    if channels > 1:
+        notes.append(f"Reading the first of {channels} channels.")
+    fields.objects(document, "annotations")
+
+    captures = read_captures(document, fields.count(header, "core:offset") or 0, notes)
+    if overrides.center is not None:
+        # The user names the first capture's centre; later retunes keep their distance from it.
+        first = captures[0].center_hz or 0.0
+        captures = [
+            replace(c, center_hz=overrides.center + (0.0 if c.center_hz is None else c.center_hz - first))
+            for c in captures
+        ]
+
+    dataset = None
+    if data is not None:
+        trailing = fields.count(header, "core:trailing_bytes") or 0
+        dataset = Dataset(data, stored_as.sample_bytes * channels, captures, trailing)
+        if dataset.spare_bytes:
+            notes.append(f"Ignored {dataset.spare_bytes} byte(s) at the end, less than one sample.")
+    return Recording(
+        path=path,
+        sample_rate=overrides.rate or _stated_rate(header, notes),
+        channels=channels,
+        notes=tuple(notes),
+        format=stored_as,
+        captures=tuple(captures),
+        dataset=dataset,
+        document=document,
+    )
+
+
+def _stated_rate(header: Fields, notes: list[str]) -> float | None:
+    try:
+        rate = fields.number(header, "core:sample_rate")
+    except RecordingError as error:
+        notes.append(f"Ignored the sample rate: {error}")
+        return None
+    if rate is not None and not 1e-3 <= rate <= 1e12:
+        notes.append(f"Ignored an impossible sample rate of {rate:g}.")
+        return None
+    return rate
