@@ -1,0 +1,56 @@
+"""Recordings and probes that the benchmarks share."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+
+from tests.helpers import capture, noise, tone, write_pair
+
+
+def long_recording(folder, seconds, rate=2.4e6, datatype="cu8"):
+    """Noise and a weak channel 20 pilot; one second, repeated."""
+    second = (0.1 * noise(int(rate)) + tone(int(rate), -250e3 / rate, 0.004)).view(np.float32)
+    data = np.rint(second * 128 + 127.5).astype(np.uint8) if datatype == "cu8" else second
+    base = Path(folder) / f"{datatype}_{seconds}s"
+    meta = write_pair(base, b"", rate, [capture(0, 506_559_441)], datatype=datatype)
+    with Path(f"{base}.sigmf-data").open("wb") as file:
+        for _ in range(seconds):
+            file.write(data)
+    return meta
+
+
+def resident_megabytes(field="VmRSS"):
+    line = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith(field))
+    return int(line.split()[1]) / 1024
+
+
+class PaintLog(QObject):
+    """Notes what a plot held each time that it was painted, and when that frame was finished."""
+
+    def __init__(self, plot, content):
+        super().__init__(plot)
+        self.entries, self._content = [], content
+        plot.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint:
+            content = self._content()
+            QTimer.singleShot(0, self, lambda: self.entries.append((time.perf_counter(), content)))
+        return False
+
+
+class StallLog(QObject):
+    """Notes how long the GUI thread went without serving a 1 ms timer."""
+
+    def __init__(self, parent):
+        super().__init__(parent)
+        self.gaps, self._last = [], time.perf_counter()
+        self.timer = QTimer(self, interval=1, timerType=Qt.TimerType.PreciseTimer, timeout=self._tick)
+        self.timer.start()
+
+    def _tick(self):
+        now = time.perf_counter()
+        self.gaps.append(now - self._last)
+        self._last = now

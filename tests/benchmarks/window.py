@@ -1,0 +1,94 @@
+"""Frame rate, slider latency, stalls and idle load of the real window on a 2.4 MS/s recording.
+
+Run: xvfb-run -s "-screen 0 1366x768x24" python -m tests.benchmarks.window
+"""
+
+import tempfile
+import time
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from tests.benchmarks.common import PaintLog, StallLog, long_recording
+from tests.gui.driver import Driver, spin, wait_for
+from workbench import Settings
+from workbench.gui.application import open_window, qt_application
+from workbench.storage.preferences import Preferences
+
+
+def playback(app, seconds=10):
+    workspace = app.workspace
+    workspace.playback.seek_time(4)
+    waterfall = PaintLog(app.page.waterfall, lambda: workspace.viewport.time.low)
+    matrix = PaintLog(app.page.partial, lambda: (moment := workspace.detection.moment) and moment.decision.time_s)
+    workspace.playback.set_playing(True)
+    began, load = time.perf_counter(), time.process_time()
+    spin(seconds)
+    elapsed, load = time.perf_counter() - began, time.process_time() - load
+    workspace.playback.set_playing(False)
+    frames = [len({content for _, content in log.entries}) / elapsed for log in (waterfall, matrix)]
+    print(f"Playing: {(matrix.entries[-1][1] - 4) / elapsed:.2f} × real time, {load / elapsed:.0%} of a core")
+    print(f"Distinct frames a second: waterfall {frames[0]:.1f}, M {frames[1]:.1f}")
+
+
+def sliders(app, moves=100):
+    """Time from a jump to any stop until M, C, γ and the whole visible trace are painted."""
+    detection, rng = app.workspace.detection, np.random.default_rng(0)
+    logs = [
+        PaintLog(app.page.trace, lambda: detection.trace and detection.trace.progress == 1 and detection.trace.plan),
+        PaintLog(app.page.covariance, lambda: detection.moment and detection.moment.plan),
+    ]
+
+    def painted_at(log):
+        return next((at for at, plan in log.entries if plan == app.workspace.tuning.plan), None)
+
+    everything = []
+    for name, control in app.window.tuning_panel.sliders.items():
+        slider, latencies = control.slider, []
+        while len(latencies) < moves:
+            app.settle()
+            spin(0.02)
+            for log in logs:
+                log.entries.clear()
+            stop, began = int(rng.integers(slider.maximum() + 1)), time.perf_counter()
+            if stop != slider.value():
+                slider.setValue(stop)
+                if app.workspace.tuning.plan:
+                    wait_for(lambda: all(map(painted_at, logs)))
+                    latencies.append(1e3 * (max(map(painted_at, logs)) - began))
+        print(f"{name}: median {np.median(latencies):.0f} ms, 95th percentile {np.percentile(latencies, 95):.0f} ms")
+        everything += latencies
+        app.workspace.tuning.change(**{name: getattr(Settings(), name)})
+    print(f"All sliders: 95th percentile {np.percentile(everything, 95):.0f} ms")
+
+
+def extremes(app):
+    controls, stalls = ([control.slider for control in app.window.tuning_panel.sliders.values()], StallLog(app.window))
+    app.workspace.playback.set_playing(True)
+    for corner in range(16):
+        for bit, slider in enumerate(controls):
+            slider.setValue(slider.maximum() if corner >> bit & 1 else 0)
+        spin(0.7)
+    app.workspace.playback.set_playing(False)
+    stalls.timer.stop()
+    print(f"Longest stall while playing at every slider extreme: {1e3 * max(stalls.gaps):.0f} ms")
+
+
+def idle(app, seconds=5):
+    app.settle()
+    before = time.process_time()
+    spin(seconds)
+    print(f"Paused: {(time.process_time() - before) / seconds:.2%} of a core")
+
+
+if __name__ == "__main__":
+    with (
+        threadpool_limits(1),
+        tempfile.TemporaryDirectory() as folder,
+        qt_application(),
+        open_window(Preferences()) as window,
+    ):
+        driver = Driver(window)
+        driver.open(long_recording(folder, 30))
+        for measure in playback, sliders, extremes, idle:
+            measure(driver)

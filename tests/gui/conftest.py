@@ -1,0 +1,42 @@
+import gc
+import logging
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, QThread, QTimer
+
+from tests.gui.driver import Driver
+from tests.helpers import capture, noise, tone, write_pair
+from workbench.gui.application import open_window, qt_application
+from workbench.storage.preferences import Preferences
+
+
+@pytest.fixture
+def preferences(tmp_path):
+    return Preferences(tmp_path / "settings.json")
+
+
+@pytest.fixture
+def app(qtbot, preferences, caplog):
+    """The real window. A test fails if a job crashes, or if closing leaves a thread or a timer running."""
+    threads = {thread for thread in threading.enumerate() if not thread.daemon}
+    with qt_application() as application, open_window(preferences) as window:
+        qtbot.waitExposed(window)
+        yield Driver(window)
+        assert window.close()
+        assert not [thread for thread in window.workspace.findChildren(QThread) if thread.isRunning()]
+        assert not [timer for timer in window.workspace.findChildren(QTimer) if timer.isActive()]
+        assert {thread for thread in threading.enumerate() if not thread.daemon} <= threads
+    window.deleteLater()
+    window.workspace.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert not [record for record in caplog.get_records("call") if record.levelno >= logging.ERROR]
+
+
+@pytest.fixture
+def burst(tmp_path):
+    """Two seconds at 512 kS/s around 100 MHz, with a weak tone at +100 kHz from 0.6 s to 1.4 s."""
+    samples = 0.1 * noise(1_024_000)
+    samples[307_200:716_800] += tone(409_600, 100e3 / 512e3, 0.012)
+    return write_pair(tmp_path / "burst", samples, 512e3, [capture(0, 100e6)])

@@ -1,0 +1,87 @@
+"""Drives the real window with mouse and key events."""
+
+import time
+
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from workbench.jobs.opening import OpenRequest
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def spin(seconds):
+    """Run the event loop. QTest.qWait would keep the interpreter lock from the workers."""
+    loop = QEventLoop()
+    QTimer.singleShot(round(seconds * 1000), loop.quit)
+    loop.exec()
+
+
+def wait_for(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the window never got there"
+        spin(0.005)
+
+
+class Driver:
+    def __init__(self, window):
+        self.window, self.workspace, self.page = window, window.workspace, window.page
+
+    @property
+    def moment(self):
+        self.settle()
+        return self.workspace.detection.moment
+
+    @property
+    def trace(self):
+        self.settle()
+        return self.workspace.detection.trace
+
+    def settle(self):
+        spin(0)
+        wait_for(lambda: not self.workspace.workers.busy)
+
+    def open(self, path, **request):
+        before = self.workspace.source.current
+        self.workspace.open(OpenRequest(path and str(path), **request))
+        wait_for(lambda: self.workspace.source.current is not before)
+        self.workspace.playback.set_playing(False)
+        self.workspace.playback.seek(0)
+        self.settle()
+
+    def press(self, key, modifiers=PLAIN):
+        self.window.activateWindow()
+        self.page.waterfall.setFocus()
+        spin(0)
+        QTest.keyClick(self.page.waterfall, key, modifiers)
+
+    def type(self, entry, text):
+        entry.selectAll()
+        QTest.keyClick(entry, Qt.Key.Key_Delete)
+        QTest.keyClicks(entry, text)
+        QTest.keyClick(entry, Qt.Key.Key_Return)
+
+    def click(self, plot, x, y, double=False):
+        (QTest.mouseDClick if double else QTest.mouseClick)(
+            plot.viewport(), LEFT, PLAIN, plot.position_of(x, y).toPoint()
+        )
+
+    def hover(self, plot, x, y):
+        QTest.mouseMove(plot.viewport(), plot.position_of(x, y).toPoint())
+
+    def drag(self, plot, start, end, modifiers=PLAIN):
+        start, end = plot.position_of(*start), plot.position_of(*end)
+        QTest.mousePress(plot.viewport(), LEFT, modifiers, start.toPoint())
+        for share in 0.3, 0.7, 1.0:
+            QTest.mouseMove(plot.viewport(), (start + (end - start) * share).toPoint())
+        QTest.mouseRelease(plot.viewport(), LEFT, modifiers, end.toPoint())
+
+    def wheel(self, plot, x, y, notches, modifiers=PLAIN):
+        event = QWheelEvent(
+            plot.position_of(x, y), QPointF(), QPoint(), QPoint(0, 120 * notches), Qt.MouseButton.NoButton,
+            modifiers, Qt.ScrollPhase.NoScrollPhase, False,
+        )  # fmt: skip
+        QApplication.sendEvent(plot.viewport(), event)

@@ -1,0 +1,122 @@
+"""Starts Qt and runs the window, to be used or to be photographed."""
+
+import gc
+import logging
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from workbench.errors import WorkbenchError
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.images import save_widget
+from workbench.gui.views.main_window import MainWindow
+from workbench.jobs.opening import OpenRequest
+from workbench.storage.preferences import Preferences
+
+NAME = "scs-workbench"
+
+
+def run_window(request: OpenRequest) -> None:
+    with qt_application() as application:
+        folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericConfigLocation)
+        preferences = Preferences(Path(folder) / NAME / "settings.json")
+        with open_window(preferences) as window:
+            window.workspace.open(request)
+            for number in signal.SIGINT, signal.SIGTERM:
+                signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
+            application.exec()
+        preferences.save()
+
+
+def save_screenshot(request: OpenRequest, path: Path) -> None:
+    """Process the whole source, and save the window paused on its strongest decision."""
+    # Remembered settings are left out, so that the picture agrees with `detect`.
+    with qt_application(), open_window(Preferences()) as window:
+        workspace = window.workspace
+        failures: list[str] = []
+        workspace.notices.failed.connect(failures.append)
+        window.file_menu.asks_for_details = False
+
+        def settle() -> None:
+            wait_until(lambda: not workspace.workers.busy)
+            if problem := next(iter(failures), None):
+                raise WorkbenchError(problem)
+
+        workspace.open(request)
+        wait_until(lambda: bool(workspace.source.timeline or failures))
+        workspace.playback.set_playing(False)
+        workspace.viewport.time.show_all()
+        settle()
+        if (trace := workspace.detection.trace) and trace.judged.any():
+            workspace.playback.seek(float(trace.centres[np.nanargmax(trace.highest)]))
+            settle()
+        if workspace.detection.problem:
+            raise WorkbenchError(workspace.detection.problem)
+        save_widget(window, path)
+
+
+def wait_until(condition: Callable[[], bool]) -> None:
+    loop = QEventLoop()
+    while True:
+        QTimer.singleShot(10, loop.quit)
+        loop.exec()
+        if condition():
+            return
+
+
+@contextmanager
+def open_window(preferences: Preferences) -> Iterator[MainWindow]:
+    workspace = Workspace(preferences)
+    try:
+        window = MainWindow(workspace)
+        window.show()
+        yield window
+    finally:
+        workspace.close()  # Qt aborts a process that ends with a thread running
+
+
+@contextmanager
+def qt_application() -> Iterator[QApplication]:
+    previous_handler = qInstallMessageHandler(_log_qt_message)
+    existing = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication([NAME])
+    application.setApplicationName(NAME)
+    application.setDesktopFileName(NAME)
+    application.setStyle("Fusion")
+
+    # A worker waits this long for the interpreter after every NumPy call while the window paints.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)
+    # The cycle collector runs on whichever thread sets it off, and freeing a widget on a worker
+    # crashes. So it runs from this timer alone, which also lets Python notice Ctrl+C.
+    gc.disable()
+    collector = QTimer(application, interval=500)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    gc.freeze()
+    try:
+        yield application
+    finally:
+        collector.stop()
+        collector.deleteLater()
+        qInstallMessageHandler(previous_handler)
+        gc.unfreeze()
+        gc.enable()
+        sys.setswitchinterval(interval)
+
+
+def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    if "propagateSizeHints" not in message:  # the offscreen platform says this of every window
+        logging.getLogger("qt").warning(message)
+
+
+def _collect_garbage() -> None:
+    due = [generation for generation, count in enumerate(gc.get_count()) if count > gc.get_threshold()[generation]]
+    if due:
+        gc.collect(max(due))

@@ -1,0 +1,1 @@
+"""The state of the window, with signals and without widgets."""

@@ -1,0 +1,130 @@
+"""The spectrum, the waterfall and the overview, kept in step with the other models."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from workbench.gui.models.notices import Notices
+from workbench.gui.models.playback import PlaybackModel
+from workbench.gui.models.source import SourceModel
+from workbench.gui.models.tuning import TuningModel
+from workbench.gui.models.viewport import Viewport
+from workbench.gui.workers.pool import Workers
+from workbench.gui.workers.worker import Worker
+from workbench.jobs.analysis import nearest_decision
+from workbench.jobs.cautions import CLIPPING
+from workbench.jobs.tiles import TileCache
+from workbench.jobs.waterfall import Extent, Picture, Spectrum, Waterfall, spectrum_of
+from workbench.sources.timeline import Timeline
+
+Steps = Callable[[Timeline, Extent], Iterator[Any]]
+_OVERVIEW_PIXELS = 1024, 32  # time, frequency
+_SPECTRUM_SAMPLES = 1 << 15  # while there is no decision to take the spectrum of
+
+
+class Drawing(QObject):
+    """The newest result of one kind of picture."""
+
+    changed = Signal()
+
+    def __init__(self, steps: Steps, worker: Worker, notices: Notices, parent: QObject) -> None:
+        super().__init__(parent)
+        self.value: Any = None
+        self._steps = steps
+        self._asked: object = None
+        self._lane = worker.lane(self._set, notices.fail)
+
+    def ask(self, timeline: Timeline, extent: Extent) -> None:
+        if (timeline, extent) != self._asked:
+            self._asked = timeline, extent
+            self._lane.start(self._steps(timeline, extent))
+
+    def clear(self) -> None:
+        self._lane.cancel()
+        self._asked = None
+        self._set(None)
+
+    def _set(self, value: Any) -> None:
+        self.value = value
+        self.changed.emit()
+
+
+def _waterfall_steps(cache_bytes: int) -> Steps:
+    cache = TileCache(cache_bytes)
+
+    def steps(timeline: Timeline, extent: Extent) -> Iterator[Picture | None]:
+        yield from Waterfall(timeline, extent, cache).steps()
+
+    return steps
+
+
+def _spectrum_steps(timeline: Timeline, extent: Extent) -> Iterator[Spectrum]:
+    yield spectrum_of(timeline, extent)
+
+
+class PicturesModel(QObject):
+    def __init__(
+        self,
+        source: SourceModel,
+        tuning: TuningModel,
+        playback: PlaybackModel,
+        viewport: Viewport,
+        notices: Notices,
+        workers: Workers,
+    ) -> None:
+        super().__init__(source)
+        self._source, self._tuning, self._playback = source, tuning, playback
+        self._viewport, self._notices = viewport, notices
+        self._pixels = 256, 512  # of the waterfall: time, frequency
+        self.spectrum = Drawing(_spectrum_steps, workers.reading, notices, self)
+        self.waterfall = Drawing(_waterfall_steps(32 << 20), workers.reading, notices, self)
+        self.overview = Drawing(_waterfall_steps(4 << 20), workers.background, notices, self)
+        self.spectrum.changed.connect(self._warn_of_clipping)
+        for signal in tuning.changed, playback.moved, viewport.frequency.changed:
+            signal.connect(self._ask_spectrum)
+        for signal in viewport.time.changed, viewport.frequency.changed:
+            signal.connect(self._ask_waterfall)
+
+    def set_pixels(self, time_pixels: int, frequency_pixels: int) -> None:
+        self._pixels = max(32, time_pixels), max(32, frequency_pixels)
+        self.refresh()
+
+    def clear(self) -> None:
+        for drawing in self.spectrum, self.waterfall, self.overview:
+            drawing.clear()
+
+    def refresh(self) -> None:
+        self._ask_spectrum()
+        self._ask_waterfall()
+        if timeline := self._source.timeline:
+            whole = range(timeline.start, timeline.stop)
+            self.overview.ask(timeline, Extent(whole, timeline.span, *_OVERVIEW_PIXELS))
+
+    def _ask_waterfall(self) -> None:
+        if timeline := self._source.timeline:
+            samples = self._viewport.samples(timeline.sample_rate)
+            # The pixels are for the visible time, and `samples` reaches a little beyond it.
+            visible = self._viewport.time.length * timeline.sample_rate
+            time_pixels = round(self._pixels[0] * len(samples) / visible)
+            self.waterfall.ask(timeline, Extent(samples, self._visible_hz, time_pixels, self._pixels[1]))
+
+    def _ask_spectrum(self) -> None:
+        timeline, plan, sample = self._source.timeline, self._tuning.plan, self._playback.sample
+        if timeline is None:
+            return
+        segment = timeline.segment_at(int(sample))
+        if plan:
+            start = segment.start + nearest_decision(plan, segment, sample) * plan.hop_samples
+            length = plan.window_samples
+        else:
+            start, length = max(segment.start, int(sample) - _SPECTRUM_SAMPLES), _SPECTRUM_SAMPLES
+        samples = range(start, min(segment.stop, start + length))
+        self.spectrum.ask(timeline, Extent(samples, self._visible_hz, 1, self._pixels[1]))
+
+    @property
+    def _visible_hz(self) -> tuple[float, float]:
+        return self._viewport.frequency.low, self._viewport.frequency.high
+
+    def _warn_of_clipping(self) -> None:
+        self._notices.show("clipping", CLIPPING if self.spectrum.value and self.spectrum.value.clipping else None)

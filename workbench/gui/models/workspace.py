@@ -1,0 +1,103 @@
+"""All of one window's models, and how opening a source resets them."""
+
+from PySide6.QtCore import QObject
+
+from workbench.bundled import DEMOS
+from workbench.gui.models.detection import DetectionModel
+from workbench.gui.models.notices import Level, Notices
+from workbench.gui.models.pictures import PicturesModel
+from workbench.gui.models.playback import PlaybackModel
+from workbench.gui.models.source import SourceModel
+from workbench.gui.models.tuning import TuningModel
+from workbench.gui.models.viewport import Viewport
+from workbench.gui.workers.pool import Workers
+from workbench.jobs.opening import Opened, OpenRequest
+from workbench.jobs.watch import Watch
+from workbench.sensing.settings import Settings
+from workbench.storage.preferences import Preferences
+
+_FIRST_VIEW_SAMPLES = 1 << 23  # few enough that a slider redraws the whole trace at once
+_FIRST_VIEW_S = 20.0
+_SHORTEST_TO_PLAY_S = 0.5
+_CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
+
+
+class Workspace(QObject):
+    def __init__(self, preferences: Preferences, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.preferences = preferences
+        self.workers = workers = Workers(self)
+        self.notices = Notices(self)
+        self.source = SourceModel(workers.reading, self)
+        self.tuning = TuningModel(preferences, self)
+        self.viewport = Viewport(self)
+        self.playback = PlaybackModel(self.source, self.tuning, self)
+        inputs = self.source, self.tuning, self.playback, self.viewport, self.notices
+        self.detection = DetectionModel(*inputs, workers.processing)
+        self.pictures = PicturesModel(*inputs, workers)
+
+        self._followed_s = 0.0
+        self.playback.set_looping(preferences.get("loop", True))
+        self.source.opened.connect(self._start_on)
+        self.playback.moved.connect(self._follow_cursor)
+        self.playback.frame_due.connect(workers.deliver)
+        self.playback.state_changed.connect(self._playback_changed)
+        self.notices.show("preferences", preferences.problem)
+
+    def open(self, request: OpenRequest) -> None:
+        # Remembered settings could make the demo show nothing.
+        self.source.open(request, self.preferences.settings if request.source else Settings())
+
+    def watch(self, watch: Watch) -> None:
+        """Watch what the user typed, and bring it into view. Raises SettingsError if the source lacks it."""
+        offset_hz, view = watch.offset_from(self.playback.center_hz), self.viewport.frequency
+        if self.tuning.plan and self.source.timeline:
+            watch.checked_offset(self.tuning.plan, self.source.timeline.format.is_complex, self.playback.center_hz)
+        self.tuning.set_watch(watch)
+        if not view.low <= offset_hz <= view.high:
+            view.centre_on(offset_hz)
+
+    def watch_offset(self, offset_hz: float) -> None:
+        """Move the band there, or as near as the span allows."""
+        low, high = self.viewport.frequency.limits
+        room = min(self.tuning.settings.bf + 1, (high - low) / 2)
+        offset_hz = round(min(max(offset_hz, low + room), high - room))
+        self.tuning.set_watch(Watch.at(offset_hz, self.playback.center_hz))
+
+    @property
+    def watched_offset(self) -> float | None:
+        return self.tuning.offset_from(self.playback.center_hz)
+
+    def close(self) -> None:
+        self.playback.set_playing(False)
+        self.workers.stop()
+
+    def _start_on(self, opened: Opened) -> None:
+        timeline, rate = opened.timeline, opened.timeline.sample_rate
+        self.playback.set_playing(False)
+        self.detection.clear()
+        self.pictures.clear()
+        self.tuning.reset(opened.settings, opened.watch, rate)
+        self.viewport.frequency.reset(timeline.span, shortest=rate / 4096)
+        first_view = min(_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / rate)
+        self.viewport.time.reset((timeline.start / rate, timeline.stop / rate), 256 / rate, first_view)
+        self.playback.seek(timeline.start)
+        self.pictures.refresh()
+        self.notices.show("source", " ".join(opened.notes), Level.INFO)
+        if opened.recording.path not in DEMOS.values():
+            self.preferences.remember_recent(str(opened.recording.path.absolute()))
+        self.playback.set_playing((timeline.stop - timeline.start) / rate >= _SHORTEST_TO_PLAY_S)
+
+    def _playback_changed(self) -> None:
+        self.workers.set_batching(self.playback.playing)
+        self.preferences.set("loop", self.playback.looping)
+
+    def _follow_cursor(self) -> None:
+        view, now = self.viewport.time, self.playback.time_s
+        before, self._followed_s = self._followed_s, now
+        lead = view.low + _CURSOR_LEAD * view.length
+        if self.playback.playing and view.low <= before <= view.high and now > lead:
+            view.pan(min(now - lead, now - before) if now <= view.high else now - lead)
+        elif not view.low <= now <= view.high and (view.low <= before <= view.high or not self.playback.playing):
+            # Someone who has panned away from a playing cursor is left to look.
+            view.centre_on(now)

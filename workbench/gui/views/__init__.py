@@ -1,0 +1,1 @@
+"""Widgets: they draw the models and pass gestures back to them."""

@@ -1,0 +1,62 @@
+"""Axes with units."""
+
+import math
+from typing import Any
+
+import pyqtgraph as pg
+
+_PIXELS_PER_TICK = {True: 90, False: 34}  # by whether the axis is horizontal
+
+
+class Axis(pg.AxisItem):
+    """Round ticks at one level, labelled `(value + origin) / unit_size`."""
+
+    def __init__(self, side: str, label: str = "", *, whole_numbers: bool = False) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(hideOverlappingLabels=25, maxTextLevel=0)
+        self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
+        if label:
+            self.setLabel(label)
+
+    def set_units(self, label: str, unit_size: float, origin: float = 0.0) -> None:
+        if (label, unit_size, origin) != (self.labelText, self._unit_size, self._origin):
+            self._unit_size, self._origin = unit_size, origin
+            self.setLabel(label)
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low + self._origin, high + self._origin))
+        rough = (high - low) / max(2.0, size / _PIXELS_PER_TICK[self.orientation in ("top", "bottom")])
+        if not rough > 0:
+            return []
+        decade = 10 ** math.floor(math.log10(rough))
+        step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
+        step = max(step, 1) if self._whole_numbers else step
+        numbers = range(math.ceil(low / step), math.floor(high / step) + 1)
+        return [(step, [number * step - self._origin for number in numbers])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        decimals = max(0, -math.floor(math.log10(spacing / self._unit_size) + 1e-9))
+        return [f"{(value + self._origin) / self._unit_size:z.{decimals}f}" for value in values]
+
+
+class LogAxis(Axis):
+    """For data plotted as its base-10 logarithm."""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        pixels_per_decade = size / max(high - low, 1e-9)
+        factors = (1, 1.5, 2, 3, 5, 7) if pixels_per_decade > 130 else (1, 2, 5) if pixels_per_decade > 55 else (1,)
+        every = max(1, math.ceil(18 / max(pixels_per_decade, 1)))
+        decades = range(math.floor(low), math.ceil(high) + 1, every)
+        ticks = [decade + math.log10(factor) for decade in decades for factor in factors]
+        return [(1.0, [tick for tick in ticks if low <= tick <= high])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{10**value:.4g}" for value in values]
+
+
+def label_frequencies(axis: Any, center_hz: float | None, limits: tuple[float, float]) -> None:
+    """Label an axis of offsets: with absolute frequencies where the centre is known."""
+    largest = abs(center_hz or 0) + max(map(abs, limits))
+    unit, size = ("MHz", 1e6) if largest >= 1e6 else ("kHz", 1e3) if largest >= 1e3 else ("Hz", 1.0)
+    axis.set_units(f"{'Frequency' if center_hz else 'Offset from the centre'} ({unit})", size, center_hz or 0.0)

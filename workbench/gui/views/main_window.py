@@ -1,0 +1,127 @@
+"""The window: menus, a side bar of controls, and the plots."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSizePolicy, QToolBar, QVBoxLayout, QWidget
+
+from workbench.bundled import RESOURCES
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.file_menu import FileMenu
+from workbench.gui.views.help_menu import HelpMenu
+from workbench.gui.views.messages import FailureBanner, NoticeLine, StatusBar
+from workbench.gui.views.playback_menu import PlaybackMenu
+from workbench.gui.views.plots_page import PlotsPage, Split
+from workbench.gui.views.text import Readout
+from workbench.gui.views.theme import apply_theme
+from workbench.gui.views.tuning_panel import TuningPanel
+from workbench.gui.views.verdict import VerdictView
+from workbench.gui.views.view_menu import ViewMenu
+from workbench.units import format_frequency, format_rate
+
+FIRST_SIZE = 1366, 728  # a 1366 × 768 screen, less a title bar
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        apply_theme(workspace.preferences.get("theme", ""))
+        self.workspace = workspace
+        self.setWindowTitle("SCS Workbench")
+        self.setWindowIcon(QIcon(str(RESOURCES / "scs-workbench.svg")))
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+        self.verdict, self.tuning_panel = VerdictView(workspace), TuningPanel(workspace)
+        self.page = PlotsPage(workspace)
+        self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
+        self.status = StatusBar(workspace)
+        self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
+        self.file_menu, self.playback_menu = FileMenu(workspace, self), PlaybackMenu(workspace, self)
+        self.view_menu = ViewMenu(workspace, self.reset_layout, self)
+        for menu in self.file_menu, self.playback_menu, self.view_menu, HelpMenu(self):
+            self.menuBar().addMenu(menu)
+        self._build_tool_bar()
+        self._lay_out()
+        self._restore_layout()
+
+        for plot in self.page.plots:
+            plot.pointed.connect(self.status.show_pointer)
+            plot.setAcceptDrops(False)  # or the plots would keep a dropped file from the window
+        workspace.source.opened.connect(self._show_source)
+        workspace.playback.center_changed.connect(self._show_source)
+        self.page.waterfall.setFocus()
+
+    def reset_layout(self) -> None:
+        for split in self.findChildren(Split):
+            split.reset()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]:
+            self.file_menu.open_path(paths[0])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        parts = {split.objectName(): split.saveState() for split in self.findChildren(Split)}
+        layout = {name: bytes(state.toHex().data()).decode() for name, state in parts.items()}
+        layout["window"] = bytes(self.saveGeometry().toHex().data()).decode()
+        self.workspace.preferences.set("layout", layout)
+        self.workspace.close()
+        super().closeEvent(event)
+
+    def _build_tool_bar(self) -> None:
+        bar = QToolBar("Main", movable=False, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
+        self.addToolBar(bar)
+        playback = self.playback_menu
+        bar.addAction(self.file_menu.open_action)
+        bar.addSeparator()
+        bar.addActions([playback.play, playback.back, playback.forward, playback.loop])
+        bar.widgetForAction(playback.play).setMinimumWidth(self.fontMetrics().horizontalAdvance("Pause") + 24)
+        bar.addWidget(playback.speed)
+        bar.addSeparator()
+        bar.addAction(self.view_menu.show_all)
+        self.source_facts.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        bar.addWidget(self.source_facts)
+
+    def _lay_out(self) -> None:
+        controls = QScrollArea(widgetResizable=True)
+        controls.setFrameShape(QFrame.Shape.NoFrame)
+        controls.setWidget(self.tuning_panel)
+        side = QWidget()
+        side.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 38)
+        column = QVBoxLayout(side)
+        column.setContentsMargins(6, 2, 2, 0)
+        column.addWidget(self.verdict)
+        column.addWidget(controls, 1)
+
+        centre = QWidget()
+        rows = QVBoxLayout(centre)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.setSpacing(2)
+        rows.addWidget(self.banner)
+        rows.addWidget(Split("side", Qt.Orientation.Horizontal, (side, 0), (self.page, 100)), 1)
+        rows.addWidget(self.notice_line)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+
+    def _restore_layout(self) -> None:
+        stored: dict[str, object] = self.workspace.preferences.get("layout", {})
+
+        def state(name: str) -> QByteArray:
+            return QByteArray.fromHex(str(stored.get(name, "")).encode(errors="replace"))
+
+        if not self.restoreGeometry(state("window")):
+            self.resize(*FIRST_SIZE)
+        for split in self.findChildren(Split):
+            split.restoreState(state(split.objectName()))
+
+    def _show_source(self) -> None:
+        opened, center_hz = self.workspace.source.current, self.workspace.playback.center_hz
+        if opened is None:
+            return
+        name = opened.recording.path.name
+        centre = f"centre {format_frequency(center_hz)}" if center_hz is not None else "centre not stated"
+        facts = name, centre, format_rate(opened.timeline.sample_rate), opened.timeline.format.name
+        self.source_facts.set_text("  ·  ".join(facts), "muted")
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} – SCS Workbench")

@@ -1,0 +1,67 @@
+"""The whole recording in a strip. Click or drag to seek."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.axes import Axis
+from workbench.gui.views.heatmap import image_item, quantised, sequential_colours
+from workbench.gui.views.plot import LEFT_AXIS_WIDTH, TIME_AXIS_OVERHANG, Drag, Plot
+from workbench.gui.views.theme import translucent
+from workbench.gui.views.waterfall import picture_levels
+
+
+class OverviewView(Plot):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Whole recording", Axis("left"), _SecondsAxis("bottom"))
+        self._workspace = workspace
+        self.item.hideAxis("left")
+        self.item.layout.setContentsMargins(2 + LEFT_AXIS_WIDTH, 4, TIME_AXIS_OVERHANG, 0)
+        self.setFixedHeight(42 + self.fontMetrics().height())
+        self.image = self.add(image_item(sequential_colours()))
+        self._visible = self.add(pg.LinearRegionItem(movable=False, brush=translucent("#ffffff", 0.16), pen="w"))
+        self._cursor = self.add(pg.InfiniteLine(pen=pg.mkPen("#ff9e57", width=3)), z=2)
+        workspace.pictures.overview.changed.connect(self._show_picture)
+        workspace.viewport.time.changed.connect(self._mark_visible)
+        workspace.playback.moved.connect(self._move_cursor)
+        self.restyle()
+
+    def readout(self, point: QPointF) -> str:
+        return f"{point.x():.3f} s"
+
+    def cursor_at(self, point: QPointF) -> Qt.CursorShape:
+        return Qt.CursorShape.PointingHandCursor
+
+    def clicked(self, point: QPointF) -> None:
+        self._workspace.playback.seek_time(point.x())
+        view = self._workspace.viewport.time
+        if not view.low <= point.x() <= view.high:
+            view.centre_on(point.x())
+
+    def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
+        return Drag(self.clicked)
+
+    def _move_cursor(self) -> None:
+        self._cursor.setPos(self._workspace.playback.time_s)
+
+    def _mark_visible(self) -> None:
+        view = self._workspace.viewport.time
+        if tuple(self.box.viewRange()[0]) != view.limits:
+            self.box.setRange(xRange=view.limits, yRange=(0, 1), padding=0)
+        self._visible.setRegion((view.low, view.high))
+
+    def _show_picture(self) -> None:
+        picture, timeline = self._workspace.pictures.overview.value, self._workspace.source.timeline
+        if picture is None or timeline is None:
+            self.image.clear()
+            return
+        rate = timeline.sample_rate
+        self.image.setImage(quantised(picture.power_db.T, *picture_levels(picture)), autoLevels=False)
+        self.image.setRect(QRectF(picture.samples.start / rate, 0, len(picture.samples) / rate, 1))
+
+
+class _SecondsAxis(Axis):
+    """Carries its unit on each tick, to save the height of a label."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{text} s" for text in super().tickStrings(values, scale, spacing)]

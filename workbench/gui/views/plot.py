@@ -1,0 +1,145 @@
+"""The base of every plot: themed, and with gestures that go to a model instead of moving the axes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+
+from workbench.gui.models.viewport import Interval
+from workbench.gui.views.axes import Axis
+from workbench.gui.views.theme import theme
+
+LEFT_AXIS_WIDTH = 62
+TIME_AXIS_OVERHANG = 20  # room for half of the last tick's label
+_ZOOM_PER_NOTCH = 0.8
+_CLICK_PIXELS = 2  # a hand may move this much during a click
+
+
+@dataclass(frozen=True)
+class Drag:
+    """What to do with the pointer's data coordinates while a button is down, and once it is let go."""
+
+    move: Callable[[QPointF], None]
+    finish: Callable[[], None] = lambda: None
+
+
+class Plot(pg.GraphicsView):
+    pointed = Signal(str)  # the readout for the pointer's place
+
+    def __init__(self, name: str, left: Axis, bottom: Axis) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setMinimumSize(160, 60)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.item = pg.PlotItem(axisItems={"left": left, "bottom": bottom}, enableMenu=False)
+        self.item.hideButtons()
+        self.item.layout.setContentsMargins(2, 7, 8, 2)
+        self.setCentralItem(self.item)
+        self.left, self.bottom, self.box = left, bottom, self.item.getViewBox()
+        self.box.disableAutoRange()
+        left.setWidth(LEFT_AXIS_WIDTH)
+        self._axes: list[Any] = [left, bottom]
+        self._x_interval: Interval | None = None
+        self._y_interval: Interval | None = None
+        self._pressed_at: QPointF | None = None
+        self._drag: Drag | None = None
+
+    def follow(self, x: Interval | None = None, y: Interval | None = None) -> None:
+        """Tie axes to intervals of the viewport, which dragging and the wheel then change."""
+        self._x_interval, self._y_interval = x, y
+        for interval in filter(None, (x, y)):
+            interval.changed.connect(self._show_intervals)
+        self._show_intervals()
+
+    def add(self, item: Any, z: float = 0) -> Any:
+        item.setZValue(z)
+        self.box.addItem(item, ignoreBounds=True)
+        return item
+
+    def data_at(self, position: QPointF) -> QPointF:
+        point: QPointF = self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(position))
+        return point
+
+    def position_of(self, x: float, y: float) -> QPointF:
+        position: QPointF = self.viewportTransform().map(self.box.mapViewToScene(QPointF(x, y)))
+        return position
+
+    # What subclasses fill in.
+
+    def restyle(self) -> None:
+        self.setBackground(theme().plot)
+        for axis in self._axes:
+            axis.setPen(theme().muted)
+            axis.setTextPen(theme().muted)
+
+    def readout(self, point: QPointF) -> str:
+        return ""
+
+    def cursor_at(self, point: QPointF) -> Qt.CursorShape:
+        return Qt.CursorShape.ArrowCursor
+
+    def clicked(self, point: QPointF) -> None:
+        pass
+
+    def double_clicked(self, point: QPointF) -> None:
+        pass
+
+    def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
+        def pan(point: QPointF) -> None:
+            if self._x_interval:
+                self._x_interval.pan(start.x() - point.x())
+            if self._y_interval:
+                self._y_interval.pan(start.y() - point.y())
+
+        return Drag(pan)
+
+    # Qt's events.
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and "box" in vars(self):
+            self.restyle()
+        super().changeEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed_at = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed_at is None:
+            self.viewport().setCursor(self.cursor_at(self.data_at(event.position())))
+        elif self._drag is None and (event.position() - self._pressed_at).manhattanLength() > _CLICK_PIXELS:
+            self._drag = self.drag_from(self.data_at(self._pressed_at), event.modifiers())
+        if self._drag:
+            self._drag.move(self.data_at(event.position()))
+        point = self.data_at(event.position())
+        self.pointed.emit(self.readout(point) if self.box.viewRect().contains(point) else "")
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        drag, pressed_at = self._drag, self._pressed_at
+        self._drag = self._pressed_at = None
+        if drag:
+            drag.finish()
+        elif pressed_at is not None and self.box.viewRect().contains(point := self.data_at(pressed_at)):
+            self.clicked(point)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.box.viewRect().contains(point := self.data_at(event.position())):
+            self.double_clicked(point)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointed.emit("")
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        point, factor = self.data_at(event.position()), _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
+        on_x = event.modifiers() & Qt.KeyboardModifier.ControlModifier or point.y() < self.box.viewRect().top()
+        if self._y_interval and not on_x:
+            self._y_interval.zoom(factor, point.y())
+        elif self._x_interval:
+            self._x_interval.zoom(factor, point.x())
+
+    def _show_intervals(self) -> None:
+        x, y = self._x_interval, self._y_interval
+        self.box.setRange(xRange=x and (x.low, x.high), yRange=y and (y.low, y.high), padding=0)

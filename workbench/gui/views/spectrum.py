@@ -1,0 +1,57 @@
+"""The whole span's spectrum during the decision at the cursor."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.axes import Axis
+from workbench.gui.views.band import BandOverlay, frequency_text
+from workbench.gui.views.heatmap import COLOUR_BAR_WIDTH
+from workbench.gui.views.levels import SteadyRange
+from workbench.gui.views.plot import Drag, Plot
+from workbench.gui.views.theme import theme
+from workbench.sensing.spectrum import FLOOR_DB
+
+
+class SpectrumView(Plot):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Spectrum", Axis("left", "dBFS"), Axis("bottom"))
+        self._workspace = workspace
+        # It lines up with the waterfall beneath, and shares its frequency axis.
+        self.item.hideAxis("bottom")
+        self.item.layout.setContentsMargins(2, 7, 8 + COLOUR_BAR_WIDTH, 6)
+        self.curve = self.add(pg.PlotCurveItem(skipFiniteCheck=True))
+        self._band = BandOverlay(self, workspace)
+        self._levels = SteadyRange(step=5, slack=15)
+        self.follow(x=workspace.viewport.frequency)
+        workspace.pictures.spectrum.changed.connect(self._show_spectrum)
+        self.restyle()
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.curve.setPen(theme().accent)
+        self._band.set_colour(theme().band, fill=0.12)
+
+    def readout(self, point: QPointF) -> str:
+        return f"{frequency_text(point.x(), self._workspace.playback.center_hz)}   {point.y():.1f} dBFS"
+
+    def cursor_at(self, point: QPointF) -> Qt.CursorShape:
+        return self._band.cursor_at(point) or super().cursor_at(point)
+
+    def double_clicked(self, point: QPointF) -> None:
+        self._workspace.watch_offset(point.x())
+
+    def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
+        return self._band.drag_from(start) or super().drag_from(start, modifiers)
+
+    def _show_spectrum(self) -> None:
+        spectrum = self._workspace.pictures.spectrum.value
+        if spectrum is None or spectrum.power_db.max() <= FLOOR_DB:
+            self.curve.setData([], [])
+            return
+        self.curve.setData(spectrum.offsets_hz, spectrum.power_db)
+        peak = float(spectrum.power_db.max())
+        floor = max(float(np.sort(spectrum.power_db)[len(spectrum.power_db) // 20]), peak - 140)
+        if self._levels.fit(floor - 3, max(peak + 1, floor + 18)):
+            self.box.setYRange(self._levels.low, self._levels.high, padding=0)

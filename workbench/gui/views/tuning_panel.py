@@ -1,0 +1,133 @@
+"""The detector's controls, and what they come to."""
+
+import re
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QComboBox, QFormLayout, QVBoxLayout, QWidget
+
+from workbench import units
+from workbench.gui.models import stops
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.entries import Entry, SliderEntry, nearest_reading
+from workbench.gui.views.text import Note, Readout, named
+from workbench.jobs.cautions import paper_rule_caution
+from workbench.jobs.channels import channel_plan
+from workbench.jobs.watch import PILOT_SEARCH_HZ, Watch
+from workbench.sensing.plan import PAPER_RATE
+from workbench.sensing.settings import THRESHOLD_RULES
+
+_TIPS = {
+    "ts": "t_s: the longest that one dwell, or FFT, may last. N is the largest power of two that fits in it. "
+    "Doubling t_s halves the bins' width and gains about 2.5 dB on a steady pilot.",
+    "nd": "N_d: the dwells in one decision. They are the columns of M.",
+    "bf": "B_f: half the width of the watched band. M has K bins on each side of its centre.",
+    "pfa": "P_FA: the chance that one decision on white noise is a detection. It sets the threshold γ.",
+}
+
+
+class TuningPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._tuning = workspace, workspace.tuning
+        notices = workspace.notices
+        self.frequency = Entry("Watched frequency", self._watch_typed, notices)
+        self.frequency.setToolTip("<p>The band's centre: 506.3M, an offset such as -250k, or ch 20.</p>")
+        self.channel = Entry("TV channel", self._watch_channel, notices)
+        self.channel.setToolTip("<p>A US TV channel, 2 to 36, whose ATSC pilot to watch.</p>")
+        self.channel.setPlaceholderText("2 to 36")
+        self.sliders = {
+            "ts": self._slider("ts", "<b>t<sub>s</sub></b> dwell time", units.parse_seconds, units.format_seconds),
+            "nd": self._slider("nd", "<b>N<sub>d</sub></b> dwells", units.parse_count, str),
+            "bf": self._slider("bf", "<b>B<sub>f</sub></b> half band", units.parse_hertz, units.format_hertz),
+            "pfa": self._slider(
+                "pfa", "<b>P<sub>FA</sub></b> false alarms", units.parse_probability, units.format_probability
+            ),
+        }
+        self.sizes, self.timing = Readout("N, K and bin width", 20), Readout("Sensing time", 20)
+        self.rule = named(QComboBox(), "Threshold rule")
+        self.rule.addItems(["Analytical", "Paper (Theorem 2)"])
+        self.rule.setToolTip("<p>The analytical γ gives the P_FA asked for. The paper's does not.</p>")
+        self.rule.activated.connect(self._choose_rule)
+        self.alpha_w = Entry("alpha w", lambda text: self._tuning.change(alpha_w=units.parse_number(text)), notices)
+        self.alpha_w.setToolTip("<p>α_w: the noise correlation assumed. The paper's table follows from 0.32.</p>")
+        self.hop = Entry("Hop", self._set_hop, notices)
+        self.hop.setPlaceholderText("no overlap")
+        self.hop.setToolTip("<p>Dwells from one decision to the next. P_FA stays per decision.</p>")
+        self.real_rate = Note(colour="warning")
+        self._lay_out()
+
+        self._tuning.changed.connect(self._show_tuning)
+        workspace.playback.center_changed.connect(self._show_tuning)
+        self._show_tuning()
+
+    def _slider(
+        self, field: str, title: str, parse: Callable[[str], float], show: Callable[[float], str]
+    ) -> SliderEntry:
+        def apply(value: float) -> None:
+            self._tuning.change(**{field: value})
+
+        slider = SliderEntry(title, _TIPS[field].split(":")[0], parse, show, apply, self._workspace.notices)
+        slider.setToolTip(f"<p>{_TIPS[field]}</p>")
+        return slider
+
+    def _lay_out(self) -> None:
+        where, self._rule_form = QFormLayout(), QFormLayout()
+        where.addRow("Watch", self.frequency)
+        where.addRow("TV channel", self.channel)
+        self._rule_form.addRow("Hop (dwells)", self.hop)
+        self._rule_form.addRow("Threshold", self.rule)
+        self._rule_form.addRow("α<sub>w</sub>", self.alpha_w)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(4)
+        layout.addLayout(where)
+        for widget in *self.sliders.values(), self.sizes, self.timing:
+            layout.addWidget(widget)
+        layout.addLayout(self._rule_form)
+        layout.addWidget(self.real_rate)
+        layout.addStretch()
+
+    def _watch_typed(self, text: str) -> None:
+        center_hz = self._workspace.playback.center_hz
+        if channel := re.fullmatch(r"ch(?:annel)?\.?\s*(.+)", text, re.IGNORECASE):
+            self._watch_channel(channel[1])
+        elif text.startswith(("+", "-", "−")) or not center_hz:
+            self._workspace.watch(Watch.at(units.parse_hertz(text), center_hz))
+        else:
+            hertz = nearest_reading(text, units.parse_hertz, self.frequency.unit, center_hz)
+            self._workspace.watch(Watch(hertz, absolute=True))
+
+    def _watch_channel(self, text: str) -> None:
+        if text:
+            self._workspace.watch(Watch(channel_plan().pilot_hz(units.parse_count(text)), absolute=True))
+
+    def _set_hop(self, text: str) -> None:
+        self._tuning.change(hop=units.parse_count(text) if text else None)
+
+    def _choose_rule(self, index: int) -> None:
+        self._tuning.change(threshold=THRESHOLD_RULES[index])
+
+    def _show_tuning(self) -> None:
+        settings, plan, watch = self._tuning.settings, self._tuning.plan, self._tuning.watch
+        rate, center_hz = self._tuning.sample_rate or PAPER_RATE, self._workspace.playback.center_hz
+        self.sliders["ts"].show_value(settings.ts, stops.ts_stops(rate))
+        self.sliders["nd"].show_value(settings.nd, stops.ND_STOPS)
+        self.sliders["bf"].show_value(settings.bf, stops.bf_stops(rate))
+        self.sliders["pfa"].show_value(settings.pfa, stops.PFA_STOPS)
+
+        hertz = watch.hertz + (0 if watch.absolute else center_hz or 0)
+        on_the_dial = watch.absolute or bool(center_hz)
+        self.frequency.show_value(units.format_frequency(hertz) if on_the_dial else units.format_offset(hertz))
+        channel = channel_plan().channel_with_pilot_near(hertz, PILOT_SEARCH_HZ) if on_the_dial else None
+        self.channel.show_value(str(channel or ""))
+
+        self.hop.show_value(str(settings.hop or ""))
+        self.rule.setCurrentIndex(THRESHOLD_RULES.index(settings.threshold))
+        self.alpha_w.show_value(f"{settings.alpha_w:g}")
+        self._rule_form.setRowVisible(self.alpha_w, settings.threshold == "paper")
+        self.real_rate.setText((plan and paper_rule_caution(plan)) or "")
+        if plan is None:
+            self.sizes.set_text("These settings cannot work." if self._tuning.problem else "", "error")
+            self.timing.set_text("")
+        else:
+            self.sizes.set_text(f"N {plan.fft_size}   K {plan.half_bins}   bins {units.format_hertz(plan.bin_width)}")
+            self.timing.set_text(f"Sensing time {units.format_seconds(plan.sensing_time)}")

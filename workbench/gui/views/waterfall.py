@@ -1,0 +1,92 @@
+"""Power against frequency and time, with the band and the dwells now in M."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtWidgets import QGraphicsRectItem
+
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.axes import Axis, label_frequencies
+from workbench.gui.views.band import BandOverlay, frequency_text
+from workbench.gui.views.heatmap import Heatmap, sequential_colours
+from workbench.gui.views.levels import SteadyRange
+from workbench.gui.views.plot import Drag
+from workbench.gui.views.theme import translucent
+from workbench.jobs.waterfall import Picture
+from workbench.sensing.spectrum import FLOOR_DB
+
+# These lie on the heatmap, whose colours are the same in every theme.
+_BAND_COLOUR, _DWELLS_COLOUR = "#ffffff", "#ff9e57"
+
+
+def picture_levels(picture: Picture) -> tuple[float, float]:
+    return picture.floor_db - 5, min(max(picture.peak_db - 3, picture.floor_db + 20), picture.floor_db + 70)
+
+
+class WaterfallView(Heatmap):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Waterfall", Axis("left", "Time (s)"), Axis("bottom"), sequential_colours(), "dBFS")
+        self._workspace = workspace
+        self._band = BandOverlay(self, workspace)
+        self._band.set_colour(_BAND_COLOUR, fill=0)
+        self._cursor = self.add(pg.InfiniteLine(angle=0, pen=translucent(_BAND_COLOUR, 0.5)), z=6)
+        self.dwells_box = self.add(QGraphicsRectItem(), z=7)
+        self.dwells_box.setPen(pg.mkPen(_DWELLS_COLOUR, width=2))
+        self._levels = SteadyRange(step=2, slack=6)
+
+        self.follow(x=workspace.viewport.frequency, y=workspace.viewport.time)
+        self.box.sigResized.connect(self._report_size)
+        workspace.pictures.waterfall.changed.connect(self._show_picture)
+        workspace.detection.moment_changed.connect(self._mark_dwells)
+        workspace.playback.moved.connect(self._move_cursor)
+        workspace.playback.center_changed.connect(self._label_frequencies)
+        workspace.viewport.frequency.changed.connect(self._label_frequencies)
+        self.restyle()
+
+    def readout(self, point: QPointF) -> str:
+        timeline, cell = self._workspace.source.timeline, self.cell_at(point)
+        if timeline is None:
+            return ""
+        center_hz = timeline.segment_at(int(point.y() * timeline.sample_rate)).center_hz
+        heard = cell and self.values is not None and self.values[cell] > FLOOR_DB
+        level = f"   {self.values[cell]:.1f} dBFS" if heard and self.values is not None else ""
+        return f"{frequency_text(point.x(), center_hz)}   {point.y():.4f} s{level}"
+
+    def cursor_at(self, point: QPointF) -> Qt.CursorShape:
+        return self._band.cursor_at(point) or Qt.CursorShape.CrossCursor
+
+    def clicked(self, point: QPointF) -> None:
+        self._workspace.playback.hold_at(point.y())
+
+    def double_clicked(self, point: QPointF) -> None:
+        self._workspace.watch_offset(point.x())
+
+    def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
+        return self._band.drag_from(start) or super().drag_from(start, modifiers)
+
+    def _report_size(self) -> None:
+        ratio = self.devicePixelRatioF()
+        self._workspace.pictures.set_pixels(int(self.box.height() * ratio), int(self.box.width() * ratio))
+
+    def _label_frequencies(self) -> None:
+        workspace = self._workspace
+        label_frequencies(self.bottom, workspace.playback.center_hz, workspace.viewport.frequency.limits)
+
+    def _move_cursor(self) -> None:
+        self._cursor.setPos(self._workspace.playback.time_s)
+
+    def _show_picture(self) -> None:
+        picture, timeline = self._workspace.pictures.waterfall.value, self._workspace.source.timeline
+        if picture is None or timeline is None:
+            self.show_nothing()
+            return
+        (low, high), rate = picture.offsets_hz, timeline.sample_rate
+        self._levels.fit(*picture_levels(picture))
+        area = QRectF(low, picture.samples.start / rate, high - low, len(picture.samples) / rate)
+        self.show_values(picture.power_db, area, (self._levels.low, self._levels.high))
+
+    def _mark_dwells(self) -> None:
+        moment = self._workspace.detection.moment
+        self.dwells_box.setVisible(moment is not None)
+        if moment:
+            bf = moment.plan.settings.bf
+            self.dwells_box.setRect(moment.offset_hz - bf, moment.decision.time_s, 2 * bf, moment.plan.sensing_time)

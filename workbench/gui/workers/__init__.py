@@ -1,0 +1,1 @@
+"""Threads that keep reading and processing off the GUI thread."""

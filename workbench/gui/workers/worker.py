@@ -1,0 +1,126 @@
+"""A QThread that runs jobs in small steps, and hands their newest results to the GUI thread."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QThread, Signal
+
+from workbench.errors import WorkbenchError
+
+_log = logging.getLogger(__name__)
+
+
+class Lane:
+    """One job at a time. A new job replaces the last, and an undelivered result gives way to a newer.
+
+    So nothing queues up, however fast a slider moves or however slowly the window paints.
+    """
+
+    def __init__(
+        self, worker: "Worker", on_result: Callable[[Any], None], on_error: Callable[[WorkbenchError], None]
+    ) -> None:
+        self._worker = worker
+        self.on_result, self.on_error = on_result, on_error
+        self.steps: Iterator[Any] | None = None
+        self.outcome: Any = None
+        self.run_id = 0
+
+    @property
+    def busy(self) -> bool:
+        return self.steps is not None or self.outcome is not None
+
+    def start(self, steps: Iterator[Any]) -> None:
+        """Run a generator on the worker. Whatever it yields, other than None, is a result."""
+        with self._worker.changed:
+            self.steps = steps
+            self._worker.changed.notify()
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self.start(function(*arguments) for _ in range(1))
+
+    def cancel(self) -> None:
+        """Drop the job, and any result of it that is still on its way."""
+        with self._worker.changed:
+            self.steps = self.outcome = None
+            self.run_id += 1
+
+
+class Worker(QThread):
+    _results_waiting = Signal()
+
+    def __init__(self, name: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self.setObjectName(name)
+        self.changed = threading.Condition()
+        self._lanes: list[Lane] = []
+        self._stopping = self._signalled = False
+        #: While set, results wait for `deliver`, so that one frame's worth is painted together.
+        self.batching = False
+        self._results_waiting.connect(self._deliver_unless_batching, Qt.ConnectionType.QueuedConnection)
+
+    def lane(self, on_result: Callable[[Any], None], on_error: Callable[[WorkbenchError], None]) -> Lane:
+        """Return a new lane. Its callbacks run on the GUI thread."""
+        with self.changed:
+            self._lanes.append(lane := Lane(self, on_result, on_error))
+        return lane
+
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self._lanes)
+
+    def stop(self) -> None:
+        with self.changed:
+            self._stopping = True
+            self.changed.notify()
+        self.wait()
+        for lane in self._lanes:
+            lane.cancel()
+
+    def run(self) -> None:
+        while True:
+            with self.changed:
+                self.changed.wait_for(lambda: self._stopping or any(lane.steps for lane in self._lanes))
+                if self._stopping:
+                    return
+            for lane in list(self._lanes):
+                self._step(lane)
+
+    def deliver(self) -> None:
+        self._signalled = False
+        for lane in list(self._lanes):
+            with self.changed:
+                outcome, lane.outcome = lane.outcome, None
+            if isinstance(outcome, WorkbenchError):
+                lane.on_error(outcome)
+            elif outcome is not None:
+                lane.on_result(outcome)
+
+    def _deliver_unless_batching(self) -> None:
+        if not self.batching:
+            self.deliver()
+
+    def _step(self, lane: Lane) -> None:
+        with self.changed:
+            steps, run_id = lane.steps, lane.run_id
+        if steps is None:
+            return
+        finished = True
+        try:
+            outcome, finished = next(steps), False
+        except StopIteration:
+            outcome = None
+        except WorkbenchError as error:
+            outcome = error
+        except Exception as error:
+            _log.exception("A job on the %s thread failed", self.objectName())
+            outcome = WorkbenchError(f"Unexpected {type(error).__name__}: {error}")
+        with self.changed:
+            if outcome is not None and run_id == lane.run_id:
+                lane.outcome = outcome
+                if not self._signalled:
+                    self._signalled = True
+                    self._results_waiting.emit()
+            if finished and lane.steps is steps:
+                lane.steps = None
