@@ -15,7 +15,7 @@ from workbench.synthesis.noise import amplitude_for, white_noise
 
 FOLDER = Path(__file__).parents[1] / "recordings"
 NOISE_POWER = 0.01  # about 9 steps rms in 8 bits: no clipping, and quantisation does not matter
-PILOT_OFFSET = -125e3
+PILOT_OFFSET = -250e3
 TV_CENTER = round(channel_plan().pilot_hz(20) - PILOT_OFFSET)
 
 
@@ -43,28 +43,26 @@ def truth(label: str, lower: float, upper: float) -> dict[str, Any]:
 
 
 def weak_pilot(rng: np.random.Generator) -> None:
-    rate, snr_db = 512e3, -22
-    samples = white_noise(round(5 * rate), rng, NOISE_POWER)
-    annotations = []
-    for start_s in 0.8, 3.0:
-        start, count = round(start_s * rate), round(1.2 * rate)
-        signal = atsc_signal(count, rate, PILOT_OFFSET + 2.4e3, rng)
-        samples[start : start + count] += amplitude_for(snr_db, rate, NOISE_POWER) * signal
-        lower = round(TV_CENTER + PILOT_OFFSET - PILOT_ABOVE_EDGE)
-        annotations.append((start, count, truth("ATSC on", lower, lower + 6_000_000)))
+    rate, snr_db = 2.048e6, -22
+    samples = white_noise(round(1.6 * rate), rng, NOISE_POWER)
+    start, count = round(0.45 * rate), round(0.75 * rate)
+    signal = atsc_signal(count, rate, PILOT_OFFSET + 2.2e3, rng)
+    samples[start : start + count] += amplitude_for(snr_db, rate, NOISE_POWER) * signal
+    lower = round(TV_CENTER + PILOT_OFFSET - PILOT_ABOVE_EDGE)
+    annotations = [(start, count, truth("ATSC on", lower, lower + 6_000_000))]
     description = f"Synthetic: ATSC on US channel 20 at {snr_db} dB SNR, coming and going in white noise."
     write("weak_pilot", samples, rate, TV_CENTER, description, annotations)
 
 
 def noise_only(rng: np.random.Generator) -> None:
     description = "Synthetic: white noise. Every detection here is a false alarm."
-    write("noise_only", white_noise(round(2.5 * 256e3), rng, NOISE_POWER), 256e3, 600e6, description, [])
+    write("noise_only", white_noise(round(1.2 * 256e3), rng, NOISE_POWER), 256e3, 600e6, description, [])
 
 
 def wireless_microphone(rng: np.random.Generator) -> None:
     rate, center, offset, snr_db = 256e3, 542.9e6, 60e3, -24
-    samples = white_noise(round(2.5 * rate), rng, NOISE_POWER)
-    start, count = round(0.5 * rate), round(1.5 * rate)
+    samples = white_noise(round(1.6 * rate), rng, NOISE_POWER)
+    start, count = round(0.45 * rate), round(0.75 * rate)
     signal = microphone_signal("soft", count, rate, offset)
     samples[start : start + count] += amplitude_for(snr_db, rate, NOISE_POWER) * signal
     label = truth("Microphone on", center + offset - 25e3, center + offset + 25e3)

@@ -7,12 +7,12 @@ import tempfile
 import time
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from tests.benchmarks.common import PaintLog, StallLog, long_recording
 from tests.gui.driver import Driver, spin, wait_for
 from workbench import Settings
 from workbench.gui.application import open_window, qt_application
+from workbench.jobs.process import tuned_for_blocks
 from workbench.storage.preferences import Preferences
 
 
@@ -83,7 +83,7 @@ def idle(app, seconds=5):
 
 if __name__ == "__main__":
     with (
-        threadpool_limits(1),
+        tuned_for_blocks(),
         tempfile.TemporaryDirectory() as folder,
         qt_application(),
         open_window(Preferences()) as window,

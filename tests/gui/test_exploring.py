@@ -46,7 +46,7 @@ def test_a_slider_redraws_everything_while_paused(app, burst, field, value):
     plan = app.moment.plan
     assert plan.settings == Settings(**{field: value})
     assert drawn_statistics(app) == pytest.approx([d.statistic for d in decisions], rel=1e-4)
-    assert 10 ** app.page.trace.threshold_line.value() == pytest.approx(decisions[0].threshold)
+    assert app.page.trace.threshold == pytest.approx(decisions[0].threshold)
     assert app.page.partial.values.shape == (plan.bins, plan.dwells)
     assert app.page.covariance.values.sum() / plan.dwells == pytest.approx(decisions[0].statistic, rel=1e-4)
     assert f"K {plan.half_bins}" in app.window.tuning_panel.sizes.text()

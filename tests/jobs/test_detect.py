@@ -53,8 +53,7 @@ def test_the_off_air_fm_transmission(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("demo", "on"),
-    [("Weak TV pilot", [(0.8, 2.0), (3.0, 4.2)]), ("Wireless microphone", [(0.5, 2.0)]), ("Noise only", [])],
+    ("demo", "on"), [("Weak TV pilot", [(0.45, 1.2)]), ("Wireless microphone", [(0.45, 1.2)]), ("Noise only", [])]
 )
 def test_the_demos_show_what_they_claim(demo, on):
     decisions = list(detect(open_recording(DEMOS[demo])))

@@ -7,10 +7,9 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from threadpoolctl import threadpool_limits
-
 from workbench.cli import detect, info, options, output, window
 from workbench.errors import WorkbenchError, os_reason
+from workbench.jobs.process import tuned_for_blocks
 
 PROGRAM = "scs-workbench"
 # Each has `configure(parser)` and `run(args)`, and its docstring is its help.
@@ -21,8 +20,7 @@ def main(argv: Sequence[str]) -> int:
     """Run one command and return its exit status. Bad usage exits with 2."""
     command, args = _parse(list(argv))
     try:
-        # The matrix products are too small to gain from BLAS's threads, which spin while idle.
-        with threadpool_limits(1, user_api="blas"):
+        with tuned_for_blocks():
             command.run(args)
         sys.stdout.flush()
     except BrokenPipeError:

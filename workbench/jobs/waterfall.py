@@ -18,6 +18,7 @@ from workbench.sources.timeline import Timeline
 
 _AVERAGED_FRAMES = 16  # a longer row holds the peak of such averages, so that a short burst still shows
 _SLAB_SAMPLES = 1 << 18
+_GLANCE = 1 << 15  # samples; enough for a steady spectrum at every frame
 _MAX_FFT = 1 << 15
 _PREVIEW_ABOVE_SAMPLES = 1 << 25
 
@@ -69,8 +70,8 @@ def spectrum_of(timeline: Timeline, extent: Extent) -> Spectrum:
     size = _fft_size(timeline, extent.offsets_hz, extent.frequency_pixels, stop - start)
     offsets = bin_offsets(timeline, size)
     bins = _visible_bins(offsets, extent.offsets_hz)
-    power = sampled_spectra(timeline, start, stop, size, budget=1 << 17, pieces=2).mean(axis=0)
-    clipping = clips(timeline.read(start, min(stop - start, 1 << 17)), timeline.format)
+    power = sampled_spectra(timeline, start, stop, size, budget=max(_GLANCE, 8 * size), pieces=1).mean(axis=0)
+    clipping = clips(timeline.read(start, min(stop - start, _GLANCE)), timeline.format)
     return Spectrum(offsets[bins], decibels(power[bins]), clipping)
 
 

@@ -85,5 +85,9 @@ class Decimator:
         total = parts[0, :, :rows]
         for shift in range(1, self._overlap + 1):
             total += parts[shift, :, shift : shift + rows]
-        result: Samples = total.T.ravel()[:count]
-        return result
+        if self._group > 4:
+            return total.T.ravel()[:count]
+        result = np.empty((rows, self._group), total.dtype)
+        for output in range(self._group):  # NumPy transposes a few long rows slowly
+            result[:, output] = total[output]
+        return result.ravel()[:count]

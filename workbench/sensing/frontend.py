@@ -33,7 +33,7 @@ class FrontEnd:
         self.plan = plan
         # These are in bins. The spare 1.5 keeps the outermost bins' main lobes inside the flat part.
         flat = plan.half_bins + 1.5
-        stop = flat + max(3.0, min(plan.half_bins / 2, _WIDEST_TRANSITION_HZ / plan.bin_width))
+        stop = flat + max(3.0, min(0.45 * plan.half_bins, _WIDEST_TRANSITION_HZ / plan.bin_width))
         coarse = _coarse_factor(plan, shortest_dwell=max(flat / FLAT_TO, stop / CLEAN_TO))
         self.downconverter = _downconverter(offset_hz / plan.source_rate, coarse)
         self.narrow_per_dwell = size = plan.dwell_samples // coarse

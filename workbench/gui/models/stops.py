@@ -27,5 +27,5 @@ def ts_stops(sample_rate: float) -> list[float]:
 
 
 def bf_stops(sample_rate: float) -> list[float]:
-    widest = min(200e3, sample_rate / 4)
-    return _logarithmic(widest / 100, widest, _FINE)
+    widest = min(100e3, sample_rate / 4)
+    return _logarithmic(widest / 50, widest, _FINE)

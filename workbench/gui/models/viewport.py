@@ -56,6 +56,6 @@ class Viewport(QObject):
 
     def samples(self, sample_rate: float) -> range:
         """Return the visible samples, rounded outwards so that a scrolling view seldom needs new ones."""
-        step = 1 << int(self.time.length * sample_rate / 16).bit_length()
+        step = 1 << int(self.time.length * sample_rate / 32).bit_length()
         low, high = int(self.time.low * sample_rate), int(self.time.high * sample_rate)
         return range(low - low % step, high - high % step + 2 * step)

@@ -16,7 +16,7 @@ from workbench.jobs.watch import Watch
 from workbench.sensing.settings import Settings
 from workbench.storage.preferences import Preferences
 
-_FIRST_VIEW_SAMPLES = 1 << 23  # few enough that a slider redraws the whole trace at once
+_FIRST_VIEW_SAMPLES = 1 << 22  # few enough that a slider redraws the whole trace at once
 _FIRST_VIEW_S = 20.0
 _SHORTEST_TO_PLAY_S = 0.5
 _CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
@@ -66,7 +66,7 @@ class Workspace(QObject):
 
     @property
     def watched_offset(self) -> float | None:
-        return self.tuning.offset_from(self.playback.center_hz)
+        return self.tuning.offset_from(self.playback.center_hz) if self.source.timeline else None
 
     def close(self) -> None:
         self.playback.set_playing(False)

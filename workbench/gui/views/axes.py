@@ -4,17 +4,22 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QFontMetrics, QPainter
 
-_PIXELS_PER_TICK = {True: 90, False: 34}  # by whether the axis is horizontal
+_TICK = 4
+_OVERHANG = 40  # a label at the end of an axis reaches past it
+_PIXELS_PER_TICK = {True: 90, False: 26}  # by whether the axis is horizontal
 
 
 class Axis(pg.AxisItem):
     """Round ticks at one level, labelled `(value + origin) / unit_size`."""
 
-    def __init__(self, side: str, label: str = "", *, whole_numbers: bool = False) -> None:
-        super().__init__(side, maxTickLength=4)
+    def __init__(self, side: str, label: str = "", *, whole_numbers: bool = False, titled: bool = True) -> None:
+        super().__init__(side, maxTickLength=_TICK)
         self.enableAutoSIPrefix(False)
-        self.setStyle(hideOverlappingLabels=25, maxTextLevel=0)
+        if side == "bottom":
+            self.setHeight(QFontMetrics(self.font()).height() * (2 if titled else 1) + 8)
         self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
         if label:
             self.setLabel(label)
@@ -23,6 +28,35 @@ class Axis(pg.AxisItem):
         if (label, unit_size, origin) != (self.labelText, self._unit_size, self._origin):
             self._unit_size, self._origin = unit_size, origin
             self.setLabel(label)
+
+    def setRange(self, low: float, high: float) -> None:
+        self.range = [low, high]  # the stock method also lays the title out again
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        across = self.orientation == "bottom"
+        area: QRectF = self.rect().adjusted(*((-_OVERHANG, 0, _OVERHANG, 0) if across else (0, -10, 0, 10)))
+        return area
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        # The stock axis measures and crowds out labels on every scroll, at a fifth of a frame's time.
+        (low, high), width, height = self.range, self.size().width(), self.size().height()
+        length, align = width if self.orientation == "bottom" else height, Qt.AlignmentFlag
+        painter.setPen(self.pen())
+        for step, values in self.tickValues(low, high, length):
+            for value, text in zip(values, self.tickStrings(values, 1, step), strict=True):
+                at = (value - low) / (high - low) * length
+                if self.orientation == "bottom":
+                    tick, box, side = (at, 0, at, _TICK), (at - 60, _TICK, 120, 40), align.AlignHCenter
+                elif self.orientation == "left":
+                    y = height - at
+                    tick, box = (width - _TICK, y, width, y), (-40, y - 20, width + 33, 40)
+                    side = align.AlignRight | align.AlignVCenter
+                else:
+                    y = height - at
+                    tick, box, side = (0, y, _TICK, y), (_TICK + 3, y - 20, 80, 40), align.AlignVCenter
+                painter.drawLine(QLineF(*tick))
+                painter.drawText(QRectF(*box), side, text)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low + self._origin, high + self._origin))

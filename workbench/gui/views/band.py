@@ -1,11 +1,9 @@
 """The watched band on a frequency axis: drag its middle to move it, or an edge to change B_f."""
 
-from collections.abc import Callable
-
-import pyqtgraph as pg
-from PySide6.QtCore import QObject, QPointF, Qt
+from PySide6.QtCore import QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.plot import Drag, Plot
 from workbench.gui.views.theme import translucent
 from workbench.units import format_frequency, format_offset
@@ -18,20 +16,16 @@ def frequency_text(offset_hz: float, center_hz: float | None) -> str:
     return f"{format_frequency(center_hz + offset_hz)} ({offset})" if center_hz else offset
 
 
-class BandOverlay(QObject):
+class BandOverlay:
     def __init__(self, plot: Plot, workspace: Workspace) -> None:
-        super().__init__(plot)
-        self._hertz_per_pixel: Callable[[], float] = lambda: plot.box.viewPixelSize()[0]
-        self._workspace = workspace
-        self.region = plot.add(pg.LinearRegionItem(movable=False), z=5)
-        workspace.tuning.changed.connect(self._place)
-        workspace.playback.center_changed.connect(self._place)
-        self._place()
+        self._box, self._workspace = plot.box, workspace
+        workspace.tuning.changed.connect(plot.redraw)
+        workspace.playback.center_changed.connect(plot.redraw)
 
-    def set_colour(self, colour: str, fill: float) -> None:
-        self.region.setBrush(translucent(colour, fill))
-        for line in self.region.lines:
-            line.setPen(translucent(colour, 0.85))
+    def draw(self, canvas: Canvas, colour: str, fill: float) -> None:
+        offset, bf = self._workspace.watched_offset, self._workspace.tuning.settings.bf
+        if offset is not None:
+            canvas.stripe(offset - bf, offset + bf, translucent(colour, fill), translucent(colour, 0.85))
 
     def cursor_at(self, point: QPointF) -> Qt.CursorShape | None:
         shapes = {"middle": Qt.CursorShape.OpenHandCursor, "edge": Qt.CursorShape.SplitHCursor}
@@ -53,16 +47,10 @@ class BandOverlay(QObject):
         return Drag(resize)
 
     def _part_at(self, point: QPointF) -> str:
-        if (offset := self._workspace.watched_offset) is None or not self.region.isVisible():
+        if (offset := self._workspace.watched_offset) is None:
             return ""
-        pixel = self._hertz_per_pixel()
+        pixel = self._box.viewPixelSize()[0]
         distance, half_width = abs(point.x() - offset) / pixel, self._workspace.tuning.settings.bf / pixel
         # A band only a few pixels wide keeps a middle to hold it by.
         middle = max(half_width - _GRIP_PIXELS / 2, 0.7 * half_width, _GRIP_PIXELS / 2)
         return "middle" if distance <= middle else "edge" if distance <= max(half_width, middle) + _GRIP_PIXELS else ""
-
-    def _place(self) -> None:
-        offset, bf = self._workspace.watched_offset, self._workspace.tuning.settings.bf
-        self.region.setVisible(offset is not None and self._workspace.source.timeline is not None)
-        if offset is not None:
-            self.region.setRegion((offset - bf, offset + bf))

@@ -6,6 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QImage
 
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.plot import Plot
@@ -30,8 +31,26 @@ def quantised(values: NDArray[Any], low: float, high: float) -> NDArray[np.uint8
     return np.ascontiguousarray(np.clip((values - low) * (255 / (high - low)), 0, 255), np.uint8)
 
 
+class _IndexedImage(pg.ImageItem):
+    """Takes colour indices. The stock item rebuilds its colour table in Python for every new image."""
+
+    def __init__(self, colours: NDArray[np.uint8]) -> None:
+        super().__init__(axisOrder="row-major")
+        self.set_colours(colours)
+
+    def set_colours(self, colours: NDArray[np.uint8]) -> None:
+        self._table = [QColor(*colour).rgba() for colour in colours.tolist()]
+        self._renderRequired = True
+
+    def render(self) -> None:
+        indexed = pg.functions.ndarray_to_qimage(self.image, QImage.Format.Format_Indexed8)
+        indexed.setColorTable(self._table)
+        self.qimage = indexed.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        self._renderRequired = self._unrenderable = False
+
+
 def image_item(colours: NDArray[np.uint8]) -> Any:
-    return pg.ImageItem(axisOrder="row-major", lut=colours)
+    return _IndexedImage(colours)
 
 
 class Heatmap(Plot):

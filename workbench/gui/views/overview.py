@@ -1,10 +1,10 @@
 """The whole recording in a strip. Click or drag to seek."""
 
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
+from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import image_item, quantised, sequential_colours
 from workbench.gui.views.plot import LEFT_AXIS_WIDTH, TIME_AXIS_OVERHANG, Drag, Plot
 from workbench.gui.views.theme import translucent
@@ -13,18 +13,22 @@ from workbench.gui.views.waterfall import picture_levels
 
 class OverviewView(Plot):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Whole recording", Axis("left"), _SecondsAxis("bottom"))
+        super().__init__("Whole recording", Axis("left"), _SecondsAxis("bottom", titled=False))
         self._workspace = workspace
         self.item.hideAxis("left")
         self.item.layout.setContentsMargins(2 + LEFT_AXIS_WIDTH, 4, TIME_AXIS_OVERHANG, 0)
         self.setFixedHeight(42 + self.fontMetrics().height())
         self.image = self.add(image_item(sequential_colours()))
-        self._visible = self.add(pg.LinearRegionItem(movable=False, brush=translucent("#ffffff", 0.16), pen="w"))
-        self._cursor = self.add(pg.InfiniteLine(pen=pg.mkPen("#ff9e57", width=3)), z=2)
         workspace.pictures.overview.changed.connect(self._show_picture)
         workspace.viewport.time.changed.connect(self._mark_visible)
-        workspace.playback.moved.connect(self._move_cursor)
+        workspace.playback.moved.connect(self.redraw)
         self.restyle()
+
+    def draw_markers(self, canvas: Canvas) -> None:
+        view = self._workspace.viewport.time
+        if view.length < view.limits[1] - view.limits[0]:
+            canvas.stripe(view.low, view.high, translucent("#ffffff", 0.2), "#ffffff")
+        canvas.vertical(self._workspace.playback.time_s, "#ff9e57", width=3)
 
     def readout(self, point: QPointF) -> str:
         return f"{point.x():.3f} s"
@@ -41,14 +45,11 @@ class OverviewView(Plot):
     def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
         return Drag(self.clicked)
 
-    def _move_cursor(self) -> None:
-        self._cursor.setPos(self._workspace.playback.time_s)
-
     def _mark_visible(self) -> None:
         view = self._workspace.viewport.time
         if tuple(self.box.viewRange()[0]) != view.limits:
             self.box.setRange(xRange=view.limits, yRange=(0, 1), padding=0)
-        self._visible.setRegion((view.low, view.high))
+        self.redraw()
 
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.overview.value, self._workspace.source.timeline

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
 
 from workbench.gui.models.viewport import Interval
 from workbench.gui.views.axes import Axis
+from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.theme import theme
 
 LEFT_AXIS_WIDTH = 62
@@ -33,6 +34,7 @@ class Plot(pg.GraphicsView):
         super().__init__()
         self.setAccessibleName(name)
         self.setMinimumSize(160, 60)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.item = pg.PlotItem(axisItems={"left": left, "bottom": bottom}, enableMenu=False)
         self.item.hideButtons()
@@ -59,6 +61,9 @@ class Plot(pg.GraphicsView):
         self.box.addItem(item, ignoreBounds=True)
         return item
 
+    def redraw(self) -> None:
+        self.viewport().update()
+
     def data_at(self, position: QPointF) -> QPointF:
         point: QPointF = self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(position))
         return point
@@ -74,6 +79,9 @@ class Plot(pg.GraphicsView):
         for axis in self._axes:
             axis.setPen(theme().muted)
             axis.setTextPen(theme().muted)
+
+    def draw_markers(self, canvas: Canvas) -> None:
+        pass
 
     def readout(self, point: QPointF) -> str:
         return ""
@@ -97,6 +105,12 @@ class Plot(pg.GraphicsView):
         return Drag(pan)
 
     # Qt's events.
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        if self.box.width() > 0 and self.box.height() > 0:
+            painter.save()
+            self.draw_markers(Canvas(painter, self.box))
+            painter.restore()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and "box" in vars(self):

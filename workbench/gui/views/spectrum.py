@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.band import BandOverlay, frequency_text
+from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import COLOUR_BAR_WIDTH
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import Drag, Plot
@@ -31,7 +32,9 @@ class SpectrumView(Plot):
     def restyle(self) -> None:
         super().restyle()
         self.curve.setPen(theme().accent)
-        self._band.set_colour(theme().band, fill=0.12)
+
+    def draw_markers(self, canvas: Canvas) -> None:
+        self._band.draw(canvas, theme().band, fill=0.12)
 
     def readout(self, point: QPointF) -> str:
         return f"{frequency_text(point.x(), self._workspace.playback.center_hz)}   {point.y():.1f} dBFS"

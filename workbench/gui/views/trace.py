@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis, LogAxis
+from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import image_item
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import TIME_AXIS_OVERHANG, Plot
@@ -48,32 +49,33 @@ class TraceView(Plot):
         self.item.layout.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
         self._shade = self.add(image_item(np.zeros((256, 4), np.uint8)), z=-10)
         self.curve = self.add(pg.PlotCurveItem(connect="finite"))
-        self._dots = self.add(pg.ScatterPlotItem(size=5, pen=None))
-        self.threshold_line = self.add(pg.InfiniteLine(angle=0), z=2)
-        self._threshold_label = pg.TextItem(anchor=(0, 1))
-        self._threshold_label.setParentItem(self.box)
-        self._cursor = self.add(pg.InfiniteLine(), z=3)
+        self.threshold: float | None = None
         self._levels = SteadyRange(step=0.1, slack=0.35)
         self.box.setYRange(-0.3, 1, padding=0)
 
         self.follow(x=workspace.viewport.time)
-        self.box.sigResized.connect(self._place_label)
         workspace.detection.trace_changed.connect(self._show_trace)
-        workspace.playback.moved.connect(self._move_cursor)
+        workspace.playback.moved.connect(self.redraw)
         self.restyle()
 
     def restyle(self) -> None:
         super().restyle()
         colours = theme()
         self.curve.setPen(colours.accent)
-        self._dots.setBrush(colours.accent)
-        self.threshold_line.setPen(colours.threshold, width=2, style=Qt.PenStyle.DashLine)
-        self._threshold_label.setColor(colours.threshold)
-        self._threshold_label.fill = pg.mkBrush(translucent(colours.plot, 0.7))
-        self._cursor.setPen(colours.text)
         shades = [translucent(colours.detected, 0.28 * shade / _SHADES) for shade in range(_SHADES + 1)]
         shades += [translucent(colours.muted, 0.2)] * (256 - len(shades))
-        self._shade.setLookupTable(np.array([shade.getRgb() for shade in shades], np.uint8))
+        self._shade.set_colours(np.array([shade.getRgb() for shade in shades], np.uint8))
+
+    def draw_markers(self, canvas: Canvas) -> None:
+        if self.threshold is not None:
+            seconds, logs = self.curve.getData()
+            if len(seconds) <= _DOTS_UP_TO:
+                canvas.dots(seconds[np.isfinite(logs)], logs[np.isfinite(logs)], theme().accent)
+            level = math.log10(self.threshold)
+            canvas.horizontal(level, theme().threshold, width=2, dashed=True)
+            corner = QPointF(canvas.area.left() + 2, canvas.y(level) - 3)
+            canvas.caption(f"γ = {self.threshold:.3f}", corner, theme().threshold)
+        canvas.vertical(self._workspace.playback.time_s, theme().text)
 
     def readout(self, point: QPointF) -> str:
         trace, text = self._workspace.detection.trace, f"{point.x():.4f} s"
@@ -88,34 +90,22 @@ class TraceView(Plot):
     def clicked(self, point: QPointF) -> None:
         self._workspace.playback.hold_at(point.x())
 
-    def _move_cursor(self) -> None:
-        self._cursor.setPos(self._workspace.playback.time_s)
-
-    def _place_label(self) -> None:
-        height = self.box.mapFromView(QPointF(0, self.threshold_line.value())).y()
-        self._threshold_label.setPos(4, height - 2)
-
     def _show_trace(self) -> None:
         trace = self._workspace.detection.trace
         drawable = trace is not None and len(trace.centres) > 0
-        for item in self.curve, self._dots, self._shade, self.threshold_line, self._threshold_label:
+        self.threshold = trace.plan.threshold if trace and drawable else None
+        self.redraw()
+        for item in self.curve, self._shade:
             item.setVisible(drawable)
         if trace is None or not drawable:
             return
         seconds, values = trace_line(trace)
         logs = np.log10(np.maximum(values, _LOWEST_SHOWN))
         self.curve.setData(seconds, logs, connect="finite")
-        self._dots.setVisible(len(seconds) <= _DOTS_UP_TO)
-        if self._dots.isVisible():
-            self._dots.setData(seconds[np.isfinite(logs)], logs[np.isfinite(logs)])
-
         threshold = math.log10(trace.plan.threshold)
-        self.threshold_line.setPos(threshold)
-        self._threshold_label.setText(f"γ = {trace.plan.threshold:.3f}")
         lowest, highest = np.fmin.reduce(logs, initial=-0.2), np.fmax.reduce(logs, initial=threshold + 0.25)
         if self._levels.fit(lowest - 0.02, highest + 0.04):
             self.box.setYRange(self._levels.low, self._levels.high, padding=0)
-        self._place_label()
 
         margin, rate = 3 * max(trace.width, trace.plan.window_samples), trace.plan.source_rate
         view = self._workspace.viewport.time

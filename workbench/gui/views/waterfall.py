@@ -1,12 +1,11 @@
 """Power against frequency and time, with the band and the dwells now in M."""
 
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtWidgets import QGraphicsRectItem
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis, label_frequencies
 from workbench.gui.views.band import BandOverlay, frequency_text
+from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import Heatmap, sequential_colours
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import Drag
@@ -27,20 +26,24 @@ class WaterfallView(Heatmap):
         super().__init__("Waterfall", Axis("left", "Time (s)"), Axis("bottom"), sequential_colours(), "dBFS")
         self._workspace = workspace
         self._band = BandOverlay(self, workspace)
-        self._band.set_colour(_BAND_COLOUR, fill=0)
-        self._cursor = self.add(pg.InfiniteLine(angle=0, pen=translucent(_BAND_COLOUR, 0.5)), z=6)
-        self.dwells_box = self.add(QGraphicsRectItem(), z=7)
-        self.dwells_box.setPen(pg.mkPen(_DWELLS_COLOUR, width=2))
         self._levels = SteadyRange(step=2, slack=6)
 
         self.follow(x=workspace.viewport.frequency, y=workspace.viewport.time)
         self.box.sigResized.connect(self._report_size)
         workspace.pictures.waterfall.changed.connect(self._show_picture)
-        workspace.detection.moment_changed.connect(self._mark_dwells)
-        workspace.playback.moved.connect(self._move_cursor)
+        workspace.detection.moment_changed.connect(self.redraw)
+        workspace.playback.moved.connect(self.redraw)
         workspace.playback.center_changed.connect(self._label_frequencies)
         workspace.viewport.frequency.changed.connect(self._label_frequencies)
         self.restyle()
+
+    def draw_markers(self, canvas: Canvas) -> None:
+        self._band.draw(canvas, _BAND_COLOUR, fill=0)
+        canvas.horizontal(self._workspace.playback.time_s, translucent(_BAND_COLOUR, 0.5))
+        if moment := self._workspace.detection.moment:
+            offset, bf, start = moment.offset_hz, moment.plan.settings.bf, moment.decision.time_s
+            box = canvas.rect(offset - bf, offset + bf, start, start + moment.plan.sensing_time)
+            canvas.outline([box], _DWELLS_COLOUR, width=2)
 
     def readout(self, point: QPointF) -> str:
         timeline, cell = self._workspace.source.timeline, self.cell_at(point)
@@ -71,9 +74,6 @@ class WaterfallView(Heatmap):
         workspace = self._workspace
         label_frequencies(self.bottom, workspace.playback.center_hz, workspace.viewport.frequency.limits)
 
-    def _move_cursor(self) -> None:
-        self._cursor.setPos(self._workspace.playback.time_s)
-
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.waterfall.value, self._workspace.source.timeline
         if picture is None or timeline is None:
@@ -83,10 +83,3 @@ class WaterfallView(Heatmap):
         self._levels.fit(*picture_levels(picture))
         area = QRectF(low, picture.samples.start / rate, high - low, len(picture.samples) / rate)
         self.show_values(picture.power_db, area, (self._levels.low, self._levels.high))
-
-    def _mark_dwells(self) -> None:
-        moment = self._workspace.detection.moment
-        self.dwells_box.setVisible(moment is not None)
-        if moment:
-            bf = moment.plan.settings.bf
-            self.dwells_box.setRect(moment.offset_hz - bf, moment.decision.time_s, 2 * bf, moment.plan.sensing_time)

@@ -1,0 +1,68 @@
+"""Draws a plot's markers in one pass. As scene items, each would cost several Python calls a frame."""
+
+from typing import Any
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from workbench.gui.views.theme import theme, translucent
+
+Colour = QColor | str
+
+
+class Canvas:
+    """Takes data coordinates, and draws in pixels so that lines keep their width at any zoom."""
+
+    def __init__(self, painter: QPainter, box: Any) -> None:
+        self.painter = painter
+        self.area: QRectF = box.mapRectToScene(box.rect())
+        (self._left, right), (self._bottom, top) = box.viewRange()
+        self._x_scale = self.area.width() / (right - self._left)
+        self._y_scale = -self.area.height() / (top - self._bottom)
+        self._x_origin, self._y_origin = self.area.left(), self.area.bottom()
+        self._drawable = self.area.adjusted(-8, -8, 8, 8)
+        painter.setClipRect(self.area, Qt.ClipOperation.IntersectClip)
+
+    def x(self, value: Any) -> Any:
+        return self._x_origin + (value - self._left) * self._x_scale
+
+    def y(self, value: Any) -> Any:
+        return self._y_origin + (value - self._bottom) * self._y_scale
+
+    def rect(self, left: float, right: float, bottom: float, top: float) -> QRectF:
+        """Return a box in pixels, at least one wide and high, and cut down to about the plot."""
+        x, y = self.x(left), self.y(top)
+        return QRectF(x, y, max(1.0, self.x(right) - x), max(1.0, self.y(bottom) - y)).intersected(self._drawable)
+
+    def vertical(self, value: float, colour: Colour, width: int = 1) -> None:
+        if self.area.left() - width <= (x := self.x(value)) <= self.area.right() + width:
+            self.painter.fillRect(QRectF(x - width / 2, self.area.top(), width, self.area.height()), QColor(colour))
+
+    def horizontal(self, value: float, colour: Colour, width: int = 1, dashed: bool = False) -> None:
+        if self.area.top() - width <= (y := self.y(value)) <= self.area.bottom() + width:
+            self.painter.setPen(QPen(QColor(colour), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
+            self.painter.drawLine(QLineF(self.area.left(), y, self.area.right(), y))
+
+    def stripe(self, left: float, right: float, fill: Colour, edge: Colour) -> None:
+        start, stop = max(self.x(left), self.area.left()), min(self.x(right), self.area.right())
+        if stop > start:
+            self.painter.fillRect(QRectF(start, self.area.top(), stop - start, self.area.height()), QColor(fill))
+        self.vertical(left, edge)
+        self.vertical(right, edge)
+
+    def outline(self, boxes: list[QRectF], colour: Colour, width: int = 1) -> None:
+        self.painter.setPen(QPen(QColor(colour), width))
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+        self.painter.drawRects([box for box in boxes if not box.isEmpty()])
+
+    def dots(self, xs: Any, ys: Any, colour: Colour) -> None:
+        self.painter.setPen(QPen(QColor(colour), 4))
+        self.painter.drawPointsNp(self.x(xs), self.y(ys))
+
+    def caption(self, text: str, corner: QPointF, colour: Colour) -> None:
+        """Write plain text on a backing, with its bottom left corner at these pixels."""
+        metrics = self.painter.fontMetrics()
+        box = QRectF(corner.x(), corner.y() - metrics.height(), metrics.horizontalAdvance(text) + 6, metrics.height())
+        self.painter.fillRect(box, translucent(theme().plot, 0.7))
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
