@@ -1,6 +1,7 @@
 """Signals, files and statistics for tests. Nothing here uses the project's own code."""
 
 import json
+import time
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,14 @@ def assert_rate(hits, trials, expected, tolerance=0.0):
     lowest = stats.binom.ppf(0.0005, trials, expected * (1 - tolerance))
     highest = stats.binom.isf(0.0005, trials, expected * (1 + tolerance))
     assert lowest <= hits <= highest, f"{hits} of {trials} is a rate of {hits / trials:.3g}, not {expected:.3g}"
+
+
+def eventually(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return result
 
 
 def paper_statistic(matrix):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sigmf import SigMFFile
 
-from workbench.jobs.channels import channel_plan
+from workbench.sources.channels import channel_plan
 from workbench.storage.formats import sample_format
 from workbench.synthesis.atsc import PILOT_ABOVE_EDGE, atsc_signal
 from workbench.synthesis.microphone import microphone_signal

@@ -13,6 +13,10 @@ class RecordingError(WorkbenchError):
     """A recording cannot be read or written."""
 
 
+class SourceError(WorkbenchError):
+    """A live source cannot be opened, or was lost."""
+
+
 class MissingDetailError(RecordingError):
     """A file does not settle its rate or format, so the user must. `detail` is "rate" or "datatype"."""
 

@@ -41,6 +41,10 @@ def parse_number(text: str) -> float:
     return _parse(text, {"": "1"}, "0.32")
 
 
+def parse_decibels(text: str) -> float:
+    return _parse(text, {"": "1", "db": "1"}, "-21 or 29.7dB")
+
+
 def parse_count(text: str) -> int:
     value = _parse(text, {"": "1"}, "30")
     if not value.is_integer():
@@ -73,6 +77,10 @@ def format_rate(value: float) -> str:
 
 def format_seconds(value: float, digits: int = 4) -> str:
     return _format(value, {"s": 1, "ms": 1e-3, "µs": 1e-6}, digits) if value else "0 s"
+
+
+def format_bytes(value: float) -> str:
+    return _format(value, {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3, "B": 1}, 3)
 
 
 def format_probability(value: float) -> str:

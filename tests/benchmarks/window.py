@@ -43,7 +43,7 @@ def sliders(app, moves=100):
         return next((at for at, plan in log.entries if plan == app.workspace.tuning.plan), None)
 
     everything = []
-    for name, control in app.window.tuning_panel.sliders.items():
+    for name, control in app.window.side.tuning.sliders.items():
         slider, latencies = control.slider, []
         while len(latencies) < moves:
             app.settle()
@@ -63,7 +63,7 @@ def sliders(app, moves=100):
 
 
 def extremes(app):
-    controls, stalls = ([control.slider for control in app.window.tuning_panel.sliders.values()], StallLog(app.window))
+    controls, stalls = ([control.slider for control in app.window.side.tuning.sliders.values()], StallLog(app.window))
     app.workspace.playback.set_playing(True)
     for corner in range(16):
         for bit, slider in enumerate(controls):

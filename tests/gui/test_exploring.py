@@ -9,7 +9,7 @@ from tests.gui.driver import LEFT, PLAIN, spin, wait_for
 from tests.helpers import capture, noise, paper_statistic, shared, write_pair
 from workbench import Settings, detect, open_recording
 from workbench.gui.views.details_dialog import DetailsDialog
-from workbench.jobs.opening import OpenRequest
+from workbench.jobs.request import OpenRequest
 
 Key = Qt.Key
 
@@ -22,9 +22,9 @@ def drawn_statistics(app):
 def test_with_no_file_the_demo_plays_and_the_window_closes_while_playing(app):
     app.workspace.open(OpenRequest())
     app.workspace.playback.set_speed(2.0)
-    wait_for(lambda: app.workspace.playback.time_s > 1 and app.window.verdict.headline == "● DETECTED")
+    wait_for(lambda: app.workspace.playback.time_s > 1 and app.window.side.verdict.headline == "● DETECTED")
     assert app.workspace.playback.playing
-    assert app.window.tuning_panel.channel.text() == "20"
+    assert app.window.side.tuning.channel.text() == "20"
     assert app.page.waterfall.values is not None
 
 
@@ -41,7 +41,7 @@ def test_the_window_and_detect_agree(app, name):
 @pytest.mark.parametrize(("field", "value"), [("ts", 2e-3), ("nd", 31), ("bf", 22e3), ("pfa", 0.15)])
 def test_a_slider_redraws_everything_while_paused(app, burst, field, value):
     app.open(burst)
-    QTest.keyClick(app.window.tuning_panel.sliders[field].slider, Key.Key_Right)
+    QTest.keyClick(app.window.side.tuning.sliders[field].slider, Key.Key_Right)
     decisions = list(detect(open_recording(burst), Settings(**{field: value}), offset=app.moment.offset_hz))
     plan = app.moment.plan
     assert plan.settings == Settings(**{field: value})
@@ -49,12 +49,12 @@ def test_a_slider_redraws_everything_while_paused(app, burst, field, value):
     assert app.page.trace.threshold == pytest.approx(decisions[0].threshold)
     assert app.page.partial.values.shape == (plan.bins, plan.dwells)
     assert app.page.covariance.values.sum() / plan.dwells == pytest.approx(decisions[0].statistic, rel=1e-4)
-    assert f"K {plan.half_bins}" in app.window.tuning_panel.sizes.text()
+    assert f"K {plan.half_bins}" in app.window.side.tuning.sizes.text()
 
 
 def test_typed_entry(app, burst):
     app.open(burst)
-    panel = app.window.tuning_panel
+    panel = app.window.side.tuning
     for field, text in {"ts": "2", "nd": "12", "bf": "30", "pfa": "1e-3"}.items():
         app.type(panel.sliders[field].entry, text)
     app.type(panel.hop, "4")
@@ -71,9 +71,9 @@ def test_typed_entry(app, burst):
 
 def test_settings_that_cannot_work_say_what_would_and_recover(app, burst):
     app.open(burst)
-    entry = app.window.tuning_panel.sliders["bf"].entry
+    entry = app.window.side.tuning.sliders["bf"].entry
     app.type(entry, "100 Hz")
-    assert (app.moment, app.window.verdict.headline, app.page.partial.values) == (None, "NO VERDICT", None)
+    assert (app.moment, app.window.side.verdict.headline, app.page.partial.values) == (None, "NO VERDICT", None)
     assert "Use t_s ≥ 16 ms" in app.window.notice_line.text()
     app.type(entry, "20k")
     assert app.moment
@@ -82,9 +82,9 @@ def test_settings_that_cannot_work_say_what_would_and_recover(app, burst):
 
 def test_the_paper_rule_shows_its_real_rate(app, burst):
     app.open(burst)
-    QTest.keyClick(app.window.tuning_panel.rule, Key.Key_Down)
-    assert "rate of 0.42" in app.window.tuning_panel.real_rate.text()
-    app.type(app.window.tuning_panel.alpha_w, "0.32")
+    QTest.keyClick(app.window.side.tuning.rule, Key.Key_Down)
+    assert "rate of 0.42" in app.window.side.tuning.real_rate.text()
+    app.type(app.window.side.tuning.alpha_w, "0.32")
     assert app.moment.plan.threshold == pytest.approx(10.56, abs=0.01)
 
 
@@ -106,9 +106,9 @@ def test_clicking_shows_that_moments_matrices(app, burst):
     app.workspace.playback.set_playing(True)
     app.click(app.page.trace, 1.0, 0.1)
     assert not app.workspace.playback.playing
-    assert (app.moment.decision.time_s, app.window.verdict.headline) == (pytest.approx(0.99), "● DETECTED")
+    assert (app.moment.decision.time_s, app.window.side.verdict.headline) == (pytest.approx(0.99), "● DETECTED")
     statistic, covariance = paper_statistic(app.moment.partial)
-    assert f"T {statistic:.2f}" in app.window.verdict.comparison
+    assert f"T {statistic:.2f}" in app.window.side.verdict.comparison
     np.testing.assert_allclose(app.page.covariance.values, covariance / covariance.diagonal().mean(), atol=1e-9)
     app.click(app.page.waterfall, -2e5, 0.285)
     assert app.moment.decision.time_s == pytest.approx(0.27)
@@ -152,7 +152,7 @@ def test_a_dropped_file_opens_and_is_remembered_with_the_settings(app, burst, pr
     for kind, place in (QDragEnterEvent, QPoint(600, 300)), (QDropEvent, QPointF(600, 300)):
         QApplication.sendEvent(app.window.windowHandle(), kind(place, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     wait_for(lambda: app.workspace.source.current)
-    app.type(app.window.tuning_panel.sliders["nd"].entry, "12")
+    app.type(app.window.side.tuning.sliders["nd"].entry, "12")
     assert (preferences.recent, preferences.settings) == ([str(burst)], Settings(nd=12))
 
 
@@ -189,7 +189,7 @@ def test_zeros_nan_and_retunes_are_shown_as_gaps(app, tmp_path):
     assert app.trace.judged.tolist() == [1, 0, 1, 0, 1, 1, 1, 1]
     app.click(app.page.trace, 0.105, 0.0)
     app.settle()
-    assert (app.window.verdict.headline, "NaN" in app.window.notice_line.text()) == ("NOT JUDGED", True)
+    assert (app.window.side.verdict.headline, "NaN" in app.window.notice_line.text()) == ("NOT JUDGED", True)
     app.click(app.page.trace, 0.28, 0.0)
     spin(0.05)
     assert (app.moment, "centre 200 MHz" in app.window.source_facts.text()) == (None, True)

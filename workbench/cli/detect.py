@@ -2,30 +2,28 @@
 
 import argparse
 from collections.abc import Iterable
-from pathlib import Path
 
 from workbench.cli import options, output
+from workbench.cli.interrupt import interruptible_feed
 from workbench.jobs.detect import DetectJob
 from workbench.sensing.detector import Decision
-from workbench.sensing.settings import Settings
-from workbench.sources.file import file_timeline
-from workbench.storage.opening import open_with
 from workbench.units import format_hertz, format_offset, format_probability, format_seconds
 
 
 def configure(parser: options.Parser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="a recording")
-    options.add_source_options(parser)
+    options.add_source(parser)
     options.add_tuning_options(parser)
     options.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    recording = open_with(Path(args.source), options.overrides_from(args))
-    timeline = file_timeline(recording, args.start, args.duration)
-    for note in recording.notes:
-        output.warn(note)
-    job = DetectJob(timeline, Settings(**options.given_settings(args)), options.watch_from(args), output.warn)
+    with interruptible_feed(options.request_from(args)) as feed:
+        _report(DetectJob(feed, output.warn), args)
+
+
+def _report(job: DetectJob, args: argparse.Namespace) -> None:
+    if job.timeline.live:
+        output.flush_each_line()
     watching = f"Watching {job.watch.describe(next(iter(job.offsets)).center_hz)}"
     if job.watch_reason:
         output.tell(f"{watching}: {job.watch_reason}. Choose another with --frequency, --offset or --channel.")

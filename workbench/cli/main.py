@@ -7,13 +7,13 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from workbench.cli import detect, info, options, output, window
+from workbench.cli import detect, doctor, info, options, output, record, window
 from workbench.errors import WorkbenchError, os_reason
 from workbench.jobs.process import tuned_for_blocks
 
 PROGRAM = "scs-workbench"
 # Each has `configure(parser)` and `run(args)`, and its docstring is its help.
-COMMANDS: dict[str, ModuleType] = {"info": info, "detect": detect}
+COMMANDS: dict[str, ModuleType] = {"info": info, "detect": detect, "record": record, "doctor": doctor}
 
 
 def main(argv: Sequence[str]) -> int:
@@ -58,7 +58,8 @@ def _parse(argv: list[str]) -> tuple[ModuleType, argparse.Namespace]:
     command.configure(parser)
     args = parser.parse_args(argv)
     try:
-        options.check_usage(args)
+        for check in parser.checks:
+            check(args)
     except WorkbenchError as error:
         parser.error(str(error))
     return command, args

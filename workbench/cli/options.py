@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from workbench import units
 from workbench.errors import WorkbenchError
+from workbench.jobs.request import OpenRequest
 from workbench.jobs.watch import Watch
 from workbench.sensing.settings import THRESHOLD_RULES, Settings
 from workbench.storage.formats import sample_format
@@ -20,6 +21,8 @@ class Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **keywords)
         # Without this, argparse takes the -250k in "--offset -250k" for a flag.
         self._negative_number_matcher = re.compile(r"-\.?\d")
+        #: Each raises WorkbenchError for values that no source could make work.
+        self.checks: list[Callable[[argparse.Namespace], object]] = []
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message.rstrip('.')}. See {self.prog} --help.\n")
@@ -45,6 +48,16 @@ def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
 
 
+def add_overwrite(parser: Parser) -> None:
+    parser.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
+
+
+def add_source(parser: Parser, nargs: str | None = None) -> None:
+    names = "a recording, rtlsdr[:INDEX or SERIAL], rtl_tcp://HOST:PORT or sim[:SCENE]"
+    parser.add_argument("source", metavar="SOURCE", nargs=nargs, help=names)
+    add_source_options(parser)
+
+
 def add_source_options(parser: Parser) -> None:
     group = parser.add_argument_group("source")
     group.add_argument("--rate", type=HERTZ, help="sample rate; overrides a file's own")
@@ -54,6 +67,11 @@ def add_source_options(parser: Parser) -> None:
     )
     group.add_argument("--start", type=SECONDS, default=0.0, metavar="TIME", help="skip this much")
     group.add_argument("--duration", type=SECONDS, metavar="TIME", help="use only this much")
+    group.add_argument("--gain", type=typed(_parse_gain), metavar="DB", help="a dongle's gain, or auto (default)")
+    group.add_argument("--ppm", type=COUNT, help="a dongle's crystal correction")
+    group.add_argument("--agc", action="store_true", help="switch on a dongle's digital AGC")
+    group.add_argument("--bias-tee", action="store_true", help="put power on a dongle's antenna")
+    parser.checks.append(_check_source)
 
 
 def add_tuning_options(parser: Parser) -> None:
@@ -69,6 +87,7 @@ def add_tuning_options(parser: Parser) -> None:
     group.add_argument("--hop", type=COUNT, metavar="N", help="dwells between decisions (default N_d)")
     group.add_argument("--threshold", choices=THRESHOLD_RULES, help="the rule for γ (default analytical)")
     group.add_argument("--alpha-w", type=NUMBER, metavar="A", help="α_w for the paper rule (default 0)")
+    parser.checks += [watch_from, lambda args: Settings(**given_settings(args))]
 
 
 def overrides_from(args: argparse.Namespace) -> Overrides:
@@ -82,16 +101,26 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def watch_from(args: argparse.Namespace) -> Watch | None:
-    return Watch.choose(args.frequency, args.offset, args.channel)
+    return Watch.choose(*(getattr(args, name, None) for name in ("frequency", "offset", "channel")))
 
 
-def check_usage(args: argparse.Namespace) -> None:
-    """Raise for values that no source could make work."""
-    if hasattr(args, "ts"):
-        Settings(**given_settings(args))
-        watch_from(args)
+def request_from(args: argparse.Namespace, source: str | None = None) -> OpenRequest:
+    receiver = {"ppm": args.ppm, "agc": args.agc, "bias_tee": args.bias_tee}
+    receiver = {name: value for name, value in receiver.items() if value is not None and value is not False}
+    if args.gain is not None:
+        receiver["gain_db"] = None if args.gain == "auto" else args.gain
+    source = source or args.source
+    watch, given = watch_from(args), given_settings(args)
+    return OpenRequest(source, overrides_from(args), args.start, args.duration, watch, given, receiver)
+
+
+def _parse_gain(text: str) -> float | str:
+    return "auto" if text.lower() == "auto" else units.parse_decibels(text)
+
+
+def _check_source(args: argparse.Namespace) -> None:
     for name in "rate", "duration":
         if (value := getattr(args, name, None)) is not None and value <= 0:
             raise WorkbenchError(f"--{name} must be more than 0.")
-    if getattr(args, "start", 0) < 0:
+    if args.start < 0:
         raise WorkbenchError("--start cannot be negative.")

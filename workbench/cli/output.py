@@ -1,10 +1,16 @@
 """Results go to standard output; warnings and progress to standard error."""
 
+import io
 import json
 import re
+import shutil
 import sys
 from collections.abc import Mapping
 from typing import Any
+
+from workbench.jobs.pacing import Pacer
+
+_ERASE_LINE = "\r\x1b[K"
 
 
 def printable(text: str) -> str:
@@ -13,7 +19,7 @@ def printable(text: str) -> str:
 
 
 def tell(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    print(_ERASE_LINE * sys.stderr.isatty() + printable(message), file=sys.stderr)
 
 
 def warn(message: str) -> None:
@@ -28,3 +34,30 @@ def print_facts(facts: Mapping[str, object]) -> None:
     width = max(map(len, facts))
     for name, value in facts.items():
         print(f"{name:<{width}}  {printable(str(value))}")
+
+
+def flush_each_line() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
+
+
+class Progress(Pacer):
+    """One line that rewrites itself on a terminal, and is silent in a pipe or a log."""
+
+    def __init__(self) -> None:
+        super().__init__(first_s=0.3, then_s=0.2)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.show("")
+
+    def show(self, text: str) -> None:
+        if sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(_ERASE_LINE + printable(text)[:width], end="", file=sys.stderr, flush=True)
+
+    def show_share(self, share: float, text: str = "") -> None:
+        if self.due():
+            self.show(f"[{'#' * round(20 * share):<20}] {share:4.0%} {text}")

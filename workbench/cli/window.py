@@ -5,27 +5,18 @@ from importlib.metadata import version
 from pathlib import Path
 
 from workbench.cli import options
-from workbench.jobs.opening import OpenRequest
 from workbench.jobs.qt_libraries import choose_platform, require_qt_libraries
 
 
 def configure(parser: options.Parser) -> None:
-    parser.add_argument("source", metavar="SOURCE", nargs="?", help="a recording")
     parser.add_argument("--screenshot", metavar="PNG", type=Path, help="process the source, save the window, exit")
     parser.add_argument("--version", action="version", version=f"scs-workbench {version('scs-workbench')}")
-    options.add_source_options(parser)
+    options.add_source(parser, nargs="?")
     options.add_tuning_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    request = OpenRequest(
-        source=args.source,
-        overrides=options.overrides_from(args),
-        start_s=args.start,
-        duration_s=args.duration,
-        watch=options.watch_from(args),
-        given=options.given_settings(args),
-    )
+    request = options.request_from(args)
     require_qt_libraries(choose_platform(headless_allowed=args.screenshot is not None))
 
     from workbench.gui import application  # late, so that other commands need no Qt

@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,12 @@ from workbench.errors import WorkbenchError
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.images import save_widget
 from workbench.gui.views.main_window import MainWindow
-from workbench.jobs.opening import OpenRequest
+from workbench.jobs.request import OpenRequest
+from workbench.sources.address import is_live
 from workbench.storage.preferences import Preferences
 
 NAME = "scs-workbench"
+_STREAM_SCREENSHOT_S = 2.0
 
 
 def run_window(request: OpenRequest) -> None:
@@ -48,8 +51,11 @@ def save_screenshot(request: OpenRequest, path: Path) -> None:
             if problem := next(iter(failures), None):
                 raise WorkbenchError(problem)
 
+        workspace.source.lost.connect(failures.append)
+        if is_live(request.source) and request.duration_s is None:
+            request = replace(request, duration_s=_STREAM_SCREENSHOT_S)
         workspace.open(request)
-        wait_until(lambda: bool(workspace.source.timeline or failures))
+        wait_until(lambda: bool(failures or (workspace.source.timeline and not workspace.source.stream)))
         workspace.playback.set_playing(False)
         workspace.viewport.time.show_all()
         settle()

@@ -85,6 +85,10 @@ class SegmentAnalysis:
             segment.growing,
         )
 
+    def decide(self, first: int, count: int) -> list[Decision]:
+        start = self.segment.start + first * self.plan.hop_samples
+        return decisions_from(self.windows(first, count), self.plan, self.offset_hz, start)
+
     def moment(self, sample: float) -> Moment | None:
         """Return the decision nearest `sample`, or None while a live segment has none yet."""
         if not self.decisions:

@@ -2,60 +2,93 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 
 from workbench.errors import SettingsError, WorkbenchWarning
 from workbench.jobs.cautions import CLIPPING, clips, paper_rule_caution
+from workbench.jobs.feed import Feed, file_feed
+from workbench.jobs.monitor import Monitor
+from workbench.jobs.request import OpenRequest
 from workbench.jobs.starting_point import suggest_watch
+from workbench.jobs.tiles import TileCache
 from workbench.jobs.watch import Watch
 from workbench.sensing.band import band_warnings
 from workbench.sensing.detector import Decision, Detector
 from workbench.sensing.dwells import FAULT_EXPLANATIONS
+from workbench.sensing.filters import Samples
 from workbench.sensing.plan import make_plan, require_length
 from workbench.sensing.settings import Settings
-from workbench.sources.file import file_timeline
 from workbench.sources.timeline import Timeline
 from workbench.storage.captures import Segment
 from workbench.storage.recording import Recording
 
 _BLOCK_SAMPLES = 1 << 18
+_LIVE_CACHE_BYTES = 16 << 20
+
+Batch = tuple[Timeline, list[Decision]]
+OnSkip = Callable[[Timeline, range], None]
 
 
 class DetectJob:
-    """Checks everything when made, so that iterating fails only if the file does."""
+    """Checks everything when made, so that iterating fails only if the source does."""
 
-    def __init__(
-        self, timeline: Timeline, settings: Settings, watch: Watch | None, warn: Callable[[str], None]
-    ) -> None:
-        self.timeline, self._warn = timeline, warn
+    def __init__(self, feed: Feed, warn: Callable[[str], None]) -> None:
+        self._feed, self._warn = feed, warn
         self._warned: set[str] = set()
-        self.plan = make_plan(settings, timeline.sample_rate)
-        require_length(self.plan, max(segment.length for segment in timeline.segments))
-        self.watch, self.watch_reason = (watch, "") if watch else suggest_watch(timeline, settings)
+        self.timeline = feed.first
+        self.plan = make_plan(feed.settings, self.timeline.sample_rate)
+        if not feed.stream:
+            require_length(self.plan, max(segment.length for segment in self.timeline.segments))
+        self.watch, self.watch_reason = (feed.watch, "") if feed.watch else suggest_watch(self.timeline, feed.settings)
         self.offsets = self._usable_segments()
         if caution := paper_rule_caution(self.plan):
             self._warn_once(caution)
 
     def __iter__(self) -> Iterator[Decision]:
-        for segment, offset in self.offsets.items():
-            for decision in self._decide(segment, offset):
-                if decision.problem:
-                    self._warn_once(f"Some windows were not judged: {FAULT_EXPLANATIONS[decision.problem]}.")
-                yield decision
+        for _, decisions in self.batches():
+            yield from decisions
 
-    def _decide(self, segment: Segment, offset: float) -> Iterator[Decision]:
-        detector = Detector(self.timeline.sample_rate, offset, self.plan.settings, first_sample=segment.start)
-        for start in range(segment.start, segment.stop, _BLOCK_SAMPLES):
-            block = self.timeline.read(start, min(_BLOCK_SAMPLES, segment.stop - start))
-            if CLIPPING not in self._warned and clips(block, self.timeline.format):
-                self._warn_once(CLIPPING)
-            yield from detector.feed(block)
-        yield from detector.finish()
+    def batches(self, on_skip: OnSkip = lambda *_: None) -> Iterator[Batch]:
+        """Yield decisions as they are made, with the timeline that they were made on. A batch may be empty."""
+        for timeline, decisions in self._from_stream(on_skip) if self._feed.stream else self._from_file():
+            for problem in {decision.problem for decision in decisions if decision.problem}:
+                self._warn_once(f"Some windows were not judged: {FAULT_EXPLANATIONS[problem]}.")
+            yield timeline, decisions
+
+    def _from_file(self) -> Iterator[Batch]:
+        timeline = self.timeline
+        for segment, offset in self.offsets.items():
+            detector = Detector(timeline.sample_rate, offset, self.plan.settings, first_sample=segment.start)
+            for start in range(segment.start, segment.stop, _BLOCK_SAMPLES):
+                block = timeline.read(start, min(_BLOCK_SAMPLES, segment.stop - start))
+                self._check_clipping(block)
+                yield timeline, detector.feed(block)
+            yield timeline, detector.finish()
+
+    def _from_stream(self, on_skip: OnSkip) -> Iterator[Batch]:
+        def skipped(samples: range) -> None:
+            self._warn(f"The detector fell behind and skipped {len(samples):,} samples from {samples.start:,}.")
+            on_skip(timeline, samples)
+
+        monitor = Monitor(self.plan, self.watch, TileCache(_LIVE_CACHE_BYTES), 0, skipped)
+        timeline, seen = self.timeline, 0
+        for timeline in self._feed.timelines:
+            fresh = min(timeline.stop - max(seen, timeline.start), _BLOCK_SAMPLES)
+            self._check_clipping(timeline.read(timeline.stop - fresh, fresh))
+            seen = timeline.stop
+            yield timeline, [decision for batch in monitor.advance(timeline) for decision in batch]
+        require_length(self.plan, timeline.stop)
+
+    def _check_clipping(self, block: Samples) -> None:
+        if CLIPPING not in self._warned and clips(block, self.timeline.format):
+            self._warn_once(CLIPPING)
 
     def _usable_segments(self) -> dict[Segment, float]:
         offsets, refusals = {}, []
         for segment in self.timeline.segments:
             try:
-                require_length(self.plan, segment.length)
+                if not self._feed.stream:
+                    require_length(self.plan, segment.length)
                 is_complex = self.timeline.format.is_complex
                 offsets[segment] = self.watch.checked_offset(self.plan, is_complex, segment.center_hz)
             except SettingsError as error:
@@ -99,4 +132,5 @@ def detect(
     Settings that cannot work raise SettingsError at once; doubts are issued as WorkbenchWarning.
     """
     watch = Watch.choose(frequency, offset, channel)
-    return iter(DetectJob(file_timeline(recording, start, duration), settings or Settings(), watch, warn_in_python))
+    request = OpenRequest(start_s=start, duration_s=duration, watch=watch, given=asdict(settings) if settings else {})
+    return iter(DetectJob(file_feed(recording, request, warn_in_python), warn_in_python))

@@ -1,36 +1,24 @@
 """Opens a recording for exploring: settings that fit it and a band worth watching."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from workbench.bundled import FIRST_DEMO
+from workbench.jobs.request import OpenRequest
 from workbench.jobs.starting_point import fit_settings, suggest_watch
-from workbench.jobs.watch import Watch
+from workbench.jobs.watch import Watch, recorded_tuning
 from workbench.sensing.settings import Settings
 from workbench.sources.file import file_timeline
 from workbench.sources.timeline import Timeline
 from workbench.storage.opening import open_with
 from workbench.storage.recording import Recording
-from workbench.storage.sigmf_reader import Overrides
 from workbench.units import format_hertz, format_seconds
-
-
-@dataclass(frozen=True)
-class OpenRequest:
-    source: str | None = None  # None is the demo
-    overrides: Overrides = field(default_factory=Overrides)
-    start_s: float = 0.0
-    duration_s: float | None = None
-    watch: Watch | None = None
-    given: Mapping[str, Any] = field(default_factory=dict)  # settings that must stay as they are
 
 
 @dataclass(frozen=True)
 class Opened:
     request: OpenRequest
-    recording: Recording
+    recording: Recording | None  # None for a live source
     timeline: Timeline
     settings: Settings
     watch: Watch
@@ -40,11 +28,12 @@ class Opened:
 def open_for_exploring(request: OpenRequest, preferred: Settings) -> Opened:
     recording = open_with(Path(request.source) if request.source else FIRST_DEMO, request.overrides)
     timeline = file_timeline(recording, request.start_s, request.duration_s)
+    preferred, watched = recorded_tuning(recording, preferred)
     wanted = replace(preferred, **request.given)
     longest = max(segment.length for segment in timeline.segments)
     settings = fit_settings(wanted, timeline.sample_rate, longest, keep=request.given)
     notes = [*recording.notes, *describe_fit(wanted, settings)]
-    watch = request.watch
+    watch = request.watch or watched
     if watch is None:
         watch, reason = suggest_watch(timeline, settings)
         notes.append(f"Watching {reason}.")

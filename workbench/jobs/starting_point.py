@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.jobs.channels import channel_plan
+from workbench.errors import SettingsError
 from workbench.jobs.survey import LineSurvey
 from workbench.jobs.watch import PILOT_SEARCH_HZ, Watch
 from workbench.sensing.plan import MAX_DWELL_SAMPLES, decimation_for, dwell_samples_for, ts_for
 from workbench.sensing.settings import Settings
+from workbench.sources.channels import channel_plan
 from workbench.sources.timeline import Timeline
 from workbench.units import round_significant
 
@@ -64,3 +65,15 @@ def fit_settings(settings: Settings, sample_rate: float, length: int, keep: Coll
     else:
         ts = ts_for(dwell, sample_rate)
     return replace(settings, ts=ts, bf=bf, nd=nd if "nd" in keep else max(2, min(nd, length // dwell)))
+
+
+def strongest_line_near(timeline: Timeline, sample: int, offset_hz: float, bf: float) -> float:
+    """Return the offset of the strongest line within ±100 kHz, over the second up to `sample`."""
+    segment, second = timeline.segment_at(sample), round(timeline.sample_rate)
+    start = max(segment.start, timeline.start, sample - second)
+    survey = LineSurvey(timeline, start, min(segment.stop, start + second), bin_width=bf / 20)
+    near = np.abs(survey.offsets - offset_hz) <= PILOT_SEARCH_HZ
+    line = survey.strongest(near & (np.abs(survey.offsets) > bf / 4))
+    if line is None:
+        raise SettingsError("No line stands out within ±100 kHz, so the band stays where it is.")
+    return line

@@ -1,12 +1,15 @@
 """The frequency that the detector watches."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from workbench.errors import SettingsError
-from workbench.jobs.channels import channel_plan
 from workbench.sensing.band import require_band
 from workbench.sensing.plan import Plan
-from workbench.sensing.settings import require_finite
+from workbench.sensing.settings import Settings, require_finite
+from workbench.sources.channels import channel_plan
+from workbench.storage.extension import DETECTOR_KEY, settings_in
+from workbench.storage.recording import Recording
 from workbench.units import format_frequency, format_offset
 
 PILOT_SEARCH_HZ = 100e3  # covers a station's offset plus a cheap crystal's error
@@ -59,3 +62,14 @@ class Watch:
         channel = channel_plan().channel_with_pilot_near(frequency, PILOT_SEARCH_HZ)
         pilot = f", channel {channel}'s pilot" if channel else ""
         return f"{format_frequency(frequency)} ({offset} from the centre{pilot})"
+
+
+def recorded_tuning(recording: Recording, base: Settings) -> tuple[Settings, Watch | None]:
+    """Return the settings and band that were in force when we made this recording, so that it replays alike."""
+    stored = recording.document.get("global", {}).get(DETECTOR_KEY)
+    if not isinstance(stored, dict):
+        return base, None
+    watch = None
+    with suppress(SettingsError):
+        watch = Watch.choose(stored.get("frequency_hz"), stored.get("offset_hz"))
+    return settings_in(stored, base), watch

@@ -90,7 +90,7 @@ class Waterfall:
         self._edges = float(offsets[self._bins][0] - half_bin), float(offsets[self._bins][-1] + half_bin)
         self._image = np.full((len(self._rows), len(offsets[self._bins])), FLOOR_DB, np.float32)
         self._slab = max(_SLAB_SAMPLES, self._size * _AVERAGED_FRAMES)
-        self._growing = timeline.segments[-1].growing
+        self._growing = timeline.live
 
     def steps(self) -> Iterator[Picture | None]:
         """Yield None after each small piece of work, a Picture now and then, and the whole Picture last."""

@@ -1,11 +1,12 @@
 """A recording as a source."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from workbench.errors import RecordingError, SettingsError
 from workbench.sensing.settings import require_finite
 from workbench.sources.timeline import Timeline
-from workbench.storage.captures import segments_of
+from workbench.storage.captures import Segment, segments_of
 from workbench.storage.recording import Recording
 from workbench.units import format_seconds
 
@@ -26,8 +27,14 @@ def file_timeline(recording: Recording, start_s: float = 0.0, duration_s: float 
             raise SettingsError("The duration must be at least one sample.")
         stop = min(count, start + round(min(duration_s * rate, count)))
     segments = [
-        replace(segment, start=max(start, segment.start), stop=min(stop, segment.stop))
+        _clipped(segment, start, stop, rate)
         for segment in segments_of(recording.captures, count, rate)
         if segment.start < stop and segment.stop > start
     ]
-    return Timeline(object(), rate, recording.format, segments, recording.read)
+    return Timeline(object(), rate, recording.format, segments, recording.read_stored)
+
+
+def _clipped(segment: Segment, start: int, stop: int, rate: float) -> Segment:
+    skipped = max(0, start - segment.start)
+    time = segment.time and segment.time + timedelta(seconds=skipped / rate)
+    return replace(segment, start=segment.start + skipped, stop=min(stop, segment.stop), time=time)

@@ -1,10 +1,14 @@
 """The view of a source that jobs and the window work on."""
 
 from bisect import bisect_right
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from workbench.sensing.band import span_of
+from workbench.sensing.detector import Decision
 from workbench.sensing.filters import Read, Samples, padded
 from workbench.storage.captures import Segment
 from workbench.storage.formats import SampleFormat
@@ -18,8 +22,10 @@ class Timeline:
     sample_rate: float
     format: SampleFormat
     segments: Sequence[Segment]  # in order, and at least one
-    read: Read
+    read_stored: Callable[[int, int], NDArray[np.uint8]]  # the native bytes of (start, count)
     oldest: int = 0  # samples before this are no longer held
+    live: bool = False
+    truth: Callable[[int, int], bool | None] | None = None  # whether a simulated signal is on throughout
 
     @property
     def start(self) -> int:
@@ -33,12 +39,23 @@ class Timeline:
     def span(self) -> tuple[float, float]:
         return span_of(self.sample_rate, self.format.is_complex)
 
+    @property
+    def growing(self) -> bool:
+        return self.segments[-1].growing
+
+    def truth_of(self, decision: Decision) -> bool | None:
+        start = decision.sample_start
+        return self.truth(start, start + decision.sample_count) if self.truth else None
+
     def segment_at(self, sample: int) -> Segment:
         return self.segments[max(0, bisect_right(self.segments, sample, key=lambda s: s.start) - 1)]
 
     def segments_within(self, start: int, stop: int) -> Sequence[Segment]:
         first = bisect_right(self.segments, start, key=lambda s: s.stop)
         return self.segments[first : bisect_right(self.segments, stop - 1, key=lambda s: s.start)]
+
+    def read(self, start: int, count: int) -> Samples:
+        return self.format.decode(self.read_stored(start, count))
 
     def read_padded(self, start: int, count: int) -> Samples:
         """Read any samples, with zeros for those outside the timeline."""

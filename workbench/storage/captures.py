@@ -1,12 +1,14 @@
 """Captures, and the unbroken stretches that they make up."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Any
 
 from workbench.storage import fields
 from workbench.storage.fields import Fields
 
+_RECEIVER_KEYS = "gain_db", "ppm", "agc", "bias_tee"
 _CLOCK_TOLERANCE_S = 1.0  # some recorders stamp captures to the second
 
 
@@ -17,6 +19,7 @@ class Capture:
     time: datetime | None = None
     global_index: int | None = None
     header_bytes: int = 0
+    receiver: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,9 @@ class Segment:
     stop: int
     center_hz: float | None
     growing: bool = False  # a live source is still adding to it
+    time: datetime | None = None  # of its first sample
+    receiver: Mapping[str, Any] = field(default_factory=dict, compare=False)  # gain, ppm and the like
+    lost_before: int = 0
 
     @property
     def length(self) -> int:
@@ -43,6 +49,7 @@ def read_captures(document: Fields, first_index: int, notes: list[str]) -> list[
             time=fields.timestamp(entry, "core:datetime"),
             global_index=fields.count(entry, "core:global_index"),
             header_bytes=fields.count(entry, "core:header_bytes") or 0,
+            receiver={name: entry[f"scs:{name}"] for name in _RECEIVER_KEYS if f"scs:{name}" in entry},
         )
         for entry in entries
     ]
@@ -75,7 +82,7 @@ def segments_of(captures: Sequence[Capture], sample_count: int, sample_rate: flo
     ]
     stops = [min(capture.start, sample_count) for capture in openers[1:]] + [sample_count]
     return [
-        Segment(capture.start, stop, capture.center_hz)
+        Segment(capture.start, stop, capture.center_hz, time=capture.time, receiver=capture.receiver)
         for capture, stop in zip(openers, stops, strict=True)
         if stop > capture.start
     ]
@@ -83,7 +90,7 @@ def segments_of(captures: Sequence[Capture], sample_count: int, sample_rate: flo
 
 def _breaks(before: Capture, capture: Capture, sample_rate: float) -> bool:
     distance = capture.start - before.start
-    if capture.center_hz != before.center_hz:
+    if (capture.center_hz, capture.receiver) != (before.center_hz, before.receiver):
         return True
     if capture.global_index is not None:
         known = before.start if before.global_index is None else before.global_index

@@ -8,10 +8,9 @@ from workbench.sensing.settings import require_finite, require_sample_rate
 from workbench.storage import fields, json_text
 from workbench.storage.dataset import ByteRange
 from workbench.storage.fields import Fields
+from workbench.storage.names import DATA, META, base_of, beside
 from workbench.storage.recording import Recording
 from workbench.storage.sigmf_reader import Overrides, build_recording, global_fields
-
-META, DATA = ".sigmf-meta", ".sigmf-data"
 
 
 def open_recording(
@@ -26,7 +25,7 @@ def open_with(path: Path, overrides: Overrides) -> Recording:
         require_sample_rate(overrides.rate)
     if overrides.center is not None:
         require_finite("The centre frequency", overrides.center)
-    base = path.with_suffix("") if path.suffix.lower() in (META, DATA) else path
+    base = base_of(path)
     meta = path if path.suffix.lower() == META else beside(base, META)
     notes: list[str] = []
     try:
@@ -38,12 +37,6 @@ def open_with(path: Path, overrides: Overrides) -> Recording:
         if (meta or path).name not in str(error):
             error.args = (f"{(meta or path).name}: {error}",)
         raise
-
-
-def beside(base: Path, suffix: str) -> Path | None:
-    """Return the file `base` + `suffix`, in whichever case it was saved."""
-    candidates = (Path(f"{base}{spelling}") for spelling in (suffix, suffix.upper()))
-    return next((path for path in candidates if os.path.exists(path)), None)  # noqa: PTH110 (never raises)
 
 
 def _data_for(base: Path, document: Fields, notes: list[str]) -> ByteRange | None:

@@ -2,14 +2,15 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
-from workbench.errors import RecordingError, SettingsError, os_reason
+from workbench.errors import RecordingError, os_reason
 from workbench.sensing.settings import Settings
 from workbench.storage import json_text
 from workbench.storage.atomic import write_atomically
+from workbench.storage.extension import settings_in
 
 VERSION = 1
 MAX_RECENT = 10
@@ -42,12 +43,7 @@ class Preferences:
 
     @property
     def settings(self) -> Settings:
-        stored: dict[str, Any] = self.get("detector", {})
-        settings = Settings()
-        for name in stored.keys() & {field.name for field in fields(Settings)}:
-            with suppress(SettingsError):  # one bad value does not cost the others
-                settings = replace(settings, **{name: stored[name]})
-        return settings
+        return settings_in(self._values.get("detector"), Settings())
 
     def remember_settings(self, **changes: Any) -> None:
         self.set("detector", self.get("detector", {}) | asdict(self.settings) | changes)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.errors import MissingDetailError, RecordingError
 from workbench.sensing.filters import Samples
@@ -61,8 +62,17 @@ class Recording:
             raise RecordingError(f"{self.path.name} is metadata only: there is no data file beside it.")
         return self.dataset
 
+    def require_apart_from(self, *outputs: Path) -> None:
+        own = [self.path, *([self.dataset.data.path] if self.dataset else [])]
+        for output in outputs:
+            if output.exists() and any(path.exists() and output.samefile(path) for path in own):
+                raise RecordingError(f"{output.name} belongs to the recording being read. Choose another name.")
+
     def read(self, start: int = 0, count: int | None = None) -> Samples:
         """Return up to `count` samples from `start`, with integers scaled to ±1."""
+        return self.format.decode(self.read_stored(start, count))
+
+    def read_stored(self, start: int, count: int | None) -> NDArray[np.uint8]:
         dataset = self.require_dataset()
         if start < 0 or (count is not None and count < 0):
             raise RecordingError(f"Cannot read {count} samples from sample {start}: neither may be negative.")
@@ -71,4 +81,4 @@ class Recording:
         if self.channels > 1:
             frames = stored.reshape(-1, self.channels, self.format.sample_bytes)
             stored = np.ascontiguousarray(frames[:, 0]).ravel()
-        return self.format.decode(stored)
+        return stored

@@ -20,7 +20,8 @@ from workbench.sensing.dwells import FAULT_EXPLANATIONS
 from workbench.sensing.plan import Plan
 from workbench.sources.timeline import Timeline
 
-_CACHE_BYTES = 96 << 20
+WAITING = "waiting for samples"
+_CACHE_BYTES = 64 << 20
 
 
 class DetectionModel(QObject):
@@ -42,7 +43,7 @@ class DetectionModel(QObject):
         self.moment: Moment | None = None
         self.trace: Trace | None = None
         self.problem: str | None = None  # why there is no moment
-        self._cache = TileCache(_CACHE_BYTES)
+        self.cache = TileCache(_CACHE_BYTES)
         self._moment_lane = worker.lane(self._set_moment, self._refuse)
         self._trace_lane = worker.lane(self._set_trace, notices.fail)
         self._moment_asked: object = None
@@ -50,6 +51,7 @@ class DetectionModel(QObject):
         tuning.changed.connect(self.refresh)
         playback.moved.connect(self._ask_moment)
         viewport.time.changed.connect(self._ask_trace)
+        source.grew.connect(self._ask_trace)
 
     def clear(self, problem: str | None = None) -> None:
         self._moment_lane.cancel()
@@ -57,6 +59,10 @@ class DetectionModel(QObject):
         self._moment_asked = self._trace_asked = None
         self._set_moment(None, problem)
         self._set_trace(None)
+
+    def clear_verdict(self, problem: str) -> None:
+        self._moment_lane.cancel()
+        self._set_moment(None, problem)
 
     def refresh(self) -> None:
         if self._tuning.plan is None:
@@ -70,15 +76,19 @@ class DetectionModel(QObject):
             return
         sample = self._playback.sample
         segment = timeline.segment_at(int(sample))
+        if self._playback.playing and self._source.stream and self._source.stream.settling:
+            self._moment_asked = None
+            self.clear_verdict(WAITING)
+            return
         asked = (timeline, plan, watch, segment, nearest_decision(plan, segment, sample))
         if asked != self._moment_asked:
             self._moment_asked = asked
             self._moment_lane.start(self._moment_steps(timeline, plan, watch, sample))
 
     def _moment_steps(self, timeline: Timeline, plan: Plan, watch: Watch, sample: float) -> Iterator[Moment]:
-        moment = SegmentAnalysis(timeline, timeline.segment_at(int(sample)), plan, watch, self._cache).moment(sample)
+        moment = SegmentAnalysis(timeline, timeline.segment_at(int(sample)), plan, watch, self.cache).moment(sample)
         if moment is None:
-            raise SettingsError("Waiting for enough samples for one decision.")
+            raise SettingsError(WAITING)
         yield moment
 
     def _ask_trace(self) -> None:
@@ -88,7 +98,7 @@ class DetectionModel(QObject):
         samples = self._viewport.samples(timeline.sample_rate)
         if (asked := (timeline, plan, watch, samples)) != self._trace_asked:
             self._trace_asked = asked
-            self._trace_lane.start(trace_steps(timeline, plan, watch, self._cache, samples, self._playback.sample))
+            self._trace_lane.start(trace_steps(timeline, plan, watch, self.cache, samples, self._playback.sample))
 
     def _refuse(self, error: WorkbenchError) -> None:
         self._set_moment(None, str(error))
@@ -96,7 +106,7 @@ class DetectionModel(QObject):
     def _set_moment(self, moment: Moment | None, problem: str | None = None) -> None:
         self.moment, self.problem = moment, problem
         fault = moment and moment.decision.problem
-        self._notices.show("settings", problem, Level.ERROR)
+        self._notices.show("settings", None if problem == WAITING else problem, Level.ERROR)
         self._notices.show("band", " ".join(band_warnings(moment.plan, moment.offset_hz)) if moment else None)
         self._notices.show("fault", f"This window was not judged: {FAULT_EXPLANATIONS[fault]}." if fault else None)
         self.moment_changed.emit()

@@ -14,8 +14,10 @@ from workbench.gui.workers.pool import Workers
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.analysis import nearest_decision
 from workbench.jobs.cautions import CLIPPING
+from workbench.jobs.pacing import Pacer
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.waterfall import Extent, Picture, Spectrum, Waterfall, spectrum_of
+from workbench.sources.history import HISTORY_S
 from workbench.sources.timeline import Timeline
 
 Steps = Callable[[Timeline, Extent], Iterator[Any]]
@@ -78,8 +80,10 @@ class PicturesModel(QObject):
         self._viewport, self._notices = viewport, notices
         self._pixels = 256, 512  # of the waterfall: time, frequency
         self.spectrum = Drawing(_spectrum_steps, workers.reading, notices, self)
-        self.waterfall = Drawing(_waterfall_steps(32 << 20), workers.reading, notices, self)
+        self.waterfall = Drawing(_waterfall_steps(16 << 20), workers.reading, notices, self)
         self.overview = Drawing(_waterfall_steps(4 << 20), workers.background, notices, self)
+        self._overview_pacer = Pacer(then_s=0.25)
+        source.grew.connect(self._follow_stream)
         self.spectrum.changed.connect(self._warn_of_clipping)
         for signal in tuning.changed, playback.moved, viewport.frequency.changed:
             signal.connect(self._ask_spectrum)
@@ -97,8 +101,18 @@ class PicturesModel(QObject):
     def refresh(self) -> None:
         self._ask_spectrum()
         self._ask_waterfall()
+        self._ask_overview()
+
+    def _follow_stream(self) -> None:
+        self._ask_waterfall()
+        if self._overview_pacer.due():
+            self._ask_overview()
+
+    def _ask_overview(self) -> None:
         if timeline := self._source.timeline:
-            whole = range(timeline.start, timeline.stop)
+            # A live history is drawn at its full length's scale from the start, so that no row is made twice.
+            start = timeline.stop - round(HISTORY_S * timeline.sample_rate) if timeline.live else timeline.start
+            whole = range(start, timeline.stop)
             self.overview.ask(timeline, Extent(whole, timeline.span, *_OVERVIEW_PIXELS))
 
     def _ask_waterfall(self) -> None:
@@ -119,6 +133,7 @@ class PicturesModel(QObject):
             length = plan.window_samples
         else:
             start, length = max(segment.start, int(sample) - _SPECTRUM_SAMPLES), _SPECTRUM_SAMPLES
+        start = min(max(start, timeline.start), segment.stop - 1)
         samples = range(start, min(segment.stop, start + length))
         self.spectrum.ask(timeline, Extent(samples, self._visible_hz, 1, self._pixels[1]))
 

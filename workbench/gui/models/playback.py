@@ -1,5 +1,6 @@
 """The cursor, and the clock that moves it."""
 
+import math
 import time
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -39,7 +40,7 @@ class PlaybackModel(QObject):
     def set_playing(self, playing: bool) -> None:
         timeline = self._source.timeline
         if playing and timeline:
-            if self.sample >= timeline.stop - 1:
+            if self.sample >= timeline.stop - 1 and not self._source.live:
                 self.seek(timeline.start)
             self._last_tick = time.monotonic()
             self._timer.start()
@@ -91,6 +92,10 @@ class PlaybackModel(QObject):
         self.frame_due.emit()
         timeline = self._source.timeline
         if timeline is None or not self.playing:
+            return
+        if self._source.live:
+            self._source.catch_up()
+            self.seek(math.inf)
             return
         now = time.monotonic()
         sample = self.sample + (now - self._last_tick) * self.speed * timeline.sample_rate

@@ -29,6 +29,11 @@ class Interval(QObject):
             self.low, self.high = low, low + length
             self.changed.emit()
 
+    def slide_limits(self, limits: tuple[float, float]) -> None:
+        """Take new limits, and move to their upper end."""
+        self.limits = limits
+        self.pan(limits[1] - self.high)
+
     def show_all(self) -> None:
         self.show(*self.limits)
 

@@ -3,21 +3,29 @@
 from PySide6.QtCore import QObject
 
 from workbench.bundled import DEMOS
+from workbench.errors import WorkbenchError
 from workbench.gui.models.detection import DetectionModel
+from workbench.gui.models.dongles import DonglesModel
+from workbench.gui.models.monitor import MonitorModel
 from workbench.gui.models.notices import Level, Notices
 from workbench.gui.models.pictures import PicturesModel
 from workbench.gui.models.playback import PlaybackModel
+from workbench.gui.models.receiver import ReceiverModel
+from workbench.gui.models.recording import RecordingModel
 from workbench.gui.models.source import SourceModel
 from workbench.gui.models.tuning import TuningModel
 from workbench.gui.models.viewport import Viewport
 from workbench.gui.workers.pool import Workers
-from workbench.jobs.opening import Opened, OpenRequest
+from workbench.jobs.opening import Opened
+from workbench.jobs.request import OpenRequest
+from workbench.jobs.starting_point import strongest_line_near
 from workbench.jobs.watch import Watch
 from workbench.sensing.settings import Settings
 from workbench.storage.preferences import Preferences
+from workbench.units import format_offset
 
 _FIRST_VIEW_SAMPLES = 1 << 22  # few enough that a slider redraws the whole trace at once
-_FIRST_VIEW_S = 20.0
+_FIRST_VIEW_S = 10.0
 _SHORTEST_TO_PLAY_S = 0.5
 _CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
 
@@ -36,7 +44,24 @@ class Workspace(QObject):
         self.detection = DetectionModel(*inputs, workers.processing)
         self.pictures = PicturesModel(*inputs, workers)
 
+        self.dongles = DonglesModel(workers.devices, self)
+        live = self.source, self.tuning, self.notices, preferences
+        self.receiver, self.recording = ReceiverModel(*live), RecordingModel(*live)
+        self.monitor = MonitorModel(
+            self.source,
+            self.tuning,
+            self.receiver,
+            self.recording,
+            self.notices,
+            workers.processing,
+            self.detection.cache,
+        )
+
         self._followed_s = 0.0
+        self._line_lane = workers.reading.lane(self._centre_band, self._report_no_line)
+        self.source.grew.connect(self._follow_stream)
+        self.source.stream_changed.connect(self._pause_without_stream)
+        self.source.lost.connect(self.detection.clear_verdict)
         self.playback.set_looping(preferences.get("loop", True))
         self.source.opened.connect(self._start_on)
         self.playback.moved.connect(self._follow_cursor)
@@ -50,6 +75,11 @@ class Workspace(QObject):
 
     def watch(self, watch: Watch) -> None:
         """Watch what the user typed, and bring it into view. Raises SettingsError if the source lacks it."""
+        if self.source.live and self.receiver.settings:
+            center_hz = self.receiver.settings.center_hz
+            self.receiver.watch_frequency(center_hz + watch.offset_from(center_hz))
+            self.playback.set_playing(True)
+            return
         offset_hz, view = watch.offset_from(self.playback.center_hz), self.viewport.frequency
         if self.tuning.plan and self.source.timeline:
             watch.checked_offset(self.tuning.plan, self.source.timeline.format.is_complex, self.playback.center_hz)
@@ -64,13 +94,45 @@ class Workspace(QObject):
         offset_hz = round(min(max(offset_hz, low + room), high - room))
         self.tuning.set_watch(Watch.at(offset_hz, self.playback.center_hz))
 
+    def centre_on_line(self) -> None:
+        """Move the band onto the strongest line near it, for a station or a crystal that is off frequency."""
+        if self.source.timeline and (offset := self.watched_offset) is not None:
+            where = self.source.timeline, int(self.playback.sample), offset, self.tuning.settings.bf
+            self._line_lane.call(strongest_line_near, *where)
+
+    def reconnect(self) -> None:
+        if request := self.receiver.request_to_reconnect():
+            self.source.open(request, self.tuning.settings)
+
     @property
     def watched_offset(self) -> float | None:
         return self.tuning.offset_from(self.playback.center_hz) if self.source.timeline else None
 
     def close(self) -> None:
         self.playback.set_playing(False)
+        self.source.close()
+        self.recording.close()
         self.workers.stop()
+
+    def _centre_band(self, offset_hz: float) -> None:
+        moved = offset_hz - (self.watched_offset or 0)
+        self.notices.show("source", f"Centred the band on a line {format_offset(moved)} away.", Level.INFO)
+        if self.source.live and self.playback.center_hz:
+            self.receiver.watch_frequency(round(self.playback.center_hz + offset_hz))
+        else:
+            self.watch_offset(offset_hz)
+
+    def _report_no_line(self, error: WorkbenchError) -> None:
+        self.notices.show("source", str(error), Level.INFO)
+
+    def _follow_stream(self) -> None:
+        if timeline := self.source.timeline:
+            view, rate = self.viewport.time, timeline.sample_rate
+            view.slide_limits((timeline.start / rate, max(timeline.stop / rate, timeline.start / rate + view.length)))
+
+    def _pause_without_stream(self) -> None:
+        if self.source.timeline and self.source.timeline.live and not self.source.live:
+            self.playback.set_playing(False)
 
     def _start_on(self, opened: Opened) -> None:
         timeline, rate = opened.timeline, opened.timeline.sample_rate
@@ -80,13 +142,16 @@ class Workspace(QObject):
         self.tuning.reset(opened.settings, opened.watch, rate)
         self.viewport.frequency.reset(timeline.span, shortest=rate / 4096)
         first_view = min(_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / rate)
-        self.viewport.time.reset((timeline.start / rate, timeline.stop / rate), 256 / rate, first_view)
+        start_s, stop_s = timeline.start / rate, timeline.stop / rate
+        limits = start_s, max(stop_s, start_s + first_view) if timeline.live else stop_s
+        self.viewport.time.reset(limits, 256 / rate, first_view)
+        self._line_lane.cancel()
         self.playback.seek(timeline.start)
         self.pictures.refresh()
         self.notices.show("source", " ".join(opened.notes), Level.INFO)
-        if opened.recording.path not in DEMOS.values():
+        if opened.recording and opened.recording.path not in DEMOS.values():
             self.preferences.remember_recent(str(opened.recording.path.absolute()))
-        self.playback.set_playing((timeline.stop - timeline.start) / rate >= _SHORTEST_TO_PLAY_S)
+        self.playback.set_playing(timeline.live or stop_s - start_s >= _SHORTEST_TO_PLAY_S)
 
     def _playback_changed(self) -> None:
         self.workers.set_batching(self.playback.playing)
@@ -95,6 +160,8 @@ class Workspace(QObject):
     def _follow_cursor(self) -> None:
         view, now = self.viewport.time, self.playback.time_s
         before, self._followed_s = self._followed_s, now
+        if self.source.live and self.playback.playing:
+            return
         lead = view.low + _CURSOR_LEAD * view.length
         if self.playback.playing and view.low <= before <= view.high and now > lead:
             view.pan(min(now - lead, now - before) if now <= view.high else now - lead)

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QMenu, QWidget
 
 
 def add_action(menu: QMenu, text: str, run: Callable[[], object], *keys: str, checkable: bool = False) -> QAction:
@@ -17,3 +18,11 @@ def add_action(menu: QMenu, text: str, run: Callable[[], object], *keys: str, ch
     if keys and (owner := menu.parentWidget()):
         owner.window().addAction(action)
     return action
+
+
+def belongs_to(control: QWidget | None, key: int) -> bool:
+    """Whether a key that is also a shortcut should go to the focused control instead."""
+    if key == Qt.Key.Key_Space:
+        return isinstance(control, QAbstractButton | QComboBox)
+    lists = QAbstractSlider | QComboBox | QAbstractItemView
+    return key in (Qt.Key.Key_Home, Qt.Key.Key_End) and isinstance(control, lists)

@@ -12,7 +12,7 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.actions import add_action
 from workbench.gui.views.details_dialog import DetailsDialog
 from workbench.gui.views.text import menu_text
-from workbench.jobs.opening import OpenRequest
+from workbench.jobs.request import OpenRequest
 from workbench.storage.sigmf_reader import Overrides
 
 _FILTER = "SigMF recordings (*.sigmf-meta *.sigmf-data);;All files (*)"

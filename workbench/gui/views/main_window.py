@@ -1,20 +1,23 @@
 """The window: menus, a side bar of controls, and the plots."""
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSizePolicy, QToolBar, QVBoxLayout, QWidget
+from typing import cast
+
+from PySide6.QtCore import QByteArray, QEvent, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from workbench.bundled import RESOURCES
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.actions import belongs_to
 from workbench.gui.views.file_menu import FileMenu
 from workbench.gui.views.help_menu import HelpMenu
 from workbench.gui.views.messages import FailureBanner, NoticeLine, StatusBar
 from workbench.gui.views.playback_menu import PlaybackMenu
 from workbench.gui.views.plots_page import PlotsPage, Split
+from workbench.gui.views.side_bar import SideBar
+from workbench.gui.views.source_menu import SourceMenu
 from workbench.gui.views.text import Readout
 from workbench.gui.views.theme import apply_theme
-from workbench.gui.views.tuning_panel import TuningPanel
-from workbench.gui.views.verdict import VerdictView
 from workbench.gui.views.view_menu import ViewMenu
 from workbench.units import format_frequency, format_rate
 
@@ -31,14 +34,15 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
 
-        self.verdict, self.tuning_panel = VerdictView(workspace), TuningPanel(workspace)
+        self.side = SideBar(workspace)
         self.page = PlotsPage(workspace)
         self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
         self.status = StatusBar(workspace)
         self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
         self.file_menu, self.playback_menu = FileMenu(workspace, self), PlaybackMenu(workspace, self)
+        self.source_menu = SourceMenu(workspace, self)
         self.view_menu = ViewMenu(workspace, self.reset_layout, self)
-        for menu in self.file_menu, self.playback_menu, self.view_menu, HelpMenu(self):
+        for menu in self.file_menu, self.source_menu, self.playback_menu, self.view_menu, HelpMenu(self):
             self.menuBar().addMenu(menu)
         self._build_tool_bar()
         self._lay_out()
@@ -54,6 +58,13 @@ class MainWindow(QMainWindow):
     def reset_layout(self) -> None:
         for split in self.findChildren(Split):
             split.reset()
+
+    def event(self, event: QEvent) -> bool:
+        overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        if overriding and belongs_to(self.focusWidget(), cast(QKeyEvent, event).key()):
+            event.accept()
+            return True
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
@@ -75,6 +86,11 @@ class MainWindow(QMainWindow):
         self.addToolBar(bar)
         playback = self.playback_menu
         bar.addAction(self.file_menu.open_action)
+        sources = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        sources.setText("Source  ")
+        sources.setMenu(self.source_menu)
+        bar.addWidget(sources)
+        bar.addAction(self.source_menu.record)
         bar.addSeparator()
         bar.addActions([playback.play, playback.back, playback.forward, playback.loop])
         bar.widgetForAction(playback.play).setMinimumWidth(self.fontMetrics().horizontalAdvance("Pause") + 24)
@@ -85,22 +101,12 @@ class MainWindow(QMainWindow):
         bar.addWidget(self.source_facts)
 
     def _lay_out(self) -> None:
-        controls = QScrollArea(widgetResizable=True)
-        controls.setFrameShape(QFrame.Shape.NoFrame)
-        controls.setWidget(self.tuning_panel)
-        side = QWidget()
-        side.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 38)
-        column = QVBoxLayout(side)
-        column.setContentsMargins(6, 2, 2, 0)
-        column.addWidget(self.verdict)
-        column.addWidget(controls, 1)
-
         centre = QWidget()
         rows = QVBoxLayout(centre)
         rows.setContentsMargins(0, 0, 0, 0)
         rows.setSpacing(2)
         rows.addWidget(self.banner)
-        rows.addWidget(Split("side", Qt.Orientation.Horizontal, (side, 0), (self.page, 100)), 1)
+        rows.addWidget(Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100)), 1)
         rows.addWidget(self.notice_line)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
@@ -120,7 +126,7 @@ class MainWindow(QMainWindow):
         opened, center_hz = self.workspace.source.current, self.workspace.playback.center_hz
         if opened is None:
             return
-        name = opened.recording.path.name
+        name = opened.recording.path.name if opened.recording else str(opened.request.source)
         centre = f"centre {format_frequency(center_hz)}" if center_hz is not None else "centre not stated"
         facts = name, centre, format_rate(opened.timeline.sample_rate), opened.timeline.format.name
         self.source_facts.set_text("  ·  ".join(facts), "muted")

@@ -1,13 +1,18 @@
 """Where the window says things: a banner for failures and a status bar for the rest."""
 
+from collections.abc import Callable
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStatusBar, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QStatusBar, QWidget
 
+from workbench.errors import SourceError, WorkbenchError
 from workbench.gui.models.notices import Level
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.text import Note, Readout
+from workbench.gui.views.text import Note, Readout, named
 from workbench.gui.views.theme import theme, translucent
+from workbench.jobs.request import OpenRequest
 
 _STYLES = {Level.INFO: ("", "muted"), Level.WARNING: ("⚠ ", "warning"), Level.ERROR: ("✖ ", "error")}
 
@@ -19,16 +24,41 @@ class FailureBanner(QWidget):
         self.message.setAccessibleName("Error")
         dismiss = QPushButton("Dismiss")
         dismiss.clicked.connect(self.hide)
-        self.row = QHBoxLayout(self)
-        self.row.addWidget(self.message, 1)
-        self.row.addWidget(dismiss)
+        self.remedy = QPushButton()
+        self.remedy.clicked.connect(self._run_remedy)
+        self._remedy: Callable[[], None] | None = None
+        self._workspace = workspace
+        copy = named(QPushButton("Copy"), "Copy the message")
+        copy.clicked.connect(lambda: QApplication.clipboard().setText(self.message.text().removeprefix("✖ ")))
+        row = QHBoxLayout(self)
+        row.addWidget(self.message, 1)
+        for button in self.remedy, copy, dismiss:
+            row.addWidget(button)
         self.hide()
         workspace.notices.failed.connect(self.report)
         workspace.source.opened.connect(self.hide)
+        workspace.source.lost.connect(self._offer_to_reconnect)
+        workspace.source.open_failed.connect(self._offer_to_retry)
 
-    def report(self, text: str) -> None:
+    def report(self, text: str, remedy: tuple[str, Callable[[], None]] | None = None) -> None:
         self.message.setText(f"✖ {text[:600]}")
+        self.remedy.setVisible(remedy is not None)
+        if remedy:
+            self.remedy.setText(remedy[0])
+            self._remedy = remedy[1]
         self.show()
+
+    def _offer_to_reconnect(self, reason: str) -> None:
+        self.report(reason, ("Reconnect", self._workspace.reconnect))
+
+    def _offer_to_retry(self, request: OpenRequest, error: WorkbenchError) -> None:
+        if isinstance(error, SourceError):
+            self.report(str(error), ("Try again", partial(self._workspace.open, request)))
+
+    def _run_remedy(self) -> None:
+        self.hide()
+        if self._remedy:
+            self._remedy()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         QPainter(self).fillRect(self.rect(), translucent(theme().error, 0.25))
@@ -56,14 +86,28 @@ class StatusBar(QStatusBar):
         self._workspace = workspace
         self.position = Readout("Position", 26)
         self.pointer = Readout("Pointer", 56, Qt.AlignmentFlag.AlignRight)
+        self.recording = Readout("Recording", 56)
         self.addWidget(self.position)
+        self.addWidget(self.recording)
+        for signal in workspace.recording.changed, workspace.recording.progressed:
+            signal.connect(self._show_recording)
+        for signal in workspace.source.stream_changed, workspace.playback.state_changed:
+            signal.connect(self._show_position)
         self.addPermanentWidget(self.pointer, 1)
         workspace.playback.moved.connect(self._show_position)
 
     def show_pointer(self, text: str) -> None:
         self.pointer.set_text(text)
 
+    def _show_recording(self) -> None:
+        self.recording.set_text(self._workspace.recording.status, "error")
+
     def _show_position(self) -> None:
+        source, playback = self._workspace.source, self._workspace.playback
+        if source.stream:
+            state = "Live" if playback.playing else "Display paused"
+            self.position.set_text(f"{state} at {playback.time_s:.1f} s" if source.live else "Connecting…")
+            return
         end_s = self._workspace.viewport.time.limits[1]
         decimals = 3 if end_s >= 0.5 else 5
         self.position.set_text(f"{self._workspace.playback.time_s:.{decimals}f} s of {end_s:.{decimals}f} s")

@@ -21,6 +21,7 @@ class OverviewView(Plot):
         self.image = self.add(image_item(sequential_colours()))
         workspace.pictures.overview.changed.connect(self._show_picture)
         workspace.viewport.time.changed.connect(self._mark_visible)
+        workspace.source.grew.connect(self._mark_visible)
         workspace.playback.moved.connect(self.redraw)
         self.restyle()
 
@@ -37,6 +38,8 @@ class OverviewView(Plot):
         return Qt.CursorShape.PointingHandCursor
 
     def clicked(self, point: QPointF) -> None:
+        if self._workspace.source.live:
+            self._workspace.playback.set_playing(False)
         self._workspace.playback.seek_time(point.x())
         view = self._workspace.viewport.time
         if not view.low <= point.x() <= view.high:

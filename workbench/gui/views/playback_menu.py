@@ -29,7 +29,9 @@ class PlaybackMenu(QMenu):
         self.speed = named(QComboBox(), "Playback speed", "Playback speed ([ and ])")
         self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
         self.speed.activated.connect(self._choose_speed)
-        playback.state_changed.connect(self._show_state)
+        self._source = workspace.source
+        for signal in playback.state_changed, workspace.source.stream_changed:
+            signal.connect(self._show_state)
         self._show_state()
 
     def _choose_speed(self, index: int) -> None:
@@ -41,5 +43,7 @@ class PlaybackMenu(QMenu):
     def _show_state(self) -> None:
         self.play.setText("&Pause" if self._playback.playing else "&Play")
         self.play.setToolTip("Play or pause (Space)")
+        self.loop.setEnabled(self._source.stream is None)
+        self.speed.setEnabled(self._source.stream is None)
         self.loop.setChecked(self._playback.looping)
         self.speed.setCurrentIndex(SPEEDS.index(self._playback.speed))

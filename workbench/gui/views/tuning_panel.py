@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from workbench import units
 from workbench.gui.models import stops
@@ -11,10 +11,10 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.entries import Entry, SliderEntry, nearest_reading
 from workbench.gui.views.text import Note, Readout, named
 from workbench.jobs.cautions import paper_rule_caution
-from workbench.jobs.channels import channel_plan
 from workbench.jobs.watch import PILOT_SEARCH_HZ, Watch
 from workbench.sensing.plan import PAPER_RATE
 from workbench.sensing.settings import THRESHOLD_RULES
+from workbench.sources.channels import channel_plan
 
 _TIPS = {
     "ts": "t_s: the longest that one dwell, or FFT, may last. N is the largest power of two that fits in it. "
@@ -35,6 +35,9 @@ class TuningPanel(QWidget):
         self.channel = Entry("TV channel", self._watch_channel, notices)
         self.channel.setToolTip("<p>A US TV channel, 2 to 36, whose ATSC pilot to watch.</p>")
         self.channel.setPlaceholderText("2 to 36")
+        tip = "Centre the band on the strongest line within ±100 kHz, for a station or a crystal that is off (C)."
+        self.find_line = named(QPushButton("Centre on line"), "Centre on line", tip)
+        self.find_line.clicked.connect(workspace.centre_on_line)
         self.sliders = {
             "ts": self._slider("ts", "<b>t<sub>s</sub></b> dwell time", units.parse_seconds, units.format_seconds),
             "nd": self._slider("nd", "<b>N<sub>d</sub></b> dwells", units.parse_count, str),
@@ -73,7 +76,10 @@ class TuningPanel(QWidget):
     def _lay_out(self) -> None:
         where, self._rule_form = QFormLayout(), QFormLayout()
         where.addRow("Watch", self.frequency)
-        where.addRow("TV channel", self.channel)
+        beside = QHBoxLayout()
+        beside.addWidget(self.channel)
+        beside.addWidget(self.find_line)
+        where.addRow("TV channel", beside)
         self._rule_form.addRow("Hop (dwells)", self.hop)
         self._rule_form.addRow("Threshold", self.rule)
         self._rule_form.addRow("α<sub>w</sub>", self.alpha_w)

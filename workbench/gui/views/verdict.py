@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.models.detection import WAITING
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.theme import theme
 
@@ -25,10 +26,9 @@ class VerdictView(QWidget):
         moment = self._workspace.detection.moment
         self._detected = bool(moment and moment.decision.detected)
         if moment is None:
-            self.headline, self.comparison = (
-                "NO VERDICT",
-                "see the message below" * bool(self._workspace.detection.problem),
-            )
+            problem = self._workspace.detection.problem
+            self.headline = "NO VERDICT"
+            self.comparison = "" if not problem else problem if problem == WAITING else "see the message below"
         elif moment.decision.statistic is None:
             self.headline, self.comparison = "NOT JUDGED", str(moment.decision.problem).replace("_", " ")
         else:

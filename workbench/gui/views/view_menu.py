@@ -21,6 +21,7 @@ class ViewMenu(QMenu):
         add_action(self, "Zoom to the &band", self._zoom_to_band, "B")
         self.show_all = add_action(self, "Show &all", self._show_all, "0")
         self.addSeparator()
+        add_action(self, "&Centre the band on the strongest line", workspace.centre_on_line, "C")
         add_action(self, "Move the band &down", partial(self._nudge_band, -1), "Alt+Left")
         add_action(self, "Move the band u&p", partial(self._nudge_band, 1), "Alt+Right")
         self.addSeparator()

@@ -11,7 +11,9 @@ class Workers(QObject):
         self.reading = Worker("reading", self)  # opening, the waterfall and the spectrum
         self.processing = Worker("processing", self)  # the detector
         self.background = Worker("background", self)  # passes over a whole recording
-        self._all = self.reading, self.processing, self.background
+        self.devices = Worker("devices", self)  # calls into the USB driver
+        self._all = self.reading, self.processing, self.background, self.devices
+        self.devices.start()
         self.reading.start()
         self.processing.start()
         self.background.start(QThread.Priority.LowPriority)

@@ -1,0 +1,46 @@
+"""The samples of a make-believe dongle, made without the project's code."""
+
+import time
+from collections import deque
+
+import numpy as np
+
+NOISE_POWER = 0.01
+PILOT_20 = 506_309_440.6
+
+
+class Radio:
+    def __init__(self):
+        self.center, self.rate, self.ppm = 100e6, 2.048e6, 0
+        self.lines = {PILOT_20: 0.01}  # amplitudes by true frequency
+        self.own_lines = {}  # amplitudes by offset: the DC spike and spurs
+        self.blankets = {}  # the power, over the noise's, of signals that fill (lower, upper)
+        self.crystal_ppm = 0
+        self.stale_s = 0.0  # how long a retune takes to reach the samples
+        self.keeps_what_it_sent, self.sent = True, bytearray()
+        self._tunings, self._position, self._due = deque([(0, self.center)]), 0, 0.0
+        self._rng = np.random.default_rng(0)
+
+    def tune(self, center):
+        self.center = center
+        self._tunings.append((self._position + self.stale_s * self.rate, center))
+
+    def next_bytes(self, count):
+        """Wait until `count` more samples are due, and return them."""
+        self._due = max(self._due + count / self.rate, time.monotonic() - 0.2)
+        time.sleep(max(0, self._due - time.monotonic()))
+        while len(self._tunings) > 1 and self._tunings[1][0] <= self._position:
+            self._tunings.popleft()
+        tuned = self._tunings[0][1] * (1 + (self.crystal_ppm - self.ppm) * 1e-6)
+        power = NOISE_POWER * (1 + sum(extra for (low, high), extra in self.blankets.items() if low < tuned < high))
+        samples = (self._rng.standard_normal(2 * count, np.float32) * (power / 2) ** 0.5).view(np.complex64)
+        heard = {hertz - tuned: level for hertz, level in self.lines.items() if abs(hertz - tuned) < self.rate / 2}
+        for offset, level in (heard | self.own_lines).items():
+            cycles = offset / self.rate * self._position % 1 + offset / self.rate * np.arange(count)
+            angle = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
+            samples += level * (np.cos(angle) + 1j * np.sin(angle))
+        self._position += count
+        data = np.clip(np.rint(samples.view(np.float32) * 128 + 127.5), 0, 255).astype(np.uint8).tobytes()
+        if self.keeps_what_it_sent:
+            self.sent += data
+        return data

@@ -1,0 +1,46 @@
+"""The verdict, above tabs of controls."""
+
+from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.receiver_panel import ReceiverPanel
+from workbench.gui.views.simulator_panel import SimulatorPanel, TruthView
+from workbench.gui.views.text import named
+from workbench.gui.views.tuning_panel import TuningPanel
+from workbench.gui.views.verdict import VerdictView
+
+
+class SideBar(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 40)
+        self.verdict, self.truth = VerdictView(workspace), TruthView(workspace)
+        self.tuning, self.receiver = TuningPanel(workspace), ReceiverPanel(workspace)
+        self.simulator = SimulatorPanel(workspace)
+        self.tabs = named(QTabWidget(documentMode=True), "Controls")
+        self._index_of: dict[QWidget, int] = {}
+        for panel, title in (self.tuning, "Detector"), (self.receiver, "Radio"), (self.simulator, "Scene"):
+            scroller = named(QScrollArea(widgetResizable=True), title)
+            scroller.setFrameShape(QFrame.Shape.NoFrame)
+            scroller.setWidget(panel)
+            self._index_of[panel] = self.tabs.addTab(scroller, title)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(6, 2, 2, 0)
+        column.setSpacing(3)
+        column.addWidget(self.verdict)
+        column.addWidget(self.truth)
+        column.addWidget(self.tabs, 1)
+        for signal in workspace.source.stream_changed, workspace.source.opened:
+            signal.connect(self._offer_tabs)
+        self._offer_tabs()
+
+    def show_panel(self, panel: QWidget) -> None:
+        self.tabs.setCurrentIndex(self._index_of[panel])
+
+    def _offer_tabs(self) -> None:
+        offered = {self.receiver: self._workspace.source.stream, self.simulator: self._workspace.receiver.scene}
+        for panel, wanted in offered.items():
+            if wanted is None and self.tabs.currentIndex() == self._index_of[panel]:
+                self.show_panel(self.tuning)
+            self.tabs.setTabVisible(self._index_of[panel], wanted is not None)

@@ -1,0 +1,82 @@
+"""A file or a live source, opened for a job that runs from start to end."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+
+from workbench.errors import SourceError
+from workbench.jobs.request import OpenRequest
+from workbench.jobs.tuning import start_stream
+from workbench.jobs.watch import Watch, recorded_tuning
+from workbench.sensing.settings import Settings
+from workbench.sources.address import is_live
+from workbench.sources.file import file_timeline
+from workbench.sources.live import LiveStream
+from workbench.sources.receiver import LOSSLESS_RATE
+from workbench.sources.timeline import Timeline
+from workbench.storage.opening import open_with
+from workbench.storage.recording import Recording
+from workbench.units import format_rate
+
+FAST_RATE_WARNING = f"Dongles lose samples above {format_rate(LOSSLESS_RATE)}, and cannot tell when they do."
+
+
+@dataclass(frozen=True)
+class Feed:
+    first: Timeline
+    timelines: Iterator[Timeline]  # the first and any later ones; raises if a live source is lost
+    settings: Settings
+    watch: Watch | None
+    recording: Recording | None = None
+    stream: LiveStream | None = None
+
+    @property
+    def hardware(self) -> str:
+        if self.recording:
+            return self.recording.global_text("core:hw")
+        return self.stream.hardware.name if self.stream and self.stream.hardware else ""
+
+
+def file_feed(recording: Recording, request: OpenRequest, warn: Callable[[str], None]) -> Feed:
+    timeline = file_timeline(recording, request.start_s, request.duration_s)
+    stored, watched = recorded_tuning(recording, Settings())
+    settings = replace(stored, **request.given)
+    if settings != Settings(**request.given):
+        warn("Using the detector settings that were in force during recording. Flags override them.")
+    return Feed(timeline, iter([timeline]), settings, request.watch or watched, recording)
+
+
+@contextmanager
+def open_feed(request: OpenRequest, warn: Callable[[str], None]) -> Iterator[Feed]:
+    assert request.source is not None
+    if not is_live(request.source):
+        recording = open_with(Path(request.source), request.overrides)
+        feed = file_feed(recording, request, warn)
+        for note in recording.notes:
+            warn(note)
+        if request.receiver:
+            warn("The receiver's settings, such as --gain and --ppm, have no effect on a file.")
+        yield feed
+        return
+
+    settings = Settings(**request.given)
+    stream, watch = start_stream(request, settings.bf)
+    try:
+        timelines = _until_lost(stream)
+        if (first := next(timelines, None)) is None:
+            raise SourceError("The stream ended before its first sample.")
+        if stream.settings.rate > LOSSLESS_RATE:
+            warn(FAST_RATE_WARNING)
+        yield Feed(first, chain([first], timelines), settings, watch, stream=stream)
+    finally:
+        stream.close()
+        if stream.lost_samples:
+            warn(f"The source lost about {stream.lost_samples:,} samples.")
+
+
+def _until_lost(stream: LiveStream) -> Iterator[Timeline]:
+    yield from stream.timelines()
+    if stream.error:
+        raise stream.error

@@ -1,0 +1,16 @@
+"""The names of SigMF files."""
+
+import os
+from pathlib import Path
+
+META, DATA = ".sigmf-meta", ".sigmf-data"
+
+
+def base_of(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in (META, DATA) else path
+
+
+def beside(base: Path, suffix: str) -> Path | None:
+    """Return the file `base` + `suffix`, in whichever case it was saved."""
+    candidates = (Path(f"{base}{spelling}") for spelling in (suffix, suffix.upper()))
+    return next((path for path in candidates if os.path.exists(path)), None)  # noqa: PTH110 (it never raises)

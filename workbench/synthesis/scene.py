@@ -1,0 +1,107 @@
+"""What a simulated receiver hears: transmitters, noise and its own faults."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from workbench.errors import SettingsError
+from workbench.sensing.filters import Samples, oscillator
+from workbench.synthesis.atsc import CHANNEL_WIDTH, PILOT_ABOVE_EDGE, SYMBOL_RATE, atsc_signal
+from workbench.synthesis.fading import rayleigh_gain
+from workbench.synthesis.microphone import MICROPHONES, microphone_signal
+from workbench.synthesis.noise import amplitude_for, white_noise
+
+SIGNALS = ("atsc", *(f"mic-{model}" for model in MICROPHONES), "noise")
+LIMITS = {
+    "snr_db": (-60, 40),
+    "offset_hz": (-500e3, 500e3),
+    "uncertainty_db": (0, 10),
+    "fading_hz": (0, 100),
+    "crystal_ppm": (-200, 200),
+}
+NOISE_POWER = 0.01  # about 9 steps rms in 8 bits
+_SPUR_PLACES = (-0.31, 0.047, 0.213)  # shares of the sample rate
+_SPUR_AMPLITUDE, _DC_AMPLITUDE = 0.008, 0.02
+_UNCERTAINTY_HOLD_S = 0.1
+_LOOP_SYMBOLS = 1 << 21  # 0.19 s
+_LOOP_PLACES_HZ = 25e3
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    signal: str  # one of SIGNALS, or "ofdm": a TV channel with no pilot
+    frequency_hz: float  # of the pilot, or of where it would be; a microphone's carrier
+    snr_db: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    signal: str = "atsc"
+    frequency_hz: float
+    on: bool = True
+    snr_db: float = -20.0
+    offset_hz: float = 0.0
+    uncertainty_db: float = 0.0  # the noise power wanders this far either way
+    fading_hz: float = 0.0  # the Doppler spread of Rayleigh fading
+    dc_spike: bool = False
+    spurs: bool = False
+    crystal_ppm: float = 0.0
+    neighbours: tuple[Transmitter, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in LIMITS.items():
+            if not low <= getattr(self, name) <= high:
+                what, unit = name.rsplit("_", 1)
+                raise SettingsError(f"The simulator's {what} must be from {low:g} to {high:g} {unit}.")
+
+    @property
+    def transmitting(self) -> bool:
+        return self.on and self.signal != "noise"
+
+
+def render(scene: Scene, center_hz: float, rate: float, start: int, count: int, rng: np.random.Generator) -> Samples:
+    """Return samples `start` to `start + count`. Phases follow from `start`, so blocks join up."""
+    level_db = np.random.default_rng(int(start / rate / _UNCERTAINTY_HOLD_S)).uniform(-1, 1) * scene.uncertainty_db
+    samples: Samples = white_noise(count, rng, NOISE_POWER * 10 ** (level_db / 10))
+    tuned_hz = center_hz * (1 + scene.crystal_ppm * 1e-6)
+    main = [Transmitter(scene.signal, scene.frequency_hz + scene.offset_hz, scene.snr_db)] * scene.transmitting
+    for transmitter in *main, *scene.neighbours:
+        signal = _unit_signal(transmitter.signal, transmitter.frequency_hz - tuned_hz, rate, start, count)
+        if signal is not None:
+            if scene.fading_hz:
+                signal *= rayleigh_gain(scene.fading_hz, rate, start, count)
+            samples += amplitude_for(transmitter.snr_db, rate, NOISE_POWER) * signal
+    if scene.dc_spike:
+        samples += _DC_AMPLITUDE
+    for place in _SPUR_PLACES if scene.spurs else ():
+        samples += _SPUR_AMPLITUDE * oscillator(place, start, count)
+    return samples
+
+
+def _unit_signal(signal: str, offset_hz: float, rate: float, start: int, count: int) -> Samples | None:
+    if signal.startswith("mic-"):
+        return microphone_signal(signal[4:], count, rate, offset_hz, start) if abs(offset_hz) < rate / 2 else None
+    lower_edge = offset_hz - PILOT_ABOVE_EDGE
+    if lower_edge > rate / 2 or lower_edge + CHANNEL_WIDTH < -rate / 2:
+        return None
+    # Making a loop takes longer than a block lasts, so one serves for nearby offsets too.
+    place = round(offset_hz / _LOOP_PLACES_HZ) * _LOOP_PLACES_HZ
+    loop, pilot_hz = _loop(signal, place, rate)
+    piece = loop.take(np.arange(start % len(loop), start % len(loop) + count), mode="wrap")
+    return piece * oscillator((offset_hz - pilot_hz) / rate, start, count)
+
+
+@lru_cache(maxsize=6)
+def _loop(signal: str, offset_hz: float, rate: float) -> tuple[NDArray[np.complex64], float]:
+    """Return a block that repeats seamlessly, and the offset that it really has."""
+    count, rng = round(_LOOP_SYMBOLS * rate / SYMBOL_RATE), np.random.default_rng(0)
+    offset_hz = round(offset_hz * count / rate) * rate / count
+    if signal == "atsc":
+        return atsc_signal(count, rate, offset_hz, rng), offset_hz
+    occupied = 0.97 * CHANNEL_WIDTH
+    from_middle = scipy.fft.fftfreq(count, 1 / rate) - (offset_hz - PILOT_ABOVE_EDGE + CHANNEL_WIDTH / 2)
+    spectrum = white_noise(count, rng, rate / occupied) * (np.abs(from_middle) < occupied / 2)
+    return scipy.fft.ifft(spectrum, norm="ortho").astype(np.complex64), offset_hz
