@@ -1,17 +1,23 @@
 """Sets the process up for many small array operations."""
 
+import ctypes
+import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
 from threadpoolctl import threadpool_limits
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 @contextmanager
 def tuned_for_blocks() -> Iterator[None]:
-    # glibc gives each freed block of a megabyte back to the system, and faults it in again for the
-    # next one, until it has seen a larger block freed. That would double the cost of an FFT.
-    np.empty(16 << 20, np.uint8)
+    if platform.libc_ver()[0] == "glibc":
+        # Left alone, glibc returns each freed megabyte to the system and faults it in again, which
+        # doubles the cost of an FFT. One arena keeps the threads from each holding their own spare.
+        libc = ctypes.CDLL(None)
+        for option, value in (_M_MMAP_THRESHOLD, 16 << 20), (_M_TRIM_THRESHOLD, 48 << 20), (_M_ARENA_MAX, 1):
+            libc.mallopt(option, value)
     # The matrix products are too small to gain from BLAS's threads, which spin while idle.
     with threadpool_limits(1, user_api="blas"):
         yield
