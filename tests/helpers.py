@@ -89,3 +89,12 @@ def white_noise_statistics(half_bins, dwells, trials, seed):
         matrix -= matrix.mean(axis=1, keepdims=True)
         results.append((matrix.sum(axis=0) ** 2).sum(axis=0) / np.einsum("tkw,tkw->w", matrix, matrix))
     return np.concatenate(results)
+
+
+def stored(samples, datatype):
+    """Encode by the specification, without the project's code."""
+    bits = int(datatype[2:].split("_")[0])
+    values = samples.view(np.float32).astype(float) if datatype[0] == "c" else samples.real.astype(float)
+    if datatype[1] != "f":
+        values = np.rint(values * 2 ** (bits - 1)) + (2 ** (bits - 1) if datatype[1] == "u" else 0)
+    return values.astype(f"{'>' if datatype.endswith('be') else '<'}{datatype[1]}{bits // 8}").tobytes()

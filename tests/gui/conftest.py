@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QThread, QTimer
 from tests.gui.driver import Driver
 from tests.helpers import capture, noise, tone, write_pair
 from workbench.gui.application import open_window, qt_application
+from workbench.gui.views import dialogs
 from workbench.storage.preferences import Preferences
 
 
@@ -17,13 +18,13 @@ def preferences(tmp_path):
 
 
 @pytest.fixture
-def app(qtbot, preferences, caplog):
+def app(qtbot, preferences, caplog, private_home):
     """The real window. A test fails if a job crashes, or if closing leaves a thread or a timer running."""
     threads = {thread for thread in threading.enumerate() if not thread.daemon}
-    with qt_application() as application, open_window(preferences) as window:
+    with qt_application() as application, open_window(preferences, private_home / "recovery") as window:
         qtbot.waitExposed(window)
         yield Driver(window)
-        assert window.close()
+        window.close_at_once()
         assert not [thread for thread in window.workspace.findChildren(QThread) if thread.isRunning()]
         assert not [timer for timer in window.workspace.findChildren(QTimer) if timer.isActive()]
         assert {thread for thread in threading.enumerate() if not thread.daemon} <= threads
@@ -32,6 +33,21 @@ def app(qtbot, preferences, caplog):
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     assert not [record for record in caplog.get_records("call") if record.levelno >= logging.ERROR]
+
+
+@pytest.fixture
+def answers(monkeypatch):
+    """What the user will answer to each question or save dialog, in turn."""
+    waiting = []
+
+    def ask(parent, question, *offered):
+        assert waiting[0] is None or waiting[0] in offered
+        return waiting.pop(0)
+
+    monkeypatch.setattr(dialogs, "ask", ask)
+    monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", lambda *_: (str(waiting.pop(0)), ""))
+    yield waiting
+    assert not waiting
 
 
 @pytest.fixture

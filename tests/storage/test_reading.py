@@ -7,20 +7,11 @@ import sigmf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.helpers import capture, noise, tone, write_pair
+from tests.helpers import capture, noise, stored, tone, write_pair
 from workbench import RecordingError, WorkbenchError, open_recording
 from workbench.bundled import DEMOS
 from workbench.sources.file import file_timeline
 from workbench.storage.formats import DATATYPES, sample_format
-
-
-def stored(samples, datatype):
-    """Encode by the specification, without the project's code."""
-    bits = int(datatype[2:].split("_")[0])
-    values = samples.view(np.float32).astype(float) if datatype[0] == "c" else samples.real.astype(float)
-    if datatype[1] != "f":
-        values = np.rint(values * 2 ** (bits - 1)) + (2 ** (bits - 1) if datatype[1] == "u" else 0)
-    return values.astype(f"{'>' if datatype.endswith('be') else '<'}{datatype[1]}{bits // 8}").tobytes()
 
 
 def test_there_are_28_datatypes():

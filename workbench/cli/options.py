@@ -52,6 +52,10 @@ def add_overwrite(parser: Parser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
 
 
+def add_annotate(parser: Parser, what: str) -> None:
+    parser.add_argument("--annotate", action="store_true", help=f"save {what} as annotations, in place of the last")
+
+
 def add_source(parser: Parser, nargs: str | None = None) -> None:
     names = "a recording, rtlsdr[:INDEX or SERIAL], rtl_tcp://HOST:PORT or sim[:SCENE]"
     parser.add_argument("source", metavar="SOURCE", nargs=nargs, help=names)
@@ -65,6 +69,9 @@ def add_source_options(parser: Parser) -> None:
     group.add_argument(
         "--format", type=typed(lambda name: sample_format(name).name), help="a SigMF datatype, such as cu8"
     )
+    group.add_argument("--recording", metavar="NAME", help="a name or number within an archive or collection")
+    group.add_argument("--input-channel", type=COUNT, metavar="N", help="one of a file's channels, from 0")
+    group.add_argument("--swap-iq", action="store_true", default=None, help="for a file that stores Q before I")
     group.add_argument("--start", type=SECONDS, default=0.0, metavar="TIME", help="skip this much")
     group.add_argument("--duration", type=SECONDS, metavar="TIME", help="use only this much")
     group.add_argument("--gain", type=typed(_parse_gain), metavar="DB", help="a dongle's gain, or auto (default)")
@@ -91,7 +98,7 @@ def add_tuning_options(parser: Parser) -> None:
 
 
 def overrides_from(args: argparse.Namespace) -> Overrides:
-    return Overrides(args.rate, args.center, args.format)
+    return Overrides(args.rate, args.center, args.format, args.recording, args.input_channel, args.swap_iq)
 
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:

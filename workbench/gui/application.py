@@ -29,10 +29,11 @@ def run_window(request: OpenRequest) -> None:
     with qt_application() as application:
         folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericConfigLocation)
         preferences = Preferences(Path(folder) / NAME / "settings.json")
-        with open_window(preferences) as window:
+        data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
+        with open_window(preferences, Path(data) / NAME / "recovery") as window:
             window.workspace.open(request)
             for number in signal.SIGINT, signal.SIGTERM:
-                signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close))
+                signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_at_once))
             application.exec()
         preferences.save()
 
@@ -77,8 +78,8 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 
 @contextmanager
-def open_window(preferences: Preferences) -> Iterator[MainWindow]:
-    workspace = Workspace(preferences)
+def open_window(preferences: Preferences, journals: Path | None = None) -> Iterator[MainWindow]:
+    workspace = Workspace(preferences, journals)
     try:
         window = MainWindow(workspace)
         window.show()

@@ -1,5 +1,6 @@
 """The detector at any moment of a timeline, in any order. It shares its steps with `Detector`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.watch import Watch
 from workbench.sensing.detector import Decision, decisions_from
+from workbench.sensing.dwells import Dwells
 from workbench.sensing.frontend import FrontEnd
 from workbench.sensing.plan import Plan, require_length
 from workbench.sensing.statistic import Windows, covariance, window_statistics
@@ -79,7 +81,7 @@ class SegmentAnalysis:
         self.tile_size = max(1, min(tile_samples // plan.hop_samples, _TILE_CELLS // (plan.bins * plan.dwells)))
         self.windows = cache.cached(
             (dwell_key, plan.dwells, plan.hop, self.tile_size),
-            self._compute_windows,
+            partial(_windows_of, self.dwells, plan),
             self.tile_size,
             self.decisions,
             segment.growing,
@@ -101,7 +103,7 @@ class SegmentAnalysis:
         matrix = covariance(dwells.power.T / (dwells.power.max() or 1.0))
         return Moment(plan, self.offset_hz, decision, dwells.power.T, matrix / (matrix.diagonal().mean() or 1.0))
 
-    def _compute_windows(self, first: int, count: int) -> Windows:
-        plan = self.plan
-        dwells = self.dwells(first * plan.hop, (count - 1) * plan.hop + plan.dwells)
-        return window_statistics(dwells, plan.dwells, plan.hop)
+
+def _windows_of(dwells: Callable[[int, int], Dwells], plan: Plan, first: int, count: int) -> Windows:
+    # Not a method: a reference cycle would keep seconds of live samples until the next collection.
+    return window_statistics(dwells(first * plan.hop, (count - 1) * plan.hop + plan.dwells), plan.dwells, plan.hop)

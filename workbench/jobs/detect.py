@@ -36,6 +36,7 @@ class DetectJob:
         self._feed, self._warn = feed, warn
         self._warned: set[str] = set()
         self.timeline = feed.first
+        self.progress = 0.0  # through a file, from 0 to 1
         self.plan = make_plan(feed.settings, self.timeline.sample_rate)
         if not feed.stream:
             require_length(self.plan, max(segment.length for segment in self.timeline.segments))
@@ -62,6 +63,7 @@ class DetectJob:
             for start in range(segment.start, segment.stop, _BLOCK_SAMPLES):
                 block = timeline.read(start, min(_BLOCK_SAMPLES, segment.stop - start))
                 self._check_clipping(block)
+                self.progress = (start - timeline.start) / (timeline.stop - timeline.start)
                 yield timeline, detector.feed(block)
             yield timeline, detector.finish()
 

@@ -19,5 +19,6 @@ def describe(recording: Recording) -> dict[str, Any]:
         "datetime": began and fields.format_timestamp(began),
         "captures": len(recording.captures),
         "annotations": recording.annotation_count,
+        "recordings": list(recording.members) or None,
         "description": recording.global_text("core:description") or None,
     }

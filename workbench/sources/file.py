@@ -3,6 +3,8 @@
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
+
 from workbench.errors import RecordingError, SettingsError
 from workbench.sensing.settings import require_finite
 from workbench.sources.timeline import Timeline
@@ -38,3 +40,13 @@ def _clipped(segment: Segment, start: int, stop: int, rate: float) -> Segment:
     skipped = max(0, start - segment.start)
     time = segment.time and segment.time + timedelta(seconds=skipped / rate)
     return replace(segment, start=segment.start + skipped, stop=min(stop, segment.stop), time=time)
+
+
+def blank_timeline(recording: Recording, sample_count: int) -> Timeline:
+    """Return silence in place of missing data, so that annotations still have somewhere to lie."""
+    rate, silence = (
+        recording.require_rate(),
+        recording.format.encode(np.zeros(1, np.complex64 if recording.format.is_complex else np.float32)),
+    )
+    segments = segments_of(recording.captures, sample_count, rate)
+    return Timeline(object(), rate, recording.format, segments, lambda _, count: np.tile(silence, count))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 from workbench.storage import fields
@@ -19,7 +20,11 @@ class Capture:
     time: datetime | None = None
     global_index: int | None = None
     header_bytes: int = 0
-    receiver: Mapping[str, Any] = field(default_factory=dict)
+    entry: Fields = field(default_factory=dict)  # as it was written
+
+    @property
+    def receiver(self) -> dict[str, Any]:
+        return {name: self.entry[f"scs:{name}"] for name in _RECEIVER_KEYS if f"scs:{name}" in self.entry}
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ def read_captures(document: Fields, first_index: int, notes: list[str]) -> list[
             time=fields.timestamp(entry, "core:datetime"),
             global_index=fields.count(entry, "core:global_index"),
             header_bytes=fields.count(entry, "core:header_bytes") or 0,
-            receiver={name: entry[f"scs:{name}"] for name in _RECEIVER_KEYS if f"scs:{name}" in entry},
+            entry=entry,
         )
         for entry in entries
     ]
@@ -62,6 +67,8 @@ def read_captures(document: Fields, first_index: int, notes: list[str]) -> list[
     if not captures:
         return [Capture(0)]
 
+    if any(before.start > after.start for before, after in pairwise(captures)):
+        notes.append("The captures are out of order: sorted them.")
     captures.sort(key=lambda capture: capture.start)
     if captures[0].start >= first_index:
         captures = [replace(capture, start=capture.start - first_index) for capture in captures]

@@ -10,7 +10,7 @@ from workbench.storage.fields import Fields
 
 DECLARATION = {"name": "scs", "version": "1.0.0", "optional": True}
 GENERATOR = "scs-workbench"
-DETECTOR_KEY = "scs:detector"
+DETECTOR_KEY, SWAP_KEY = "scs:detector", "scs:swap_iq"
 
 
 def declare(header: Fields) -> None:

@@ -14,8 +14,8 @@ _LARGEST_INDEX = 1 << 63
 def number(fields: Fields, key: str) -> float | None:
     """Return a finite number, which may have been saved as a string; None if the key is absent or null."""
     value = fields.get(key)
-    if value is None:
-        return None
+    if value is None or (type(value) is float and math.isfinite(value)):
+        return value
     try:
         if not isinstance(value, bool) and math.isfinite(float(value)):
             return float(value)
@@ -46,7 +46,8 @@ def timestamp(fields: Fields, key: str) -> datetime | None:
     value = fields.get(key)
     try:
         moment = datetime.fromisoformat(re.sub(r"\s*(UTC|z)$", "Z", value.strip()))  # type: ignore[union-attr]
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return moment if 1900 <= moment.year < 3000 else None
     except (AttributeError, ValueError, OverflowError):
         return None
 

@@ -3,7 +3,9 @@
 import os
 from pathlib import Path
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
+SIGMF_VERSION = "1.2.5"
+META, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
+ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.bz2", ".sigmf.zip")
 
 
 def base_of(path: Path) -> Path:

@@ -13,6 +13,7 @@ from workbench.storage.captures import Capture
 from workbench.storage.dataset import Dataset
 from workbench.storage.fields import Fields
 from workbench.storage.formats import SampleFormat
+from workbench.storage.metadata_file import MetadataFile, ReadOnlyError
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,6 +31,15 @@ class Recording:
     captures: tuple[Capture, ...] = field(repr=False)
     dataset: Dataset | None = field(repr=False)  # None for metadata without data
     document: Fields = field(repr=False)
+    metadata: MetadataFile | None = field(default=None, repr=False)  # where edits go; None in an archive
+    channel: int = 0
+    swap_iq: bool = False
+    members: tuple[str, ...] = ()  # the recordings in its archive or collection
+    member: int = 0
+
+    @property
+    def stem(self) -> str:
+        return self.path.name.partition(".sigmf")[0] if ".sigmf" in self.path.name else self.path.stem
 
     @property
     def datatype(self) -> str:
@@ -54,8 +64,14 @@ class Recording:
 
     def require_rate(self) -> float:
         if self.sample_rate is None:
-            raise MissingDetailError(f"{self.path.name} does not state its sample rate. Give --rate.", "rate")
+            why = next((f" {note}" for note in self.notes if " rate" in note), "")
+            raise MissingDetailError(f"{self.path.name} does not settle its sample rate.{why} Give --rate.", "rate")
         return self.sample_rate
+
+    def require_metadata(self) -> MetadataFile:
+        if self.metadata is None:
+            raise ReadOnlyError(f"{self.path.name} is an archive or a demo, and those are never rewritten.")
+        return self.metadata
 
     def require_dataset(self) -> Dataset:
         if self.dataset is None:
@@ -63,7 +79,11 @@ class Recording:
         return self.dataset
 
     def require_apart_from(self, *outputs: Path) -> None:
-        own = [self.path, *([self.dataset.data.path] if self.dataset else [])]
+        own = [
+            self.path,
+            *([self.metadata.path] if self.metadata else []),
+            *([self.dataset.data.path] if self.dataset else []),
+        ]
         for output in outputs:
             if output.exists() and any(path.exists() and output.samefile(path) for path in own):
                 raise RecordingError(f"{output.name} belongs to the recording being read. Choose another name.")
@@ -80,5 +100,8 @@ class Recording:
         stored = dataset.read(start, left if count is None else min(count, left))
         if self.channels > 1:
             frames = stored.reshape(-1, self.channels, self.format.sample_bytes)
-            stored = np.ascontiguousarray(frames[:, 0]).ravel()
+            stored = np.ascontiguousarray(frames[:, self.channel]).ravel()
+        if self.swap_iq:
+            pairs = stored.view(f"u{self.format.component.itemsize}").reshape(-1, 2)
+            stored = np.ascontiguousarray(pairs[:, ::-1]).ravel().view(np.uint8)
         return stored

@@ -6,10 +6,11 @@ sigmf-python is not used for this: it hashes whole files and returns wrong sampl
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from workbench.errors import MissingDetailError, RecordingError
+from workbench.errors import MissingDetailError, RecordingError, SettingsError
 from workbench.storage import fields
-from workbench.storage.captures import read_captures
+from workbench.storage.captures import Capture, read_captures
 from workbench.storage.dataset import ByteRange, Dataset
+from workbench.storage.extension import SWAP_KEY
 from workbench.storage.fields import Fields
 from workbench.storage.formats import sample_format
 from workbench.storage.recording import Recording
@@ -24,6 +25,9 @@ class Overrides:
     rate: float | None = None
     center: float | None = None
     datatype: str | None = None
+    member: str | None = None  # of an archive or a collection
+    channel: int | None = None
+    swap_iq: bool | None = None
 
 
 def global_fields(document: Fields) -> Fields:
@@ -44,9 +48,14 @@ def build_recording(
     channels = fields.count(header, "core:num_channels") or 1
     if channels > MAX_CHANNELS:
         raise RecordingError(f"{channels:,} channels is past the limit of {MAX_CHANNELS:,}.")
-    if channels > 1:
-        notes.append(f"Reading the first of {channels} channels.")
+    if channels > 1 and overrides.channel is None:
+        notes.append(f"Reading the first of {channels} channels; choose with --input-channel.")
+    if not 0 <= (overrides.channel or 0) < channels:
+        raise SettingsError(f"There is no input channel {overrides.channel}: they run from 0 to {channels - 1}.")
+    if overrides.swap_iq and not stored_as.is_complex:
+        raise SettingsError("The samples are real, so there is no I and Q to swap.")
     fields.objects(document, "annotations")
+    notes += _departures(document, header)
 
     captures = read_captures(document, fields.count(header, "core:offset") or 0, notes)
     if overrides.center is not None:
@@ -65,8 +74,11 @@ def build_recording(
             notes.append(f"Ignored {dataset.spare_bytes} byte(s) at the end, less than one sample.")
     return Recording(
         path=path,
-        sample_rate=overrides.rate or _stated_rate(header, notes),
+        sample_rate=overrides.rate or _stated_rate(header, captures[0], notes),
         channels=channels,
+        channel=overrides.channel or 0,
+        swap_iq=stored_as.is_complex
+        and (header.get(SWAP_KEY) is True if overrides.swap_iq is None else overrides.swap_iq),
         notes=tuple(notes),
         format=stored_as,
         captures=tuple(captures),
@@ -75,9 +87,25 @@ def build_recording(
     )
 
 
-def _stated_rate(header: Fields, notes: list[str]) -> float | None:
+def _departures(document: Fields, header: Fields) -> list[str]:
+    notes = []
+    if not (version := fields.text(header, "core:version")).lstrip("v").startswith("1."):
+        notes.append(f"{f'SigMF version {version[:20]}' if version else 'No SigMF version'}: read it as version 1.")
+    if "annotations" not in document:
+        notes.append('No "annotations" section: assumed none.')
+    declared = header.get("core:extensions")
+    entries = [entry for entry in declared if isinstance(entry, dict)] if isinstance(declared, list) else []
+    if required := [fields.text(entry, "name")[:40] for entry in entries if entry.get("optional") is False]:
+        notes.append(f"It requires extensions that are not supported, so may be misread: {', '.join(required[:8])}.")
+    return notes
+
+
+def _stated_rate(header: Fields, first: Capture, notes: list[str]) -> float | None:
     try:
         rate = fields.number(header, "core:sample_rate")
+        for key in "core:sample_rate", "core:sampling_rate":
+            if rate is None and (rate := fields.number(first.entry, key)):
+                notes.append(f"Took the sample rate from the first capture's {key}, as early versions had it.")
     except RecordingError as error:
         notes.append(f"Ignored the sample rate: {error}")
         return None

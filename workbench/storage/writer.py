@@ -4,7 +4,6 @@ The metadata is complete before the first sample and is replaced atomically, and
 system unbuffered. So killing the process loses nothing that was handed over.
 """
 
-import json
 import os
 import shutil
 import time
@@ -20,9 +19,9 @@ from workbench.storage.atomic import write_atomically
 from workbench.storage.extension import GENERATOR, declare
 from workbench.storage.fields import Fields
 from workbench.storage.formats import SampleFormat
-from workbench.storage.names import DATA, META, base_of
+from workbench.storage.metadata_file import serialise
+from workbench.storage.names import DATA, META, SIGMF_VERSION, base_of
 
-SIGMF_VERSION = "1.2.5"
 _SYNC_S = 0.5
 _RESERVE_BYTES = 1 << 18
 
@@ -117,4 +116,4 @@ class PairWriter:
     def _save_metadata(self) -> None:
         annotations = sorted(self._annotations, key=lambda annotation: annotation["core:sample_start"])
         document = {"global": self._header, "captures": self._captures, "annotations": annotations}
-        write_atomically(self.meta_path, json.dumps(document, indent=2).encode())
+        write_atomically(self.meta_path, serialise(document))

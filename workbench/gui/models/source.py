@@ -47,11 +47,15 @@ class SourceModel(QObject):
         """Whether what is on show is still arriving."""
         return self.stream is not None and self._starting is None
 
+    @property
+    def opening(self) -> bool:
+        return self._lane.busy
+
     def open(self, request: OpenRequest, preferred: Settings) -> None:
         self._request = request
         self._lane.cancel()
         if not is_live(request.source):
-            self._lane.call(open_for_exploring, request, preferred)
+            self._lane.call(open_for_exploring, request, preferred, self._lane.checkpoint())
             return
         settings = replace(preferred, **request.given)
         try:

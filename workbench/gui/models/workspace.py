@@ -1,10 +1,19 @@
 """All of one window's models, and how opening a source resets them."""
 
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
 from PySide6.QtCore import QObject
 
 from workbench.bundled import DEMOS
 from workbench.errors import WorkbenchError
+from workbench.gui.models.annotation_table import AnnotationTable
+from workbench.gui.models.boxes import BoxesModel
 from workbench.gui.models.detection import DetectionModel
+from workbench.gui.models.document import DocumentModel
 from workbench.gui.models.dongles import DonglesModel
 from workbench.gui.models.monitor import MonitorModel
 from workbench.gui.models.notices import Level, Notices
@@ -13,14 +22,18 @@ from workbench.gui.models.playback import PlaybackModel
 from workbench.gui.models.receiver import ReceiverModel
 from workbench.gui.models.recording import RecordingModel
 from workbench.gui.models.source import SourceModel
+from workbench.gui.models.task import Task, Tasks
 from workbench.gui.models.tuning import TuningModel
 from workbench.gui.models.viewport import Viewport
+from workbench.gui.models.whole_file import WholeFileModel
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.opening import Opened
 from workbench.jobs.request import OpenRequest
 from workbench.jobs.starting_point import strongest_line_near
+from workbench.jobs.verify import verify_checksum
 from workbench.jobs.watch import Watch
 from workbench.sensing.settings import Settings
+from workbench.storage.annotations import Box
 from workbench.storage.preferences import Preferences
 from workbench.units import format_offset
 
@@ -31,12 +44,12 @@ _CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this fa
 
 
 class Workspace(QObject):
-    def __init__(self, preferences: Preferences, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, preferences: Preferences, journals: Path | None = None) -> None:
+        super().__init__()
         self.preferences = preferences
         self.workers = workers = Workers(self)
         self.notices = Notices(self)
-        self.source = SourceModel(workers.reading, self)
+        self.source = SourceModel(workers.opening, self)
         self.tuning = TuningModel(preferences, self)
         self.viewport = Viewport(self)
         self.playback = PlaybackModel(self.source, self.tuning, self)
@@ -44,7 +57,7 @@ class Workspace(QObject):
         self.detection = DetectionModel(*inputs, workers.processing)
         self.pictures = PicturesModel(*inputs, workers)
 
-        self.dongles = DonglesModel(workers.devices, self)
+        self.dongles = DonglesModel(workers.opening, self)
         live = self.source, self.tuning, self.notices, preferences
         self.receiver, self.recording = ReceiverModel(*live), RecordingModel(*live)
         self.monitor = MonitorModel(
@@ -57,6 +70,16 @@ class Workspace(QObject):
             self.detection.cache,
         )
 
+        self.tasks = Tasks(workers.background, self.notices)
+        self.document = DocumentModel(self.source, self.notices, journals)
+        self.boxes = BoxesModel(self.source, self.document, self.notices, workers.background)
+        self.annotation_table = AnnotationTable(self.source, self.boxes, self.notices)
+        self.whole_file = WholeFileModel(self.source, self.tuning, self.playback, self.document, self.tasks)
+        #: Asked before the open recording is left; the window puts its question about unsaved edits here.
+        self.may_leave: Callable[[], bool] = lambda: True
+
+        self._verifying = Task(self.tasks)
+        self._place_to_keep: tuple[OpenRequest, float, float, float] | None = None
         self._followed_s = 0.0
         self._line_lane = workers.reading.lane(self._centre_band, self._report_no_line)
         self.source.grew.connect(self._follow_stream)
@@ -70,8 +93,29 @@ class Workspace(QObject):
         self.notices.show("preferences", preferences.problem)
 
     def open(self, request: OpenRequest) -> None:
-        # Remembered settings could make the demo show nothing.
-        self.source.open(request, self.preferences.settings if request.source else Settings())
+        if self.may_leave():
+            # Remembered settings could make the demo show nothing.
+            self.source.open(request, self.preferences.settings if request.source else Settings())
+
+    def reopen(self, **changes: Any) -> None:
+        """Open the same recording in another way, keeping the tuning, the place and any edits."""
+        if self.source.current:
+            request = replace(self.source.current.request, watch=self.tuning.watch, given=asdict(self.tuning.settings))
+            request = replace(request, **changes)
+            self._place_to_keep = request, self.viewport.time.low, self.viewport.time.high, self.playback.sample
+            self.source.open(request, self.tuning.settings)
+
+    def show_box(self, box: Box) -> None:
+        if timeline := self.source.timeline:
+            self.playback.hold_at((box.start + box.stop) / 2 / timeline.sample_rate)
+            view, (lower, upper) = self.viewport.frequency, self.boxes.edges_of(box)
+            if upper < view.low or lower > view.high:
+                view.centre_on((lower + upper) / 2)
+
+    def verify(self) -> None:
+        if recording := self.document.recording:
+            done = partial(self.notices.show, "source", "The samples match core:sha512.", Level.INFO)
+            self._verifying.start("Checking core:sha512", verify_checksum(recording), done)
 
     def watch(self, watch: Watch) -> None:
         """Watch what the user typed, and bring it into view. Raises SettingsError if the source lacks it."""
@@ -112,6 +156,7 @@ class Workspace(QObject):
         self.playback.set_playing(False)
         self.source.close()
         self.recording.close()
+        self.document.close()
         self.workers.stop()
 
     def _centre_band(self, offset_hz: float) -> None:
@@ -146,12 +191,18 @@ class Workspace(QObject):
         limits = start_s, max(stop_s, start_s + first_view) if timeline.live else stop_s
         self.viewport.time.reset(limits, 256 / rate, first_view)
         self._line_lane.cancel()
+        self._verifying.cancel()
         self.playback.seek(timeline.start)
         self.pictures.refresh()
         self.notices.show("source", " ".join(opened.notes), Level.INFO)
         if opened.recording and opened.recording.path not in DEMOS.values():
             self.preferences.remember_recent(str(opened.recording.path.absolute()))
-        self.playback.set_playing(timeline.live or stop_s - start_s >= _SHORTEST_TO_PLAY_S)
+        if self._place_to_keep and self._place_to_keep[0] is opened.request:
+            self.viewport.time.show(*self._place_to_keep[1:3])
+            self.playback.seek(self._place_to_keep[3])
+        else:
+            has_samples = opened.recording is None or opened.recording.dataset is not None
+            self.playback.set_playing(timeline.live or (has_samples and stop_s - start_s >= _SHORTEST_TO_PLAY_S))
 
     def _playback_changed(self) -> None:
         self.workers.set_batching(self.playback.playing)

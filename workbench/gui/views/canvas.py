@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from workbench.gui.views.theme import theme, translucent
 
@@ -34,6 +36,33 @@ class Canvas:
         x, y = self.x(left), self.y(top)
         return QRectF(x, y, max(1.0, self.x(right) - x), max(1.0, self.y(bottom) - y)).intersected(self._drawable)
 
+    def rects(self, left: Any, right: Any, bottom: Any, top: Any) -> list[QRectF]:
+        xs, ys = self._pixel_bounds(left, right, bottom, top)
+        sides = np.column_stack([xs[0], ys[0], np.maximum(1, xs[1] - xs[0]), np.maximum(1, ys[1] - ys[0])])
+        return [QRectF(*box) for box in sides.tolist()]
+
+    def cover(self, left: Any, right: Any, bottom: Any, top: Any, colour: Colour) -> None:
+        """Tint what any of the boxes covers. This costs much the same for any number of them."""
+        area, cell = self._drawable, 2
+        xs, ys = self._pixel_bounds(left, right, bottom, top)
+        (x0, x1), (y0, y1) = ((xs - area.left()) / cell).astype(int), ((ys - area.top()) / cell).astype(int)
+        rows, columns = int(area.height() / cell) + 2, int(area.width() / cell) + 2
+        corners = np.concatenate([y * columns + x for y in (y0, y1 + 1) for x in (x0, x1 + 1)])
+        steps = np.bincount(corners, np.repeat([1, -1, -1, 1], len(x0)), rows * columns).reshape(rows, columns)
+        covered = steps.cumsum(axis=0).cumsum(axis=1) > 0.5
+        pixels = covered * np.uint32(translucent(QColor(colour).name(), 0.55).rgba())
+        image = QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32)
+        self.painter.drawImage(QRectF(area.left(), area.top(), cell * columns, cell * rows), image)
+
+    def _pixel_bounds(self, left: Any, right: Any, bottom: Any, top: Any) -> tuple[Any, Any]:
+        area = self._drawable
+        xs = np.clip([self.x(left), self.x(right)], area.left(), area.right())
+        return xs, np.clip([self.y(top), self.y(bottom)], area.top(), area.bottom())
+
+    def curve(self, xs: Any, ys: Any, colour: Colour) -> None:
+        self.painter.setPen(QColor(colour))
+        self.painter.drawPath(pg.arrayToQPath(self.x(xs), self.y(ys), connect="finite"))
+
     def vertical(self, value: float, colour: Colour, width: int = 1) -> None:
         if self.area.left() - width <= (x := self.x(value)) <= self.area.right() + width:
             self.painter.fillRect(QRectF(x - width / 2, self.area.top(), width, self.area.height()), QColor(colour))
@@ -59,10 +88,16 @@ class Canvas:
         self.painter.setPen(QPen(QColor(colour), 4))
         self.painter.drawPointsNp(self.x(xs), self.y(ys))
 
-    def caption(self, text: str, corner: QPointF, colour: Colour) -> None:
-        """Write plain text on a backing, with its bottom left corner at these pixels."""
+    def caption(self, text: str, corner: QPointF, colour: Colour, avoiding: list[QRectF] | None = None) -> None:
+        """Write plain text on a backing, up and right of `corner` if that fits, and not over an earlier one."""
         metrics = self.painter.fontMetrics()
-        box = QRectF(corner.x(), corner.y() - metrics.height(), metrics.horizontalAdvance(text) + 6, metrics.height())
+        width, height = metrics.horizontalAdvance(text) + 6, metrics.height()
+        left = max(self.area.left(), min(corner.x(), self.area.right() - width))
+        box = QRectF(left, max(self.area.top(), corner.y() - height), width, height)
+        if avoiding is not None:
+            if any(box.intersects(other) for other in avoiding):
+                return
+            avoiding.append(box)
         self.painter.fillRect(box, translucent(theme().plot, 0.7))
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -29,7 +29,6 @@ class Entry(QLineEdit):
     def __init__(self, name: str, apply: Callable[[str], None], notices: Notices) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setMaxLength(200)
         self._apply, self._notices, self._shown = apply, notices, ""
         self.editingFinished.connect(self._commit)
 
@@ -43,7 +42,7 @@ class Entry(QLineEdit):
             self.setText(text)
 
     def _commit(self) -> None:
-        if self.text() != self._shown:
+        if self.isModified() and self.text() != self._shown:
             self.setModified(False)
             try:
                 self._apply(self.text().strip())

@@ -11,15 +11,19 @@ from workbench.errors import MissingDetailError, WorkbenchError
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.actions import add_action
 from workbench.gui.views.details_dialog import DetailsDialog
+from workbench.gui.views.saving import Saving
 from workbench.gui.views.text import menu_text
 from workbench.jobs.request import OpenRequest
+from workbench.storage.names import ARCHIVES, COLLECTION, META
+from workbench.storage.raw import RAW_DATATYPES
 from workbench.storage.sigmf_reader import Overrides
 
-_FILTER = "SigMF recordings (*.sigmf-meta *.sigmf-data);;All files (*)"
+_SUFFIXES = META, COLLECTION, *ARCHIVES, *RAW_DATATYPES, ".wav", ".raw"
+_FILTER = f"Recordings ({' '.join(f'*{suffix}' for suffix in _SUFFIXES)});;All files (*)"
 
 
 class FileMenu(QMenu):
-    def __init__(self, workspace: Workspace, window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, exports: QMenu, window: QWidget) -> None:
         super().__init__("&File", window)
         self._workspace, self._window = workspace, window
         self.open_action = add_action(self, "&Open…", self._choose_file, "Ctrl+O")
@@ -29,12 +33,34 @@ class FileMenu(QMenu):
         for title, path in DEMOS.items():
             add_action(self.demos, title, partial(self.open_path, str(path)))
         self.addSeparator()
+        self.saving = Saving(workspace, window)
+        self.save = add_action(self, "&Save", self.saving.save, "Ctrl+S")
+        self.save_as = add_action(self, "Save &as…", self.saving.save_as, "Ctrl+Shift+S")
+        self.addMenu(exports)
+        self.addSeparator()
+        self.swap = add_action(self, "S&wap I and Q", self._swap_iq, checkable=True)
+        self.verify = add_action(self, "&Verify the checksum", workspace.verify)
+        workspace.document.changed.connect(self._show_state)
+        self._show_state()
+        self.addSeparator()
         self.quit_action = add_action(self, "&Quit", window.close, "Ctrl+Q")
         self.asks_for_details = True
         workspace.source.open_failed.connect(self._ask_or_report)
 
     def open_path(self, path: str) -> None:
         self._workspace.open(OpenRequest(path))
+
+    def _swap_iq(self) -> None:
+        if opened := self._workspace.source.current:
+            self._workspace.reopen(overrides=replace(opened.request.overrides, swap_iq=self.swap.isChecked()))
+
+    def _show_state(self) -> None:
+        recording = self._workspace.document.recording
+        for action in self.save, self.save_as:
+            action.setEnabled(recording is not None)
+        self.swap.setEnabled(bool(recording and recording.format.is_complex))
+        self.swap.setChecked(bool(recording and recording.swap_iq))
+        self.verify.setEnabled(bool(recording and recording.global_text("core:sha512")))
 
     def _choose_file(self) -> None:
         recent = self._workspace.preferences.recent

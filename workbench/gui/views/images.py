@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from workbench.storage.atomic import write_atomically
 
@@ -11,4 +13,19 @@ from workbench.storage.atomic import write_atomically
 def save_widget(widget: QWidget, path: Path) -> None:
     buffer = QBuffer()
     widget.grab().save(buffer, "PNG")
+    write_atomically(path, bytes(buffer.data().data()))
+
+
+def save_plot(plot: QGraphicsView, path: Path) -> None:
+    if path.suffix.lower() != ".svg":
+        save_widget(plot, path)
+        return
+    buffer, generator = QBuffer(), QSvgGenerator()
+    generator.setOutputDevice(buffer)
+    generator.setSize(plot.size())
+    generator.setViewBox(plot.rect())
+    generator.setResolution(plot.logicalDpiX())
+    with QPainter(generator) as painter:
+        painter.setFont(plot.font())
+        plot.render(painter)
     write_atomically(path, bytes(buffer.data().data()))

@@ -1,5 +1,6 @@
 """The window: menus, a side bar of controls, and the plots."""
 
+from functools import partial
 from typing import cast
 
 from PySide6.QtCore import QByteArray, QEvent, Qt
@@ -9,6 +10,9 @@ from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QToolButton, Q
 from workbench.bundled import RESOURCES
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.actions import belongs_to
+from workbench.gui.views.choosers import Choosers
+from workbench.gui.views.edit_menu import EditMenu
+from workbench.gui.views.export_menu import Exporter, ExportMenu
 from workbench.gui.views.file_menu import FileMenu
 from workbench.gui.views.help_menu import HelpMenu
 from workbench.gui.views.messages import FailureBanner, NoticeLine, StatusBar
@@ -19,6 +23,9 @@ from workbench.gui.views.source_menu import SourceMenu
 from workbench.gui.views.text import Readout
 from workbench.gui.views.theme import apply_theme
 from workbench.gui.views.view_menu import ViewMenu
+from workbench.jobs.request import OpenRequest
+from workbench.storage.journal import recordings_with_edits
+from workbench.storage.sigmf_reader import Overrides
 from workbench.units import format_frequency, format_rate
 
 FIRST_SIZE = 1366, 728  # a 1366 × 768 screen, less a title bar
@@ -39,10 +46,20 @@ class MainWindow(QMainWindow):
         self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
         self.status = StatusBar(workspace)
         self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
-        self.file_menu, self.playback_menu = FileMenu(workspace, self), PlaybackMenu(workspace, self)
+        self.exporter, self.choosers = Exporter(workspace, self), Choosers(workspace)
+        self.export_menu = ExportMenu(workspace, self.exporter, self.page.plots, self)
+        self.file_menu, self.edit_menu = FileMenu(workspace, self.export_menu, self), EditMenu(workspace, self)
+        self.playback_menu = PlaybackMenu(workspace, self)
         self.source_menu = SourceMenu(workspace, self)
         self.view_menu = ViewMenu(workspace, self.reset_layout, self)
-        for menu in self.file_menu, self.source_menu, self.playback_menu, self.view_menu, HelpMenu(self):
+        for menu in (
+            self.file_menu,
+            self.edit_menu,
+            self.source_menu,
+            self.playback_menu,
+            self.view_menu,
+            HelpMenu(self),
+        ):
             self.menuBar().addMenu(menu)
         self._build_tool_bar()
         self._lay_out()
@@ -53,7 +70,16 @@ class MainWindow(QMainWindow):
             plot.setAcceptDrops(False)  # or the plots would keep a dropped file from the window
         workspace.source.opened.connect(self._show_source)
         workspace.playback.center_changed.connect(self._show_source)
+        workspace.document.changed.connect(self._show_source)
+        workspace.document.changed_elsewhere.connect(self._offer_to_merge)
+        workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
+        workspace.may_leave = self.file_menu.saving.may_leave
         self.page.waterfall.setFocus()
+
+    def close_at_once(self) -> None:
+        """Close with no question. Unsaved edits stay in the recovery journal."""
+        self.workspace.may_leave = lambda: True
+        self.close()
 
     def reset_layout(self) -> None:
         for split in self.findChildren(Split):
@@ -74,6 +100,9 @@ class MainWindow(QMainWindow):
             self.file_menu.open_path(paths[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.workspace.may_leave():
+            event.ignore()
+            return
         parts = {split.objectName(): split.saveState() for split in self.findChildren(Split)}
         layout = {name: bytes(state.toHex().data()).decode() for name, state in parts.items()}
         layout["window"] = bytes(self.saveGeometry().toHex().data()).decode()
@@ -96,7 +125,8 @@ class MainWindow(QMainWindow):
         bar.widgetForAction(playback.play).setMinimumWidth(self.fontMetrics().horizontalAdvance("Pause") + 24)
         bar.addWidget(playback.speed)
         bar.addSeparator()
-        bar.addAction(self.view_menu.show_all)
+        bar.addActions([self.view_menu.show_all, self.edit_menu.annotate])
+        bar.addWidget(self.choosers)
         self.source_facts.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         bar.addWidget(self.source_facts)
 
@@ -130,4 +160,17 @@ class MainWindow(QMainWindow):
         centre = f"centre {format_frequency(center_hz)}" if center_hz is not None else "centre not stated"
         facts = name, centre, format_rate(opened.timeline.sample_rate), opened.timeline.format.name
         self.source_facts.set_text("  ·  ".join(facts), "muted")
-        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} – SCS Workbench")
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SCS Workbench")
+        self.setWindowModified(self.workspace.document.modified)
+
+    def _offer_to_merge(self) -> None:
+        self.banner.report(
+            "Another program has changed this recording's metadata.", ("Load its changes", self.file_menu.saving.merge)
+        )
+
+    def _offer_recovery(self) -> None:
+        document = self.workspace.document
+        if document.journals and not document.modified and (waiting := recordings_with_edits(document.journals)):
+            path, member = waiting[0]
+            request = OpenRequest(path, Overrides(member=str(member) if member else None))
+            self.banner.report(f"Edits to {path} were never saved.", ("Open it", partial(self.workspace.open, request)))

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QStatusBar, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
 
 from workbench.errors import SourceError, WorkbenchError
 from workbench.gui.models.notices import Level
@@ -26,7 +26,7 @@ class FailureBanner(QWidget):
         dismiss.clicked.connect(self.hide)
         self.remedy = QPushButton()
         self.remedy.clicked.connect(self._run_remedy)
-        self._remedy: Callable[[], None] | None = None
+        self._remedy: Callable[[], object] | None = None
         self._workspace = workspace
         copy = named(QPushButton("Copy"), "Copy the message")
         copy.clicked.connect(lambda: QApplication.clipboard().setText(self.message.text().removeprefix("✖ ")))
@@ -40,7 +40,7 @@ class FailureBanner(QWidget):
         workspace.source.lost.connect(self._offer_to_reconnect)
         workspace.source.open_failed.connect(self._offer_to_retry)
 
-    def report(self, text: str, remedy: tuple[str, Callable[[], None]] | None = None) -> None:
+    def report(self, text: str, remedy: tuple[str, Callable[[], object]] | None = None) -> None:
         self.message.setText(f"✖ {text[:600]}")
         self.remedy.setVisible(remedy is not None)
         if remedy:
@@ -93,13 +93,33 @@ class StatusBar(QStatusBar):
             signal.connect(self._show_recording)
         for signal in workspace.source.stream_changed, workspace.playback.state_changed:
             signal.connect(self._show_position)
+        self.progress = named(QProgressBar(), "Progress")
+        self.progress.setFixedSize(self.fontMetrics().horizontalAdvance("0") * 36, self.fontMetrics().height() + 4)
+        self.cancel = QToolButton()
+        self.cancel.setText("Cancel")
+        self.cancel.setFixedHeight(self.progress.height())
+        self.cancel.clicked.connect(workspace.tasks.cancel_newest)
+        for widget in self.progress, self.cancel:
+            self.addWidget(widget)
         self.addPermanentWidget(self.pointer, 1)
+        workspace.tasks.changed.connect(self._show_tasks)
+        self._show_tasks()
+        self._show_recording()
         workspace.playback.moved.connect(self._show_position)
 
     def show_pointer(self, text: str) -> None:
         self.pointer.set_text(text)
 
+    def _show_tasks(self) -> None:
+        running = self._workspace.tasks.running
+        for widget in self.progress, self.cancel:
+            widget.setVisible(bool(running))
+        if running:
+            self.progress.setFormat(f"{running[-1].title}: %p%")
+            self.progress.setValue(round(100 * running[-1].progress))
+
     def _show_recording(self) -> None:
+        self.recording.setVisible(self._workspace.recording.active)
         self.recording.set_text(self._workspace.recording.status, "error")
 
     def _show_position(self) -> None:

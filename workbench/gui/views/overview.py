@@ -1,5 +1,7 @@
 """The whole recording in a strip. Click or drag to seek."""
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
@@ -21,15 +23,32 @@ class OverviewView(Plot):
         self.image = self.add(image_item(sequential_colours()))
         workspace.pictures.overview.changed.connect(self._show_picture)
         workspace.viewport.time.changed.connect(self._mark_visible)
+        workspace.whole_file.changed.connect(self.redraw)
         workspace.source.grew.connect(self._mark_visible)
         workspace.playback.moved.connect(self.redraw)
         self.restyle()
 
     def draw_markers(self, canvas: Canvas) -> None:
         view = self._workspace.viewport.time
+        if (highest := self._workspace.whole_file.highest) is not None:
+            self._draw_whole_trace(canvas, highest)
         if view.length < view.limits[1] - view.limits[0]:
             canvas.stripe(view.low, view.high, translucent("#ffffff", 0.2), "#ffffff")
         canvas.vertical(self._workspace.playback.time_s, "#ff9e57", width=3)
+
+    def _draw_whole_trace(self, canvas: Canvas, highest: NDArray[np.float64]) -> None:
+        """Draw T over γ on a log scale, with γ a quarter of the way up."""
+        known = np.flatnonzero(np.isfinite(highest))
+        if len(known):
+            seconds = np.interp(known + 0.5, [0, len(highest)], self._workspace.viewport.time.limits)
+            logs = np.log10(np.maximum(highest[known], 0.1))
+            heights = np.clip(0.25 + 0.7 * logs / max(0.5, logs.max()), 0.03, 1)
+            canvas.stripe(
+                *self._workspace.viewport.time.limits, translucent("#000000", 0.45), translucent("#000000", 0)
+            )
+            canvas.horizontal(0.25, "#ff9e57", dashed=True)
+            canvas.curve(seconds, heights, "#ffffff")
+            canvas.dots(seconds[logs > 0], heights[logs > 0], "#3ddc84")
 
     def readout(self, point: QPointF) -> str:
         return f"{point.x():.3f} s"

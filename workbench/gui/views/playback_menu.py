@@ -19,6 +19,12 @@ class PlaybackMenu(QMenu):
         self.forward = add_action(self, "Step &forward", partial(playback.step, 1), ".")
         self.back.setIconText("◂ Step")
         self.forward.setIconText("Step ▸")
+        whole_file = workspace.whole_file
+        self._for_files = [
+            add_action(self, "&Next detection", partial(whole_file.go_to_detection, 1), "N"),
+            add_action(self, "Pre&vious detection", partial(whole_file.go_to_detection, -1), "P", "Shift+N"),
+            add_action(self, "Detect in the &whole file", whole_file.start, "W"),
+        ]
         add_action(self, "Go to the &start", partial(playback.seek, 0), "Home")
         add_action(self, "Go to the &end", partial(playback.seek, float("inf")), "End")
         self.addSeparator()
@@ -43,7 +49,8 @@ class PlaybackMenu(QMenu):
     def _show_state(self) -> None:
         self.play.setText("&Pause" if self._playback.playing else "&Play")
         self.play.setToolTip("Play or pause (Space)")
-        self.loop.setEnabled(self._source.stream is None)
+        for action in self.loop, *self._for_files:
+            action.setEnabled(self._source.stream is None)
         self.speed.setEnabled(self._source.stream is None)
         self.loop.setChecked(self._playback.looping)
         self.speed.setCurrentIndex(SPEEDS.index(self._playback.speed))

@@ -47,6 +47,7 @@ class Plot(pg.GraphicsView):
         self._x_interval: Interval | None = None
         self._y_interval: Interval | None = None
         self._pressed_at: QPointF | None = None
+        self._modifiers = Qt.KeyboardModifier.NoModifier
         self._drag: Drag | None = None
 
     def follow(self, x: Interval | None = None, y: Interval | None = None) -> None:
@@ -119,13 +120,13 @@ class Plot(pg.GraphicsView):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed_at = event.position()
+            self._pressed_at, self._modifiers = event.position(), event.modifiers()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._pressed_at is None:
             self.viewport().setCursor(self.cursor_at(self.data_at(event.position())))
         elif self._drag is None and (event.position() - self._pressed_at).manhattanLength() > _CLICK_PIXELS:
-            self._drag = self.drag_from(self.data_at(self._pressed_at), event.modifiers())
+            self._drag = self.drag_from(self.data_at(self._pressed_at), self._modifiers)
         if self._drag:
             self._drag.move(self.data_at(event.position()))
         point = self.data_at(event.position())

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.annotations_panel import AnnotationsPanel
 from workbench.gui.views.receiver_panel import ReceiverPanel
 from workbench.gui.views.simulator_panel import SimulatorPanel, TruthView
 from workbench.gui.views.text import named
@@ -18,9 +19,16 @@ class SideBar(QWidget):
         self.verdict, self.truth = VerdictView(workspace), TruthView(workspace)
         self.tuning, self.receiver = TuningPanel(workspace), ReceiverPanel(workspace)
         self.simulator = SimulatorPanel(workspace)
+        self.annotations = AnnotationsPanel(workspace)
         self.tabs = named(QTabWidget(documentMode=True), "Controls")
         self._index_of: dict[QWidget, int] = {}
-        for panel, title in (self.tuning, "Detector"), (self.receiver, "Radio"), (self.simulator, "Scene"):
+        titles = {
+            self.tuning: "Detector",
+            self.receiver: "Radio",
+            self.simulator: "Scene",
+            self.annotations: "Annotations",
+        }
+        for panel, title in titles.items():
             scroller = named(QScrollArea(widgetResizable=True), title)
             scroller.setFrameShape(QFrame.Shape.NoFrame)
             scroller.setWidget(panel)
@@ -33,13 +41,22 @@ class SideBar(QWidget):
         column.addWidget(self.tabs, 1)
         for signal in workspace.source.stream_changed, workspace.source.opened:
             signal.connect(self._offer_tabs)
+        workspace.boxes.mode_changed.connect(self._show_annotations)
         self._offer_tabs()
+
+    def _show_annotations(self) -> None:
+        if self._workspace.boxes.annotating:
+            self.show_panel(self.annotations)
 
     def show_panel(self, panel: QWidget) -> None:
         self.tabs.setCurrentIndex(self._index_of[panel])
 
     def _offer_tabs(self) -> None:
-        offered = {self.receiver: self._workspace.source.stream, self.simulator: self._workspace.receiver.scene}
+        offered: dict[QWidget, object] = {
+            self.receiver: self._workspace.source.stream,
+            self.simulator: self._workspace.receiver.scene,
+        }
+        offered[self.annotations] = self._workspace.document.recording
         for panel, wanted in offered.items():
             if wanted is None and self.tabs.currentIndex() == self._index_of[panel]:
                 self.show_panel(self.tuning)

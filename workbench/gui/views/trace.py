@@ -44,7 +44,7 @@ def trace_line(trace: Trace) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 
 class TraceView(Plot):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Statistic T against the threshold γ", LogAxis("left", "T"), Axis("bottom", "Time (s)"))
+        super().__init__("T trace", LogAxis("left", "T"), Axis("bottom", "Time (s)"))
         self._workspace = workspace
         self.item.layout.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
         self._shade = self.add(image_item(np.zeros((256, 4), np.uint8)), z=-10)

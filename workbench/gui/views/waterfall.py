@@ -5,16 +5,21 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis, label_frequencies
 from workbench.gui.views.band import BandOverlay, frequency_text
+from workbench.gui.views.boxes import BoxOverlay
 from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import Heatmap, sequential_colours
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import Drag
-from workbench.gui.views.theme import translucent
+from workbench.gui.views.theme import theme, translucent
 from workbench.jobs.waterfall import Picture
 from workbench.sensing.spectrum import FLOOR_DB
+from workbench.units import format_frequency
 
 # These lie on the heatmap, whose colours are the same in every theme.
 _BAND_COLOUR, _DWELLS_COLOUR = "#ffffff", "#ff9e57"
+
+
+_BREAKS_UP_TO = 40
 
 
 def picture_levels(picture: Picture) -> tuple[float, float]:
@@ -26,6 +31,7 @@ class WaterfallView(Heatmap):
         super().__init__("Waterfall", Axis("left", "Time (s)"), Axis("bottom"), sequential_colours(), "dBFS")
         self._workspace = workspace
         self._band = BandOverlay(self, workspace)
+        self._boxes = BoxOverlay(self, workspace)
         self._levels = SteadyRange(step=2, slack=6)
 
         self.follow(x=workspace.viewport.frequency, y=workspace.viewport.time)
@@ -39,6 +45,8 @@ class WaterfallView(Heatmap):
 
     def draw_markers(self, canvas: Canvas) -> None:
         self._band.draw(canvas, _BAND_COLOUR, fill=0)
+        self._draw_breaks(canvas)
+        self._boxes.draw(canvas)
         canvas.horizontal(self._workspace.playback.time_s, translucent(_BAND_COLOUR, 0.5))
         if moment := self._workspace.detection.moment:
             offset, bf, start = moment.offset_hz, moment.plan.settings.bf, moment.decision.time_s
@@ -52,19 +60,41 @@ class WaterfallView(Heatmap):
         center_hz = timeline.segment_at(int(point.y() * timeline.sample_rate)).center_hz
         heard = cell and self.values is not None and self.values[cell] > FLOOR_DB
         level = f"   {self.values[cell]:.1f} dBFS" if heard and self.values is not None else ""
-        return f"{frequency_text(point.x(), center_hz)}   {point.y():.4f} s{level}"
+        box = f"{self._boxes.describe(annotation)}   |   " if (annotation := self._boxes.annotation_at(point)) else ""
+        return f"{box}{frequency_text(point.x(), center_hz)}   {point.y():.4f} s{level}"
 
     def cursor_at(self, point: QPointF) -> Qt.CursorShape:
+        if self._workspace.boxes.annotating:
+            return self._boxes.cursor_at(point)
         return self._band.cursor_at(point) or Qt.CursorShape.CrossCursor
 
     def clicked(self, point: QPointF) -> None:
+        if self._workspace.boxes.annotating:
+            self._workspace.boxes.select(list(filter(None, [self._boxes.annotation_at(point)])))
         self._workspace.playback.hold_at(point.y())
 
     def double_clicked(self, point: QPointF) -> None:
         self._workspace.watch_offset(point.x())
 
     def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
+        shifted = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
+        if (shifted or self._workspace.boxes.annotating) and (drag := self._boxes.drag_from(start, shifted)):
+            self._workspace.boxes.set_annotating(True)
+            return drag
         return self._band.drag_from(start) or super().drag_from(start, modifiers)
+
+    def _draw_breaks(self, canvas: Canvas) -> None:
+        """Mark retunes and gaps. The frequency axis is that of the capture under the cursor."""
+        if (timeline := self._workspace.source.timeline) is None or len(timeline.segments) < 2:
+            return
+        view, rate = self._workspace.viewport.time, timeline.sample_rate
+        segments = timeline.segments_within(int(view.low * rate), int(view.high * rate))
+        taken: list[QRectF] = []
+        for segment in segments if 1 < len(segments) <= _BREAKS_UP_TO else ():
+            canvas.horizontal(segment.start / rate, _BAND_COLOUR, dashed=True)
+            if segment.center_hz:
+                corner = QPointF(canvas.area.right(), min(canvas.y(segment.start / rate), canvas.area.bottom()) - 1)
+                canvas.caption(f"centre {format_frequency(segment.center_hz)}", corner, theme().text, taken)
 
     def _report_size(self) -> None:
         ratio = self.devicePixelRatioF()

@@ -8,12 +8,12 @@ from workbench.gui.workers.worker import Worker
 class Workers(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.reading = Worker("reading", self)  # opening, the waterfall and the spectrum
+        self.reading = Worker("reading", self)  # the waterfall and the spectrum
         self.processing = Worker("processing", self)  # the detector
         self.background = Worker("background", self)  # passes over a whole recording
-        self.devices = Worker("devices", self)  # calls into the USB driver
-        self._all = self.reading, self.processing, self.background, self.devices
-        self.devices.start()
+        self.opening = Worker("opening", self)  # calls that may take long: unpacking, the USB driver
+        self._all = self.reading, self.processing, self.background, self.opening
+        self.opening.start()
         self.reading.start()
         self.processing.start()
         self.background.start(QThread.Priority.LowPriority)

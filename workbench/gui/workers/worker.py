@@ -40,6 +40,16 @@ class Lane:
     def call(self, function: Callable[..., Any], *arguments: Any) -> None:
         self.start(function(*arguments) for _ in range(1))
 
+    def checkpoint(self) -> Callable[[], None]:
+        """Return a function for a job that cannot yield to call now and then. It raises once the job is unwanted."""
+        run_id = self.run_id
+
+        def check() -> None:
+            if self.run_id != run_id or self._worker.stopping:
+                raise WorkbenchError("Cancelled.")
+
+        return check
+
     def cancel(self) -> None:
         """Drop the job, and any result of it that is still on its way."""
         with self._worker.changed:
@@ -55,7 +65,7 @@ class Worker(QThread):
         self.setObjectName(name)
         self.changed = threading.Condition()
         self._lanes: list[Lane] = []
-        self._stopping = self._signalled = False
+        self.stopping = self._signalled = False
         #: While set, results wait for `deliver`, so that one frame's worth is painted together.
         self.batching = False
         self._results_waiting.connect(self._deliver_unless_batching, Qt.ConnectionType.QueuedConnection)
@@ -72,7 +82,7 @@ class Worker(QThread):
 
     def stop(self) -> None:
         with self.changed:
-            self._stopping = True
+            self.stopping = True
             self.changed.notify()
         self.wait()
         for lane in self._lanes:
@@ -81,8 +91,8 @@ class Worker(QThread):
     def run(self) -> None:
         while True:
             with self.changed:
-                self.changed.wait_for(lambda: self._stopping or any(lane.steps for lane in self._lanes))
-                if self._stopping:
+                self.changed.wait_for(lambda: self.stopping or any(lane.steps for lane in self._lanes))
+                if self.stopping:
                     return
             for lane in list(self._lanes):
                 self._step(lane)
@@ -112,7 +122,7 @@ class Worker(QThread):
         except StopIteration:
             outcome = None
         except WorkbenchError as error:
-            outcome = error
+            outcome = error.with_traceback(None)  # its frames would keep the job's samples alive
         except Exception as error:
             _log.exception("A job on the %s thread failed", self.objectName())
             outcome = WorkbenchError(f"Unexpected {type(error).__name__}: {error}")

@@ -1,0 +1,40 @@
+"""The few questions that the window must stop and ask."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from workbench.storage.preferences import Preferences
+
+
+def ask(parent: QWidget, question: str, *answers: str) -> str | None:
+    """Return the answer chosen, or None for Cancel. The first is the default."""
+    box = QMessageBox(QMessageBox.Icon.Question, "SCS Workbench", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    chosen = box.clickedButton()
+    box.deleteLater()
+    return next((answer for answer, button in zip(answers, buttons, strict=True) if button is chosen), None)
+
+
+def choose_output(
+    parent: QWidget, preferences: Preferences, title: str, name: str, kinds: dict[str, str]
+) -> Path | None:
+    """Ask where to save. `kinds` describes each allowed suffix, the default first."""
+    filters = {f"{description} (*{suffix})": suffix for suffix, description in kinds.items()}
+    start = Path(preferences.get("export_folder", "") or Path.home()) / (name + next(iter(kinds)))
+    typed, chosen_filter = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
+    if not typed:
+        return None
+    path = Path(typed)
+    if path.suffix.lower() not in kinds:
+        path = Path(typed + filters.get(chosen_filter, next(iter(kinds))))
+        # The dialog asked about the name without its suffix.
+        if path.exists() and not ask(parent, f"{path.name} exists.", "Replace it"):
+            return None
+    preferences.set("export_folder", str(path.parent))
+    return path

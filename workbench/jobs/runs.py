@@ -1,0 +1,85 @@
+"""Runs of detections, and the annotations that they become."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from workbench.errors import RecordingError
+from workbench.jobs.watch import Watch
+from workbench.sensing.detector import Decision
+from workbench.sensing.plan import Plan
+from workbench.sources.timeline import Timeline
+from workbench.storage import fields
+from workbench.storage.annotations import GENERATOR_KEY, LABEL, Annotation, Box, Placement
+from workbench.storage.edits import edited_document
+from workbench.storage.extension import DETECTOR_KEY, GENERATOR, detector_fields
+from workbench.storage.fields import Fields
+from workbench.storage.recording import Recording
+
+DETECT_GENERATOR, FIND_GENERATOR = f"{GENERATOR} detect", f"{GENERATOR} find"
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    start: int
+    stop: int
+    decisions: int
+    statistic: float  # the highest T
+    peak_offset_hz: float  # where that was
+
+
+class RunCollector:
+    def __init__(self, plan: Plan, timeline: Timeline) -> None:
+        self.runs: list[Run] = []
+        self._hop, self._timeline = plan.hop_samples, timeline
+        self._next_start = -1
+
+    def add(self, decisions: Iterable[Decision]) -> None:
+        for decision in decisions:
+            if not decision.detected or decision.statistic is None or decision.peak_offset_hz is None:
+                continue
+            start = decision.sample_start
+            run = Run(start, start + decision.sample_count, 1, decision.statistic, decision.peak_offset_hz)
+            if start == self._next_start and start != self._timeline.segment_at(start).start:
+                last = self.runs.pop()
+                strongest = max(last, run, key=lambda each: each.statistic)
+                run = replace(strongest, start=last.start, stop=run.stop, decisions=last.decisions + 1)
+            self.runs.append(run)
+            self._next_start = start + self._hop
+
+
+def annotations_for(
+    runs: Iterable[Run], plan: Plan, watch: Watch, timeline: Timeline, placement: Placement
+) -> list[Annotation]:
+    settings, bf = detector_fields(plan.settings, watch.hertz, watch.absolute), plan.settings.bf
+    annotations = []
+    for run in runs:
+        offset = watch.offset_from(timeline.segment_at(run.start).center_hz)
+        details: Fields = {LABEL: "Detection", GENERATOR_KEY: DETECT_GENERATOR, DETECTOR_KEY: settings}
+        details["scs:statistic"] = round(run.statistic, 4)
+        annotations.append(placement.make(Box(run.start, run.stop, offset - bf, offset + bf), details))
+    return annotations
+
+
+def replacing_own(
+    existing: Iterable[Annotation], fresh: Sequence[Annotation], generator: str, examined: Timeline
+) -> tuple[Annotation, ...]:
+    """Return the annotations with `fresh` in place of what `generator` made before in the time examined."""
+
+    def is_outdated(annotation: Annotation) -> bool:
+        box, own = annotation.box, annotation.fields.get(GENERATOR_KEY) == generator
+        return own and box is not None and box.start < examined.stop and box.stop > examined.start
+
+    return (*(annotation for annotation in existing if not is_outdated(annotation)), *fresh)
+
+
+def require_annotatable(recording: Recording | None) -> Recording:
+    if recording is None:
+        raise RecordingError("A live source cannot be annotated. Record it first.")
+    recording.require_metadata().require_writable()
+    return recording
+
+
+def save_annotations(recording: Recording, fresh: Sequence[Annotation], generator: str, examined: Timeline) -> None:
+    existing = Placement(recording).read_all(fields.objects(recording.document, "annotations"))
+    entries = [annotation.fields for annotation in replacing_own(existing, fresh, generator, examined)]
+    recording.require_metadata().save(edited_document(recording.document, entries, {}))

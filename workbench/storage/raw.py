@@ -1,0 +1,93 @@
+"""Bare sample files: what their extensions and names say, put as SigMF metadata."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from workbench.storage.fields import Fields, format_timestamp
+from workbench.storage.names import DATA, SIGMF_VERSION
+from workbench.units import format_frequency, format_rate, parse_hertz
+
+RAW_DATATYPES = {
+    ".cu8": "cu8",
+    ".cs8": "ci8",
+    ".cu16": "cu16_le",
+    ".cs16": "ci16_le",
+    ".cs32": "ci32_le",
+    ".cf32": "cf32_le",
+    ".cf64": "cf64_le",
+    ".cfile": "cf32_le",
+    # URH counts the bits of both components.
+    ".complex": "cf32_le",
+    ".complex16u": "cu8",
+    ".complex16s": "ci8",
+    ".complex32u": "cu16_le",
+    ".complex32s": "ci16_le",
+}
+_GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d{1,12})_(\d{1,10})_fc", re.IGNORECASE)
+# SDR#, HDSDR and SDR++, whose names hold a centre frequency and never a rate.
+_RECORDER = re.compile(r"(sdrsharp|hdsdr|sdruno|baseband)_|.*hz_iq$", re.IGNORECASE)
+_FIGURE = re.compile(r"(?<![a-z0-9.,])(\d{1,12}(?:\.\d+)?)([kmg]?hz|[kmg]?sps|[km])(?![a-z0-9])", re.IGNORECASE)
+
+
+@dataclass
+class Facts:
+    datatype: str | None = None
+    rate: float | None = None
+    center: float | None = None
+    time: datetime | None = None
+    channels: int = 1
+    header_bytes: int = 0
+    trailing_bytes: int = 0
+
+
+def named_by_a_recorder(path: Path) -> bool:
+    return bool(_RECORDER.match(path.stem))
+
+
+def facts_in_name(path: Path, notes: list[str]) -> Facts:
+    facts = Facts(RAW_DATATYPES.get(path.suffix.lower()))
+    if gqrx := _GQRX.search(path.stem):
+        facts = Facts(facts.datatype or "cf32_le", rate=float(gqrx[3]), center=float(gqrx[2]))
+        with suppress(ValueError):
+            facts.time = datetime.strptime(gqrx[1], "%Y%m%d_%H%M%S").replace(tzinfo=UTC)
+        return facts
+    rates, centers = set[float](), set[float]()
+    for figure, unit in _FIGURE.findall(path.stem):
+        # As rtl_433 has it, a bare k is a rate and a bare M a frequency.
+        is_rate = unit.lower() == "k" or unit.lower().endswith("sps")
+        (rates if is_rate else centers).add(parse_hertz(figure + unit))
+    if len(rates) > 1 or len(centers) > 1:
+        notes.append("The file's name holds figures that could each be its rate or centre, so they were not used.")
+    else:
+        facts.rate, facts.center = next(iter(rates), None), next(iter(centers), None)
+    return facts
+
+
+def note_name_facts(rate: float | None, center: float | None, notes: list[str]) -> None:
+    taken = [format_rate(rate)] if rate else []
+    taken += [f"a centre of {format_frequency(center)}"] if center else []
+    if taken:
+        notes.append(f"Took {' and '.join(taken)} from the file's name.")
+
+
+def document_for(path: Path, facts: Facts) -> Fields:
+    """Return the metadata that would describe the file where it lies."""
+    header = {
+        "core:datatype": facts.datatype,
+        "core:sample_rate": facts.rate,
+        "core:version": SIGMF_VERSION,
+        "core:dataset": None if path.suffix.lower() == DATA else path.name,
+        "core:num_channels": facts.channels if facts.channels > 1 else None,
+        "core:trailing_bytes": facts.trailing_bytes or None,
+    }
+    capture = {
+        "core:sample_start": 0,
+        "core:frequency": facts.center,
+        "core:datetime": facts.time and format_timestamp(facts.time),
+        "core:header_bytes": facts.header_bytes or None,
+    }
+    stated = [{key: value for key, value in section.items() if value is not None} for section in (header, capture)]
+    return {"global": stated[0], "captures": [stated[1]], "annotations": []}
