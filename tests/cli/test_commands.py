@@ -111,3 +111,10 @@ def test_what_qt_lacks_is_named(monkeypatch):
     monkeypatch.setattr(qt_libraries.shutil, "which", lambda tool: tool == "apt-get")
     with pytest.raises(WorkbenchError, match=r"sudo apt-get install libegl1 libxcb-cursor0$"):
         qt_libraries.require_qt_libraries("xcb")
+
+
+def test_evaluate_draws_its_curves_with_no_display(tmp_path):
+    outputs = "--output", tmp_path / "a.svg", "--output", tmp_path / "a.png"
+    outcome = run_without_display("evaluate", "--detector", "scs,energy", "--trials", "50", *outputs)
+    assert (outcome.returncode, outcome.stderr, (tmp_path / "a.png").read_bytes()[1:4]) == (0, "", b"PNG")
+    assert "SCS, predicted" in (tmp_path / "a.svg").read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QEvent, QThread, QTimer
 
 from tests.gui.driver import Driver
-from tests.helpers import capture, noise, tone, write_pair
+from tests.helpers import capture, eventually, noise, tone, write_pair
 from workbench.gui.application import open_window, qt_application
 from workbench.gui.views import dialogs
 from workbench.storage.preferences import Preferences
@@ -20,14 +20,14 @@ def preferences(tmp_path):
 @pytest.fixture
 def app(qtbot, preferences, caplog, private_home):
     """The real window. A test fails if a job crashes, or if closing leaves a thread or a timer running."""
-    threads = {thread for thread in threading.enumerate() if not thread.daemon}
+    threads = set(threading.enumerate())
     with qt_application() as application, open_window(preferences, private_home / "recovery") as window:
         qtbot.waitExposed(window)
         yield Driver(window)
         window.close_at_once()
         assert not [thread for thread in window.workspace.findChildren(QThread) if thread.isRunning()]
         assert not [timer for timer in window.workspace.findChildren(QTimer) if timer.isActive()]
-        assert {thread for thread in threading.enumerate() if not thread.daemon} <= threads
+        eventually(lambda: set(threading.enumerate()) <= threads | not_ours(), seconds=5)
     window.deleteLater()
     window.workspace.deleteLater()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -56,3 +56,8 @@ def burst(tmp_path):
     samples = 0.1 * noise(1_024_000)
     samples[307_200:716_800] += tone(409_600, 100e3 / 512e3, 0.012)
     return write_pair(tmp_path / "burst", samples, 512e3, [capture(0, 100e6)])
+
+
+def not_ours():
+    """The test's own server, and Python's lasting records of QThreads, which are checked by themselves."""
+    return {thread for thread in threading.enumerate() if thread.name.startswith(("stand-in", "Dummy"))}

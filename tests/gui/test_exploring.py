@@ -83,9 +83,10 @@ def test_settings_that_cannot_work_say_what_would_and_recover(app, burst):
 def test_the_paper_rule_shows_its_real_rate(app, burst):
     app.open(burst)
     QTest.keyClick(app.window.side.tuning.rule, Key.Key_Down)
+    app.settle()
     assert "rate of 0.42" in app.window.side.tuning.real_rate.text()
     app.type(app.window.side.tuning.alpha_w, "0.32")
-    assert app.moment.plan.threshold == pytest.approx(10.56, abs=0.01)
+    assert app.moment.decision.threshold == pytest.approx(10.56, abs=0.01)
 
 
 def test_dragging_the_band_and_its_edge(app, burst):

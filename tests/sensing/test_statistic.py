@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.helpers import paper_statistic
-from workbench.sensing.dwells import Dwells
 from workbench.sensing.statistic import covariance, window_statistics
 
 
@@ -13,7 +12,7 @@ def test_t_and_c_equal_the_papers_equations(half_bins, dwells, pilot, exponent):
     matrix = np.random.default_rng([half_bins, dwells]).exponential(size=(2 * half_bins + 1, dwells))
     matrix[half_bins] += pilot
     expected_t, expected_c = paper_statistic(matrix)
-    windows = window_statistics(Dwells(matrix.T * 100.0**exponent, np.zeros(dwells, np.uint8)), dwells, dwells)
+    windows = window_statistics(matrix.T * 100.0**exponent, np.zeros(dwells, np.uint8), dwells, dwells)
     assert windows.statistic == pytest.approx([expected_t], rel=1e-9)
     np.testing.assert_allclose(covariance(matrix), expected_c, rtol=1e-9, atol=1e-12)
 
@@ -22,6 +21,6 @@ def test_t_and_c_equal_the_papers_equations(half_bins, dwells, pilot, exponent):
 def test_each_window_stands_alone_beside_a_huge_burst(hop):
     matrix = np.random.default_rng(1).exponential(size=(9, 40))
     matrix[:, 2] *= 1e12
-    windows = window_statistics(Dwells(matrix.T, np.zeros(40, np.uint8)), 6, hop)
+    windows = window_statistics(matrix.T, np.zeros(40, np.uint8), 6, hop)
     expected = [paper_statistic(matrix[:, first : first + 6])[0] for first in range(0, 35, hop)]
     assert windows.statistic == pytest.approx(expected, rel=1e-9)

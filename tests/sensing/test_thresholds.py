@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from tests.helpers import assert_rate, white_noise_statistics
 from workbench import Settings, SettingsError
 from workbench.sensing.plan import make_plan
+from workbench.sensing.sensor import Sensor
 from workbench.sensing.thresholds import analytical_threshold, paper_threshold, white_noise_alarm_rate
 
 
@@ -35,7 +36,7 @@ def test_white_noise_alarms_as_often_as_asked(half_bins, dwells, trials):
 )
 def test_the_paper_rule_gives_the_papers_table(nd, published):
     plans = [make_plan(Settings(ts=ts, nd=nd, threshold="paper", alpha_w=0.32), 21.52e6) for ts in (5e-4, 1e-3, 2e-3)]
-    assert [plan.threshold for plan in plans] == pytest.approx(published, rel=0.03)
+    assert [Sensor(plan, 2.69e6, False).threshold for plan in plans] == pytest.approx(published, rel=0.03)
 
 
 @pytest.mark.parametrize(("dwells", "alpha_w"), [(30, 0.0), (2, 0.0), (6, 0.1)])

@@ -44,3 +44,20 @@ class Radio:
         if self.keeps_what_it_sent:
             self.sent += data
         return data
+
+
+def troubled_band(radio):
+    """Give the radio 60 ppm of error, DC, spurs, slow retunes and a TV band. Return the pilots by channel."""
+    radio.crystal_ppm, radio.stale_s, radio.keeps_what_it_sent = 60, 0.15, False
+    radio.own_lines = {0: 0.05, -281_000: 0.03}  # the spur lies just where a pilot would first be seen
+    offsets_and_snrs = {14: (0, -18), 19: (28_600, -18), 20: (0, 10), 30: (-10_000, -18), 33: (0, -12), 36: (0, -18)}
+    stations = {
+        channel: 470_309_440.6 + 6e6 * (channel - 14) + offset for channel, (offset, _) in offsets_and_snrs.items()
+    }
+    radio.lines = {
+        stations[channel]: (0.069 * 10 ** (snr / 10) * NOISE_POWER * 6e6 / 2.048e6) ** 0.5
+        for channel, (_, snr) in offsets_and_snrs.items()
+    }
+    radio.lines[18 * 28.8e6 * (1 + 60e-6)] = 0.02  # the crystal's own harmonic
+    radio.blankets = {(536e6, 542e6): 4.0}
+    return stations

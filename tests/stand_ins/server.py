@@ -19,7 +19,7 @@ class RtlTcpServer:
         self.stalled = self.hang_up = self._closing = False
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.address = f"rtl_tcp://127.0.0.1:{self._listener.getsockname()[1]}"
-        self._thread = threading.Thread(target=self._accept, daemon=True)
+        self._thread = threading.Thread(target=self._accept, name="stand-in", daemon=True)
 
     def __enter__(self):
         self._thread.start()

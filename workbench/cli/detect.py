@@ -7,15 +7,17 @@ from collections.abc import Iterable, Iterator
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_feed
 from workbench.jobs.detect import DetectJob
-from workbench.jobs.runs import DETECT_GENERATOR, RunCollector, annotations_for, require_annotatable, save_annotations
+from workbench.jobs.runs import RunCollector, annotations_for, require_annotatable, save_annotations
 from workbench.sensing.detector import Decision
 from workbench.storage.annotations import Placement
+from workbench.storage.extension import DETECT_GENERATOR
 from workbench.units import format_hertz, format_offset, format_probability, format_seconds
 
 
 def configure(parser: options.Parser) -> None:
     options.add_source(parser)
     options.add_tuning_options(parser)
+    options.add_detector_options(parser)
     options.add_annotate(parser, "runs of detections")
     parser.add_argument("--min-run", type=options.COUNT, default=1, metavar="N", help="the shortest run to annotate")
     options.add_json(parser)
@@ -55,12 +57,13 @@ def _report(job: DetectJob, decisions: Iterable[Decision], args: argparse.Namesp
             output.print_json(vars(decision))
         return
     plan = job.plan
+    rule = plan.settings.threshold if plan.settings.detector == "scs" else plan.settings.detector
     if not job.watch_reason:
         print(watching)
     print(
         f"N {plan.fft_size}, K {plan.half_bins}, bins of {format_hertz(plan.bin_width)}, "
-        f"{format_seconds(plan.sensing_time)} a decision, {plan.settings.threshold} γ "
-        f"for P_FA {format_probability(plan.settings.pfa)}"
+        f"{format_seconds(plan.sensing_time)} a decision, {rule} γ "
+        f"for P_FA {format_probability(plan.settings.pfa)}{' with a noise reference' * bool(plan.reference)}"
     )
     _print_table(decisions)
 

@@ -7,13 +7,36 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from workbench.cli import detect, doctor, info, options, output, record, window
+from workbench.cli import (
+    calibrate,
+    detect,
+    doctor,
+    evaluate,
+    find,
+    info,
+    options,
+    output,
+    predict,
+    record,
+    scan,
+    window,
+)
 from workbench.errors import WorkbenchError, os_reason
 from workbench.jobs.process import tuned_for_blocks
 
 PROGRAM = "scs-workbench"
 # Each has `configure(parser)` and `run(args)`, and its docstring is its help.
-COMMANDS: dict[str, ModuleType] = {"info": info, "detect": detect, "record": record, "doctor": doctor}
+COMMANDS: dict[str, ModuleType] = {
+    "info": info,
+    "detect": detect,
+    "record": record,
+    "calibrate": calibrate,
+    "find": find,
+    "scan": scan,
+    "evaluate": evaluate,
+    "predict": predict,
+    "doctor": doctor,
+}
 
 
 def main(argv: Sequence[str]) -> int:

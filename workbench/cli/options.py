@@ -4,13 +4,14 @@ import argparse
 import re
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, NoReturn
 
 from workbench import units
 from workbench.errors import WorkbenchError
 from workbench.jobs.request import OpenRequest
 from workbench.jobs.watch import Watch
-from workbench.sensing.settings import THRESHOLD_RULES, Settings
+from workbench.sensing.settings import DETECTORS, THRESHOLD_RULES, Settings
 from workbench.storage.formats import sample_format
 from workbench.storage.sigmf_reader import Overrides
 
@@ -81,7 +82,25 @@ def add_source_options(parser: Parser) -> None:
     parser.checks.append(_check_source)
 
 
-def add_tuning_options(parser: Parser) -> None:
+def add_noise_ref(parser: Parser) -> None:
+    parser.add_argument("--noise-ref", type=Path, metavar="REF", help="from calibrate, or a recording of noise")
+
+
+def add_detector_options(parser: Parser) -> None:
+    parser.add_argument("--detector", choices=DETECTORS, metavar="NAME", help=f"{', '.join(DETECTORS)} (default scs)")
+    level = typed(units.parse_decibels)
+    parser.add_argument("--noise-power", dest="noise_dbfs", type=level, metavar="DBFS", help="for the energy detector")
+    add_noise_ref(parser)
+
+
+def require_new(path: Path, overwrite: bool) -> None:
+    if path.exists() and not overwrite:
+        raise WorkbenchError(f"{path} exists. Choose another name, or give --overwrite.")
+    if not path.parent.is_dir():
+        raise WorkbenchError(f"Cannot write {path}: there is no such folder.")
+
+
+def add_tuning_options(parser: Parser, pfa_help: str = "false alarms per decision (default 0.1)") -> None:
     group = parser.add_argument_group("tuning")
     where = group.add_mutually_exclusive_group()
     where.add_argument("--frequency", type=HERTZ, metavar="HZ", help="watch this frequency, such as 506.3M")
@@ -90,7 +109,7 @@ def add_tuning_options(parser: Parser) -> None:
     group.add_argument("--ts", type=SECONDS, metavar="TIME", help="t_s, the longest dwell (default 1ms)")
     group.add_argument("--nd", type=COUNT, metavar="N", help="N_d, dwells in a decision (default 30)")
     group.add_argument("--bf", type=HERTZ, metavar="HZ", help="B_f, half the band's width (default 20k)")
-    group.add_argument("--pfa", type=PROBABILITY, metavar="P", help="false alarms per decision (default 0.1)")
+    group.add_argument("--pfa", type=PROBABILITY, metavar="P", help=pfa_help)
     group.add_argument("--hop", type=COUNT, metavar="N", help="dwells between decisions (default N_d)")
     group.add_argument("--threshold", choices=THRESHOLD_RULES, help="the rule for γ (default analytical)")
     group.add_argument("--alpha-w", type=NUMBER, metavar="A", help="α_w for the paper rule (default 0)")
@@ -118,7 +137,16 @@ def request_from(args: argparse.Namespace, source: str | None = None) -> OpenReq
         receiver["gain_db"] = None if args.gain == "auto" else args.gain
     source = source or args.source
     watch, given = watch_from(args), given_settings(args)
-    return OpenRequest(source, overrides_from(args), args.start, args.duration, watch, given, receiver)
+    return OpenRequest(
+        source,
+        overrides_from(args),
+        args.start,
+        args.duration,
+        watch,
+        given,
+        receiver,
+        getattr(args, "noise_ref", None),
+    )
 
 
 def _parse_gain(text: str) -> float | str:

@@ -28,6 +28,7 @@ def configure(parser: options.Parser) -> None:
         help="detections in a row that trigger (default: as many as noise gives under once an hour)",
     )
     options.add_tuning_options(parser)
+    options.add_detector_options(parser)
     options.add_json(parser)
     parser.checks.append(_rolls_from)
 

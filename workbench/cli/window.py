@@ -13,6 +13,7 @@ def configure(parser: options.Parser) -> None:
     parser.add_argument("--version", action="version", version=f"scs-workbench {version('scs-workbench')}")
     options.add_source(parser, nargs="?")
     options.add_tuning_options(parser)
+    options.add_detector_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -10,13 +10,17 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QEventLoop, QMessageLogContext, QStandardPaths, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from workbench.errors import WorkbenchError
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.images import save_widget
+from workbench.gui.views.images import save_plot, save_widget
+from workbench.gui.views.lab_chart import LabChart
 from workbench.gui.views.main_window import MainWindow
+from workbench.gui.views.theme import apply_theme
+from workbench.jobs.lab.experiment import Runner
+from workbench.jobs.lab.results import results_of
 from workbench.jobs.request import OpenRequest
 from workbench.sources.address import is_live
 from workbench.storage.preferences import Preferences
@@ -59,6 +63,7 @@ def save_screenshot(request: OpenRequest, path: Path) -> None:
         wait_until(lambda: bool(failures or (workspace.source.timeline and not workspace.source.stream)))
         workspace.playback.set_playing(False)
         workspace.viewport.time.show_all()
+        workspace.prediction.refresh()
         settle()
         if (trace := workspace.detection.trace) and trace.judged.any():
             workspace.playback.seek(float(trace.centres[np.nanargmax(trace.highest)]))
@@ -66,6 +71,19 @@ def save_screenshot(request: OpenRequest, path: Path) -> None:
         if workspace.detection.problem:
             raise WorkbenchError(workspace.detection.problem)
         save_widget(window, path)
+
+
+def save_chart(runner: Runner, path: Path) -> None:
+    with qt_application():
+        apply_theme("light")
+        chart = LabChart()
+        chart.resize(1100, 620)
+        chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        chart.show_results(runner.experiment, results_of(runner))
+        chart.show()
+        wait_until(lambda: True)  # for the layout
+        save_plot(chart, path)
+        chart.close()
 
 
 def wait_until(condition: Callable[[], bool]) -> None:

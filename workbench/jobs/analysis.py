@@ -11,26 +11,37 @@ from workbench.jobs.tiles import TileCache
 from workbench.jobs.watch import Watch
 from workbench.sensing.detector import Decision, decisions_from
 from workbench.sensing.dwells import Dwells
-from workbench.sensing.frontend import FrontEnd
 from workbench.sensing.plan import Plan, require_length
-from workbench.sensing.statistic import Windows, covariance, window_statistics
+from workbench.sensing.sensor import Sensor, sensor_for
+from workbench.sensing.statistic import Windows, covariance
 from workbench.sources.timeline import Timeline
 from workbench.storage.captures import Segment
 
 _NARROW_TILE_SAMPLES = 1 << 18
 _TILE_SAMPLES = 1 << 20
-_TILE_CELLS = 1 << 23
+_TILE_CELLS = 1 << 20
 
 
 @dataclass(frozen=True)
 class Moment:
     """One decision with the matrices behind it."""
 
-    plan: Plan
-    offset_hz: float
+    sensor: Sensor
     decision: Decision
-    partial: NDArray[np.float64]  # M, shaped (bins, dwells)
-    covariance: NDArray[np.float64]  # C over its mean diagonal T_2, so that its sum is N_d × T
+    partial: NDArray[np.float64]  # M, shaped (bins, dwells); flattened, with spurs' rows zero, under a reference
+    covariance: NDArray[np.float64]  # C over its mean diagonal T_2, so that its sum is N_d × SCS's T
+
+    @property
+    def plan(self) -> Plan:
+        return self.sensor.plan
+
+    @property
+    def offset_hz(self) -> float:
+        return self.sensor.offset_hz
+
+    @property
+    def usable_bins(self) -> NDArray[np.bool_]:
+        return self.sensor.floor.usable if self.sensor.floor else np.ones(self.plan.bins, bool)
 
 
 def nearest_decision(plan: Plan, segment: Segment, sample: float) -> int:
@@ -51,37 +62,52 @@ class SegmentAnalysis:
         if not segment.growing:
             require_length(plan, segment.length)
         self.plan, self.segment = plan, segment
-        front_end = FrontEnd(plan, self.offset_hz)
+        self.sensor = sensor = sensor_for(plan, self.offset_hz, timeline.format.is_complex)
+        front_end, read = sensor.front_end, sensor.prepared(timeline.reader(segment))
         coarse = front_end.downconverter
         # A live segment keeps its numbering, but its oldest samples are gone and its newest unsettled.
-        oldest = timeline.start - segment.start + front_end.reach if timeline.start > segment.start else 0
-        settled = segment.length - (front_end.reach if segment.growing else 0)
+        oldest = timeline.start - segment.start + sensor.reach if timeline.start > segment.start else 0
+        settled = segment.length - (sensor.reach if segment.growing else 0)
         self.decisions = range(-(-oldest // plan.hop_samples), plan.decisions_in(settled))
 
         def settled_items(samples_each: int) -> range:
             return range(-(-oldest // samples_each), settled // samples_each)
 
-        narrow_key = (timeline.identity, segment.start, self.offset_hz, coarse.factor)
+        narrow_key = (timeline.identity, segment.start, self.offset_hz, coarse.factor, sensor.floor is None)
         narrow = cache.cached(
             narrow_key,
-            partial(coarse.convert, timeline.reader(segment)),
+            partial(coarse.convert, read),
             max(256, _NARROW_TILE_SAMPLES // coarse.factor),
             settled_items(coarse.factor),
             segment.growing,
         )
-        dwell_key = (narrow_key, plan.dwell_samples, plan.half_bins)
+        dwell_key = (
+            narrow_key,
+            plan.dwell_samples,
+            plan.half_bins,
+            sensor.floor and sensor.floor.notches,
+            sensor.method.lags,
+        )
         tile_samples = _TILE_SAMPLES // 4 if segment.growing else _TILE_SAMPLES
         self.dwells = cache.cached(
             (dwell_key, tile_samples),
-            partial(front_end.dwells_from_narrow, narrow),
+            partial(front_end.dwells_from_narrow, narrow, read),
             max(1, tile_samples // plan.dwell_samples),
             settled_items(plan.dwell_samples),
             segment.growing,
         )
         self.tile_size = max(1, min(tile_samples // plan.hop_samples, _TILE_CELLS // (plan.bins * plan.dwells)))
         self.windows = cache.cached(
-            (dwell_key, plan.dwells, plan.hop, self.tile_size),
-            partial(_windows_of, self.dwells, plan),
+            (
+                dwell_key,
+                plan.dwells,
+                plan.hop,
+                self.tile_size,
+                plan.settings.detector,
+                plan.settings.noise_dbfs,
+                plan.reference and plan.reference.token,
+            ),
+            partial(_windows_of, self.dwells, sensor),
             self.tile_size,
             self.decisions,
             segment.growing,
@@ -89,7 +115,7 @@ class SegmentAnalysis:
 
     def decide(self, first: int, count: int) -> list[Decision]:
         start = self.segment.start + first * self.plan.hop_samples
-        return decisions_from(self.windows(first, count), self.plan, self.offset_hz, start)
+        return decisions_from(self.windows(first, count), self.sensor, start)
 
     def moment(self, sample: float) -> Moment | None:
         """Return the decision nearest `sample`, or None while a live segment has none yet."""
@@ -98,12 +124,17 @@ class SegmentAnalysis:
         plan = self.plan
         number = max(self.decisions[0], min(nearest_decision(plan, self.segment, sample), self.decisions[-1]))
         dwells = self.dwells(number * plan.hop, plan.dwells)
-        windows = window_statistics(dwells, plan.dwells, plan.hop)
-        (decision,) = decisions_from(windows, plan, self.offset_hz, self.segment.start + number * plan.hop_samples)
-        matrix = covariance(dwells.power.T / (dwells.power.max() or 1.0))
-        return Moment(plan, self.offset_hz, decision, dwells.power.T, matrix / (matrix.diagonal().mean() or 1.0))
+        windows = self.sensor.method.statistics(dwells)
+        (decision,) = decisions_from(windows, self.sensor, self.segment.start + number * plan.hop_samples)
+        shown = used = dwells.power
+        if floor := self.sensor.floor:
+            shown, used = np.zeros_like(dwells.power), floor.flatten(dwells.power)
+            shown[:, floor.usable] = used
+        matrix = covariance(used.T / (used.max() or 1.0))
+        return Moment(self.sensor, decision, shown.T, matrix / (matrix.diagonal().mean() or 1.0))
 
 
-def _windows_of(dwells: Callable[[int, int], Dwells], plan: Plan, first: int, count: int) -> Windows:
+def _windows_of(dwells: Callable[[int, int], Dwells], sensor: Sensor, first: int, count: int) -> Windows:
     # Not a method: a reference cycle would keep seconds of live samples until the next collection.
-    return window_statistics(dwells(first * plan.hop, (count - 1) * plan.hop + plan.dwells), plan.dwells, plan.hop)
+    plan = sensor.plan
+    return sensor.method.statistics(dwells(first * plan.hop, (count - 1) * plan.hop + plan.dwells))

@@ -1,9 +1,12 @@
 """Warnings that the window and the command line both give."""
 
+from workbench.sensing.band import band_warnings
 from workbench.sensing.filters import Samples
+from workbench.sensing.methods.registry import METHODS
 from workbench.sensing.plan import Plan
+from workbench.sensing.sensor import Sensor
 from workbench.sensing.spectrum import CLIPPING_SHARE, clipped_share
-from workbench.sensing.thresholds import SMALLEST_KNOWN_RATE, white_noise_alarm_rate
+from workbench.sensing.thresholds import SMALLEST_KNOWN_RATE
 from workbench.storage.formats import SampleFormat
 from workbench.units import format_probability
 
@@ -14,13 +17,37 @@ def clips(samples: Samples, stored_as: SampleFormat) -> bool:
     return clipped_share(samples, stored_as.rail) > CLIPPING_SHARE
 
 
-def paper_rule_caution(plan: Plan) -> str | None:
-    """Say what the paper's threshold will really do, if it is in force."""
-    if plan.settings.threshold != "paper":
-        return None
-    rate = white_noise_alarm_rate(plan.threshold, plan.half_bins, plan.dwells)
+def band_cautions(plan: Plan, offset_hz: float) -> list[str]:
+    """A noise reference deals with DC and the passband's slope."""
+    return [] if plan.reference and METHODS[plan.settings.detector].takes_floor else band_warnings(plan, offset_hz)
+
+
+def threshold_cautions(sensor: Sensor) -> list[str]:
+    """Say where the threshold in force will not do what was asked."""
+    settings, method, cautions = sensor.plan.settings, sensor.method, []
+    rate, asked = method.alarm_rate(sensor.threshold), format_probability(settings.pfa)
     shown = format_probability(rate) if rate else f"under {format_probability(SMALLEST_KNOWN_RATE)}"
-    return (
-        f"On white noise the paper's γ gives a false-alarm rate of {shown}, "
-        f"where {format_probability(plan.settings.pfa)} was asked for."
-    )
+    if (settings.detector, settings.threshold) == ("scs", "paper"):
+        cautions.append(
+            f"On white noise the paper's γ gives a false-alarm rate of {shown}, where {asked} was asked for."
+        )
+    elif abs(rate / settings.pfa - 1) > 0.01:
+        cautions.append(f"The nearest false-alarm rate to {asked} that {settings.detector} can give is {shown}.")
+    if sensor.plan.reference and not method.takes_floor and settings.detector != "energy":
+        cautions.append(f"The {settings.detector} detector takes no noise reference.")
+    return cautions
+
+
+def blind_spot_caution(sensor: Sensor) -> str | None:
+    if sensor.floor is None or sensor.floor.usable.all():
+        return None
+    left_out = len(sensor.floor.usable) - sensor.floor.usable.sum()
+    return f"{left_out} of {sensor.plan.bins} bins hold a spur or DC and are left out, so a signal there is not seen."
+
+
+def needs_noise_power(plan: Plan) -> bool:
+    return plan.settings.detector == "energy" and plan.settings.noise_dbfs is None and plan.reference is None
+
+
+def guessed_noise_power(level_dbfs: float) -> str:
+    return f"The energy detector takes the source's median power, {level_dbfs:.2f} dBFS, to be noise."

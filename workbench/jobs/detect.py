@@ -1,22 +1,33 @@
 """Runs the detector over a source from start to end."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 
 from workbench.errors import SettingsError, WorkbenchWarning
-from workbench.jobs.cautions import CLIPPING, clips, paper_rule_caution
+from workbench.jobs.calibration import median_power_dbfs
+from workbench.jobs.cautions import (
+    CLIPPING,
+    band_cautions,
+    blind_spot_caution,
+    clips,
+    guessed_noise_power,
+    needs_noise_power,
+    threshold_cautions,
+)
 from workbench.jobs.feed import Feed, file_feed
 from workbench.jobs.monitor import Monitor
 from workbench.jobs.request import OpenRequest
 from workbench.jobs.starting_point import suggest_watch
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.watch import Watch
-from workbench.sensing.band import band_warnings
-from workbench.sensing.detector import Decision, Detector
+from workbench.sensing.detector import Decision, PlannedDetector
 from workbench.sensing.dwells import FAULT_EXPLANATIONS
 from workbench.sensing.filters import Samples
 from workbench.sensing.plan import make_plan, require_length
+from workbench.sensing.sensor import sensor_for
 from workbench.sensing.settings import Settings
 from workbench.sources.timeline import Timeline
 from workbench.storage.captures import Segment
@@ -37,12 +48,15 @@ class DetectJob:
         self._warned: set[str] = set()
         self.timeline = feed.first
         self.progress = 0.0  # through a file, from 0 to 1
-        self.plan = make_plan(feed.settings, self.timeline.sample_rate)
+        self.plan = make_plan(feed.settings, self.timeline.sample_rate, feed.reference)
+        if needs_noise_power(self.plan):
+            self._guess_noise_power()
         if not feed.stream:
             require_length(self.plan, max(segment.length for segment in self.timeline.segments))
         self.watch, self.watch_reason = (feed.watch, "") if feed.watch else suggest_watch(self.timeline, feed.settings)
         self.offsets = self._usable_segments()
-        if caution := paper_rule_caution(self.plan):
+        self.sensor = sensor_for(self.plan, next(iter(self.offsets.values())), self.timeline.format.is_complex)
+        for caution in filter(None, [*threshold_cautions(self.sensor), blind_spot_caution(self.sensor)]):
             self._warn_once(caution)
 
     def __iter__(self) -> Iterator[Decision]:
@@ -59,7 +73,7 @@ class DetectJob:
     def _from_file(self) -> Iterator[Batch]:
         timeline = self.timeline
         for segment, offset in self.offsets.items():
-            detector = Detector(timeline.sample_rate, offset, self.plan.settings, first_sample=segment.start)
+            detector = PlannedDetector(self.plan, offset, segment.start, timeline.format.is_complex)
             for start in range(segment.start, segment.stop, _BLOCK_SAMPLES):
                 block = timeline.read(start, min(_BLOCK_SAMPLES, segment.stop - start))
                 self._check_clipping(block)
@@ -80,6 +94,16 @@ class DetectJob:
             seen = timeline.stop
             yield timeline, [decision for batch in monitor.advance(timeline) for decision in batch]
         require_length(self.plan, timeline.stop)
+
+    def _guess_noise_power(self) -> None:
+        timeline, stream = self.timeline, self._feed.stream
+        if stream:
+            timeline = (
+                next((t for t in stream.timelines() if t.stop >= t.sample_rate), None) or stream.timeline() or timeline
+            )
+        level = median_power_dbfs(timeline, self.plan.window_samples)
+        self.plan = replace(self.plan, settings=replace(self.plan.settings, noise_dbfs=level))
+        self._warn_once(f"{guessed_noise_power(level)} Give --noise-power or --noise-ref if it is not.")
 
     def _check_clipping(self, block: Samples) -> None:
         if CLIPPING not in self._warned and clips(block, self.timeline.format):
@@ -103,7 +127,7 @@ class DetectJob:
                 f"{refusals[0][0].start:,}: they are shorter than one decision or do not cover the band."
             )
         for offset in set(offsets.values()):
-            for warning in band_warnings(self.plan, offset):
+            for warning in band_cautions(self.plan, offset):
                 self._warn_once(warning)
         return offsets
 
@@ -126,13 +150,16 @@ def detect(
     channel: int | None = None,
     start: float = 0.0,
     duration: float | None = None,
+    noise_ref: str | os.PathLike[str] | None = None,
 ) -> Iterator[Decision]:
     """Yield every decision on a recording, in order and in constant memory.
 
     Watch one of `frequency` (Hz), `offset` (Hz from the centre) or a US TV `channel`'s pilot. With none,
     the band is chosen as the window chooses it. `start` and `duration` are in seconds.
+    `noise_ref` is a file that `calibrate` wrote, or any recording of the receiver's noise.
     Settings that cannot work raise SettingsError at once; doubts are issued as WorkbenchWarning.
     """
     watch = Watch.choose(frequency, offset, channel)
     request = OpenRequest(start_s=start, duration_s=duration, watch=watch, given=asdict(settings) if settings else {})
+    request = replace(request, noise_ref=None if noise_ref is None else Path(noise_ref))
     return iter(DetectJob(file_feed(recording, request, warn_in_python), warn_in_python))

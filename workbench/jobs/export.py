@@ -3,8 +3,6 @@
 Each file appears only once it is whole, so abandoning a job leaves nothing behind.
 """
 
-import tarfile
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields as dataclass_fields
 from datetime import timedelta
@@ -20,11 +18,12 @@ from workbench.sensing.detector import Decision
 from workbench.sensing.statistic import covariance
 from workbench.storage import fields
 from workbench.storage.annotations import COUNT, GENERATOR_KEY, LOWER, START, UPPER, Annotation
+from workbench.storage.archive_writer import writing_archive
 from workbench.storage.atomic import replacing, write_atomically
 from workbench.storage.extension import SWAP_KEY
 from workbench.storage.fields import Fields
 from workbench.storage.metadata_file import serialise
-from workbench.storage.names import DATA, META, SIGMF_VERSION
+from workbench.storage.names import SIGMF_VERSION
 from workbench.storage.recording import Recording
 from workbench.storage.tables import writing_csv
 from workbench.storage.writer import pair_of
@@ -43,7 +42,7 @@ def export_selection(
     samples = range(max(0, samples.start), min(samples.stop, recording.require_dataset().frame_count))
     if not samples:
         raise RecordingError("The selection holds no samples.")
-    metadata = serialise(_excerpt_document(recording, annotations, samples))
+    document = _excerpt_document(recording, annotations, samples)
 
     def copy_samples(file: BinaryIO) -> Iterator[float]:
         for start in samples[::_BLOCK]:
@@ -55,21 +54,11 @@ def export_selection(
         recording.require_apart_from(meta, data)
         with replacing(data) as file:
             yield from copy_samples(file)
-        write_atomically(meta, metadata)
+        write_atomically(meta, serialise(document))
         return
     recording.require_apart_from(path)
-    with replacing(path) as file:
-        file.write(_tar_header(f"{path.stem}/{path.stem}{DATA}", len(samples) * recording.format.sample_bytes))
+    with writing_archive(path, document, len(samples) * recording.format.sample_bytes) as file:
         yield from copy_samples(file)
-        file.write(bytes(-file.tell() % tarfile.BLOCKSIZE))
-        file.write(_tar_header(f"{path.stem}/{path.stem}{META}", len(metadata)) + metadata)
-        file.write(bytes(-file.tell() % tarfile.BLOCKSIZE + 2 * tarfile.BLOCKSIZE))
-
-
-def _tar_header(name: str, size: int) -> bytes:
-    member = tarfile.TarInfo(name)
-    member.size, member.mtime = size, int(time.time())
-    return member.tobuf(tarfile.PAX_FORMAT)
 
 
 def _excerpt_document(recording: Recording, annotations: Sequence[Annotation], samples: range) -> Fields:
@@ -146,7 +135,7 @@ def export_matrices(moment: Moment, path: Path) -> None:
             file,
             version=1,
             M=moment.partial,
-            C=covariance(moment.partial),
+            C=covariance(moment.partial[moment.usable_bins]),
             offsets_hz=moment.offset_hz + plan.bin_width * np.arange(-plan.half_bins, plan.half_bins + 1),
             sample_start=decision.sample_start,
             sample_count=decision.sample_count,

@@ -7,9 +7,11 @@ from itertools import chain
 from pathlib import Path
 
 from workbench.errors import SourceError
+from workbench.jobs import calibration
 from workbench.jobs.request import OpenRequest
 from workbench.jobs.tuning import start_stream
 from workbench.jobs.watch import Watch, recorded_tuning
+from workbench.sensing.reference import NoiseReference
 from workbench.sensing.settings import Settings
 from workbench.sources.address import is_live
 from workbench.sources.file import file_timeline
@@ -31,6 +33,7 @@ class Feed:
     watch: Watch | None
     recording: Recording | None = None
     stream: LiveStream | None = None
+    reference: NoiseReference | None = None
 
     @property
     def hardware(self) -> str:
@@ -39,21 +42,32 @@ class Feed:
         return self.stream.hardware.name if self.stream and self.stream.hardware else ""
 
 
-def file_feed(recording: Recording, request: OpenRequest, warn: Callable[[str], None]) -> Feed:
+def file_feed(
+    recording: Recording, request: OpenRequest, warn: Callable[[str], None], as_recorded: bool = True
+) -> Feed:
+    """With `as_recorded`, settings stored in a recording of ours take the place of the defaults."""
     timeline = file_timeline(recording, request.start_s, request.duration_s)
     stored, watched = recorded_tuning(recording, Settings())
-    settings = replace(stored, **request.given)
+    settings = replace(stored if as_recorded else Settings(), **request.given)
     if settings != Settings(**request.given):
         warn("Using the detector settings that were in force during recording. Flags override them.")
-    return Feed(timeline, iter([timeline]), settings, request.watch or watched, recording)
+    return Feed(
+        timeline,
+        iter([timeline]),
+        settings,
+        request.watch or watched,
+        recording,
+        None,
+        _reference(request, timeline, warn),
+    )
 
 
 @contextmanager
-def open_feed(request: OpenRequest, warn: Callable[[str], None]) -> Iterator[Feed]:
+def open_feed(request: OpenRequest, warn: Callable[[str], None], as_recorded: bool = True) -> Iterator[Feed]:
     assert request.source is not None
     if not is_live(request.source):
         recording = open_with(Path(request.source), request.overrides)
-        feed = file_feed(recording, request, warn)
+        feed = file_feed(recording, request, warn, as_recorded)
         for note in recording.notes:
             warn(note)
         if request.receiver:
@@ -69,11 +83,21 @@ def open_feed(request: OpenRequest, warn: Callable[[str], None]) -> Iterator[Fee
             raise SourceError("The stream ended before its first sample.")
         if stream.settings.rate > LOSSLESS_RATE:
             warn(FAST_RATE_WARNING)
-        yield Feed(first, chain([first], timelines), settings, watch, stream=stream)
+        yield Feed(first, chain([first], timelines), settings, watch, None, stream, _reference(request, first, warn))
     finally:
         stream.close()
         if stream.lost_samples:
             warn(f"The source lost about {stream.lost_samples:,} samples.")
+
+
+def _reference(request: OpenRequest, timeline: Timeline, warn: Callable[[str], None]) -> NoiseReference | None:
+    if request.noise_ref is None:
+        return None
+    loaded = calibration.load(request.noise_ref, timeline)
+    loaded.require_usable_on(timeline)
+    if mismatch := next(filter(None, map(loaded.mismatch, timeline.segments)), None):
+        warn(mismatch)
+    return loaded.reference
 
 
 def _until_lost(stream: LiveStream) -> Iterator[Timeline]:

@@ -1,5 +1,6 @@
 """Makes every decision on a growing timeline, in order, whatever the display is doing."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from workbench.jobs.watch import Watch
 from workbench.sensing.detector import Decision
 from workbench.sensing.plan import Plan
 from workbench.sources.timeline import Timeline
+
+_REMEMBERED = 2000
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Monitor:
     ) -> None:
         self.plan, self.watch = plan, watch
         self.tally = Tally()
+        self.recent: deque[float] = deque(maxlen=_REMEMBERED)  # statistics
         self._cache, self._next_start, self._on_skip = cache, start, on_skip
 
     def advance(self, timeline: Timeline) -> Iterator[list[Decision]]:
@@ -62,6 +66,7 @@ class Monitor:
         for number in range(first, analysis.decisions.stop, analysis.tile_size):
             decisions = analysis.decide(number, min(analysis.tile_size, analysis.decisions.stop - number))
             self._next_start = decisions[-1].sample_start + hop
+            self.recent.extend([d.statistic for d in decisions if d.statistic is not None])
             for decision in decisions if timeline.truth else ():
                 self.tally = self.tally.counting(decision.detected, timeline.truth_of(decision))
             yield decisions

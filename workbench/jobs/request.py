@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from workbench.jobs.watch import Watch
@@ -17,3 +18,4 @@ class OpenRequest:
     watch: Watch | None = None
     given: Mapping[str, Any] = field(default_factory=dict)  # settings that must stay as they are
     receiver: Mapping[str, Any] = field(default_factory=dict)  # ReceiverSettings other than rate and centre
+    noise_ref: Path | None = None

@@ -11,11 +11,9 @@ from workbench.sources.timeline import Timeline
 from workbench.storage import fields
 from workbench.storage.annotations import GENERATOR_KEY, LABEL, Annotation, Box, Placement
 from workbench.storage.edits import edited_document
-from workbench.storage.extension import DETECTOR_KEY, GENERATOR, detector_fields
+from workbench.storage.extension import DETECT_GENERATOR, DETECTOR_KEY, detector_fields
 from workbench.storage.fields import Fields
 from workbench.storage.recording import Recording
-
-DETECT_GENERATOR, FIND_GENERATOR = f"{GENERATOR} detect", f"{GENERATOR} find"
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,7 @@ from workbench.jobs.pacing import Pacer
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.watch import Watch
 from workbench.sensing.plan import Plan
+from workbench.sensing.sensor import Sensor
 from workbench.sources.timeline import Timeline
 
 MAX_POINTS = 1024
@@ -23,6 +24,8 @@ class Trace:
     """A point stands for one decision, or for several in a row where there are too many to draw."""
 
     plan: Plan
+    sensor: Sensor | None  # at the cursor, or nearest it; None if nothing could be judged
+    statistics: NDArray[np.float64]  # the first decision of each point, which makes a fair sample
     centres: NDArray[np.float64]  # in source samples
     width: int  # source samples that one point stands for
     lowest: NDArray[np.float64]  # NaN where nothing was judged
@@ -62,12 +65,24 @@ def trace_steps(
         yield None
 
     centres = np.concatenate(centre_runs)
-    lowest, highest = np.full((2, points), np.nan)
+    lowest, highest, firsts = np.full((3, points), np.nan)
     judged, detected = np.zeros((2, points), np.int64)
 
     def snapshot(progress: float) -> Trace:
+        sensor = pieces[0].analysis.sensor if pieces else None
         width = per_point * plan.hop_samples
-        return Trace(plan, centres, width, lowest.copy(), highest.copy(), judged.copy(), detected.copy(), progress)
+        return Trace(
+            plan,
+            sensor,
+            firsts.copy(),
+            centres,
+            width,
+            lowest.copy(),
+            highest.copy(),
+            judged.copy(),
+            detected.copy(),
+            progress,
+        )
 
     pieces.sort(key=lambda piece: abs(decision_centre(plan, piece.analysis.segment, piece.numbers[0]) - cursor))
     pacer = Pacer()
@@ -78,5 +93,7 @@ def trace_steps(
         np.fmin.at(lowest, where, statistic)
         np.fmax.at(highest, where, statistic)
         np.add.at(judged, where, ~np.isnan(statistic))
-        np.add.at(detected, where, statistic > plan.threshold)
+        np.add.at(detected, where, statistic > piece.analysis.sensor.threshold)
+        leading = slice(-piece.numbers.start % per_point, None, per_point)
+        firsts[where[leading]] = statistic[leading]
     yield snapshot(1.0)

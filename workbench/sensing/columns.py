@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 class Columns:
@@ -12,6 +13,9 @@ class Columns:
 
     def __getitem__(self, rows: slice) -> Self:
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+    def where(self, chosen: NDArray[np.bool_]) -> Self:
+        return type(self)(**{name: column[chosen] for name, column in vars(self).items()})
 
     @property
     def nbytes(self) -> int:

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from workbench.errors import SettingsError
 from workbench.sensing.band import require_band
 from workbench.sensing.dwells import Dwells, Fault
-from workbench.sensing.filters import Samples, padded
-from workbench.sensing.frontend import FrontEnd
+from workbench.sensing.filters import Samples, read_from
 from workbench.sensing.plan import Plan, make_plan
+from workbench.sensing.sensor import Sensor, sensor_for
 from workbench.sensing.settings import Settings
-from workbench.sensing.statistic import Windows, window_statistics
+from workbench.sensing.statistic import Windows
 
 _BATCH_SAMPLES = 1 << 18  # stays in the processor's cache
 
@@ -41,8 +41,9 @@ class Decision:
     problem: str | None
 
 
-def decisions_from(windows: Windows, plan: Plan, offset_hz: float, sample_start: int) -> list[Decision]:
+def decisions_from(windows: Windows, sensor: Sensor, sample_start: int) -> list[Decision]:
     """Step 7, for consecutive windows of which the first begins at `sample_start`."""
+    plan, offset_hz = sensor.plan, sensor.offset_hz
     starts = range(sample_start, sample_start + len(windows.fault) * plan.hop_samples, plan.hop_samples)
     columns = starts, windows.statistic.tolist(), windows.peak_bin.tolist(), windows.fault.tolist()
     return [
@@ -51,8 +52,8 @@ def decisions_from(windows: Windows, plan: Plan, offset_hz: float, sample_start:
             sample_count=plan.window_samples,
             time_s=start / plan.source_rate,
             statistic=None if fault else statistic,
-            threshold=plan.threshold,
-            detected=statistic > plan.threshold,
+            threshold=sensor.threshold,
+            detected=statistic > sensor.threshold,
             peak_offset_hz=None if fault else offset_hz + peak_bin * plan.bin_width,
             problem=Fault(fault).label if fault else None,
         )
@@ -60,23 +61,13 @@ def decisions_from(windows: Windows, plan: Plan, offset_hz: float, sample_start:
     ]
 
 
-class Detector:
-    """Spectral Covariance Sensing on one unbroken stream, fed in blocks of any size.
+class PlannedDetector:
+    """What `Detector` does, for callers inside the package that have a plan already."""
 
-    Args:
-        sample_rate: of the samples to be fed, in S/s.
-        offset: the watched frequency, in hertz from the stream's centre.
-        settings: the defaults if None.
-        first_sample: the index that decisions give to the first sample fed.
-    """
-
-    def __init__(
-        self, sample_rate: float, offset: float, settings: Settings | None = None, *, first_sample: int = 0
-    ) -> None:
-        self._plan = make_plan(settings or Settings(), sample_rate)
-        require_band(self._plan, offset, is_complex=True)
-        self._offset, self._first_sample = float(offset), first_sample
-        self._front_end = FrontEnd(self._plan, offset)
+    def __init__(self, plan: Plan, offset: float, first_sample: int = 0, is_complex: bool = True) -> None:
+        require_band(plan, offset, is_complex)
+        self._plan, self._first_sample = plan, first_sample
+        self._sensor, self._is_complex = sensor_for(plan, float(offset), is_complex), is_complex
         self._blocks: list[Samples] = []
         self._blocks_start = self._fed = 0
         self._dwells: list[Dwells] = []  # from the start of the next window
@@ -93,14 +84,15 @@ class Detector:
         block = np.asarray(samples)
         if block.ndim != 1 or block.dtype.kind not in "iufc":
             raise SettingsError(f"Samples must be one row of numbers; got {block.dtype} shaped {block.shape}.")
-        if len(block) and not np.iscomplexobj(block):
-            require_band(self._plan, self._offset, is_complex=False)
+        if len(block) and not self._fed and self._is_complex and not np.iscomplexobj(block):
+            require_band(self._plan, self._sensor.offset_hz, is_complex=False)
+            self._sensor, self._is_complex = sensor_for(self._plan, self._sensor.offset_hz, False), False
         decisions = []
         for start in range(0, len(block), _BATCH_SAMPLES):
             # This copies, so the caller may reuse its buffer.
             self._blocks.append(block[start : start + _BATCH_SAMPLES].astype(np.result_type(block, np.float32)))
             self._fed += len(self._blocks[-1])
-            decisions += self._advance(self._fed - self._front_end.reach)
+            decisions += self._advance(self._fed - self._sensor.reach)
         return decisions
 
     def finish(self) -> list[Decision]:
@@ -114,13 +106,13 @@ class Detector:
         if ready <= self._next_dwell:
             return []
         buffer, origin = np.concatenate(self._blocks), self._blocks_start
-        read = padded(lambda start, count: buffer[start : start + count], len(buffer))
+        read = read_from(buffer)
         self._dwells.append(
-            self._front_end.dwells(
+            self._sensor.dwells(
                 lambda start, count: read(start - origin, count), self._next_dwell, ready - self._next_dwell
             )
         )
-        self._blocks_start = max(origin, min(self._fed, ready * plan.dwell_samples - self._front_end.reach))
+        self._blocks_start = max(origin, min(self._fed, ready * plan.dwell_samples - self._sensor.reach))
         self._blocks = [buffer[self._blocks_start - origin :]]
         window_start = self._next_window * plan.hop
         self._next_dwell = ready
@@ -130,7 +122,23 @@ class Detector:
             return []
 
         dwells = Dwells.join(self._dwells)[window_start - ready :]
-        windows = window_statistics(dwells, plan.dwells, plan.hop)
+        windows = self._sensor.method.statistics(dwells)
         self._next_window += len(windows.fault)
         self._dwells = [dwells[len(windows.fault) * plan.hop :]]
-        return decisions_from(windows, plan, self._offset, self._first_sample + window_start * plan.dwell_samples)
+        return decisions_from(windows, self._sensor, self._first_sample + window_start * plan.dwell_samples)
+
+
+class Detector(PlannedDetector):
+    """Spectral Covariance Sensing, or a rival, on one unbroken stream fed in blocks of any size.
+
+    Args:
+        sample_rate: of the samples to be fed, in S/s.
+        offset: the watched frequency, in hertz from the stream's centre.
+        settings: the defaults if None.
+        first_sample: the index that decisions give to the first sample fed.
+    """
+
+    def __init__(
+        self, sample_rate: float, offset: float, settings: Settings | None = None, *, first_sample: int = 0
+    ) -> None:
+        super().__init__(make_plan(settings or Settings(), sample_rate), offset, first_sample)

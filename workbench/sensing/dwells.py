@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.sensing.columns import Columns
+from workbench.sensing.filters import Samples
 
 
 class Fault(IntEnum):
@@ -35,3 +36,5 @@ class Dwells(Columns):
 
     power: NDArray[np.float64]
     fault: NDArray[np.uint8]
+    samples: Samples  # the filtered band, before its FFT
+    lags: Samples  # the whole span's autocorrelation, for the detectors that ask for it

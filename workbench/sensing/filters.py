@@ -28,17 +28,21 @@ def padded(read: Read, length: int) -> Read:
     return read_padded
 
 
-def low_pass(cutoff: float, length: int) -> NDArray[np.float64]:
+def read_from(samples: Samples) -> Read:
+    return padded(lambda start, count: samples[start : start + count], len(samples))
+
+
+def low_pass(cutoff: float, length: int, stopband_db: float = STOPBAND_DB) -> NDArray[np.float64]:
     """Return Kaiser-window taps of unit gain; `cutoff` is in cycles a sample."""
     taps = np.sinc(2 * cutoff * (np.arange(length) - (length - 1) / 2))
-    taps *= np.kaiser(length, 0.1102 * (STOPBAND_DB - 8.7))
+    taps *= np.kaiser(length, 0.1102 * (stopband_db - 8.7))
     result: NDArray[np.float64] = taps / taps.sum()
     return result
 
 
-def taps_needed(transition: float) -> int:
+def taps_needed(transition: float, stopband_db: float = STOPBAND_DB) -> int:
     """Return Kaiser's estimate of the length for a transition this wide, in cycles a sample."""
-    return math.ceil((STOPBAND_DB - 7.95) / (14.36 * transition))
+    return math.ceil((stopband_db - 7.95) / (14.36 * transition))
 
 
 def oscillator(cycles_per_sample: float, start: int, count: int, dtype: Any = np.complex64) -> Samples:

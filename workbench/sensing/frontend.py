@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
@@ -10,15 +11,36 @@ from numpy.typing import NDArray
 
 from workbench.sensing.downconverter import CLEAN_TO, FLAT_TO, Downconverter, Narrow
 from workbench.sensing.dwells import Dwells, Fault
-from workbench.sensing.filters import STOPBAND_DB, Decimator, Read, low_pass, taps_needed
+from workbench.sensing.filters import STOPBAND_DB, Decimator, Read, Samples, low_pass, taps_needed
 from workbench.sensing.plan import Plan
 
 _MAX_COARSE_FACTOR = 1 << 14
 _WIDEST_TRANSITION_HZ = 75e3
 _LEAKAGE = 10 ** (-(STOPBAND_DB - 5) / 10)
+_NOTCH_DB = 60.0
 _STUCK_RUN = 32  # narrow samples
 
 _downconverter = lru_cache(maxsize=4)(Downconverter)
+
+
+@dataclass(frozen=True)
+class Notches:
+    """Parts of the band to filter out, in bins from its centre."""
+
+    spans: tuple[tuple[float, float], ...] = ()
+    transition: float = 1.0
+
+    def __bool__(self) -> bool:
+        return bool(self.spans)
+
+    def taps(self, bins_in_rate: int, multiple: int) -> Samples:
+        reach = multiple * math.ceil(taps_needed(self.transition / bins_in_rate, _NOTCH_DB) / 2 / multiple)
+        times = np.arange(-reach, reach + 1)
+        taps: Samples = (times == 0).astype(complex)
+        for low, high in self.spans:
+            stop_band = low_pass((high - low) / 2 / bins_in_rate, len(times), _NOTCH_DB)
+            taps -= stop_band * np.exp(-1j * np.pi * (low + high) / bins_in_rate * times)
+        return taps
 
 
 class FrontEnd:
@@ -29,8 +51,8 @@ class FrontEnd:
     Decimating by a divisor of the dwell's length keeps the paper's bin spacing and K.
     """
 
-    def __init__(self, plan: Plan, offset_hz: float) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, offset_hz: float, notches: Notches | None = None, lags: int = 0) -> None:
+        self.plan, self._lags = plan, lags
         # These are in bins. The spare 1.5 keeps the outermost bins' main lobes inside the flat part.
         flat = plan.half_bins + 1.5
         stop = flat + max(3.0, min(0.45 * plan.half_bins, _WIDEST_TRANSITION_HZ / plan.bin_width))
@@ -41,26 +63,44 @@ class FrontEnd:
         self._fine = 2 if stop <= size / 4 else 1
         cutoff = (flat + stop) / 2 / size
         margin = math.ceil(taps_needed((stop - flat) / size) / self._fine / 2) if cutoff < 0.5 else 0
-        self._band_filter = Decimator(low_pass(cutoff, (2 * margin + 1) * self._fine), self._fine, group=16)
+        taps: Samples = low_pass(cutoff, (2 * margin + 1) * self._fine)
+        if notches:
+            taps = np.convolve(taps, notches.taps(size, self._fine))
+        self._band_filter = Decimator(taps, self._fine, group=16)
         #: Source samples beyond each end of a dwell that affect it.
-        self.reach = (margin * self._fine + self.downconverter.margin) * coarse
+        self.reach = max(lags, (self._band_filter.margin * self._fine + self.downconverter.margin) * coarse)
 
     def dwells(self, read: Read, first: int, count: int) -> Dwells:
         """Return dwells `first` to `first + count` of a stream. `read` must pad beyond its ends."""
-        return self.dwells_from_narrow(partial(self.downconverter.convert, read), first, count)
+        return self.dwells_from_narrow(partial(self.downconverter.convert, read), read, first, count)
 
-    def dwells_from_narrow(self, read_narrow: Callable[[int, int], Narrow], first: int, count: int) -> Dwells:
+    def dwells_from_narrow(
+        self, read_narrow: Callable[[int, int], Narrow], read: Read, first: int, count: int
+    ) -> Dwells:
         size, half_bins = self.narrow_per_dwell // self._fine, self.plan.half_bins
         narrow = read_narrow(*self._band_filter.inputs_for(first * size, count * size))
         band = self._band_filter.apply(narrow.samples, count * size).reshape(count, size)
-        spectra = scipy.fft.fft(band, norm="forward", overwrite_x=True)
+        spectra = scipy.fft.fft(band, norm="forward")
         selected = np.concatenate([spectra[:, -half_bins:], spectra[:, : half_bins + 1]], axis=1)
         own = narrow[self._band_filter.margin * self._fine :][: count * self.narrow_per_dwell]
         with np.errstate(over="ignore"):
             power = np.square(np.abs(selected), dtype=np.float64)
             fault = _faults(own, power)
         power[fault == Fault.NOT_FINITE] = 0
-        return Dwells(power, fault)
+        return Dwells(power, fault, band, self._autocorrelation(read, first, count))
+
+    def _autocorrelation(self, read: Read, first: int, count: int) -> Samples:
+        lags, size = np.zeros((count, self._lags), complex), self.plan.dwell_samples
+        if self._lags:
+            samples = read(first * size - self._lags, count * size + self._lags)
+            samples = samples.astype(np.result_type(samples, np.float64))
+            now = samples[self._lags :].reshape(count, size)
+            with np.errstate(invalid="ignore", over="ignore"):
+                for lag in range(self._lags):
+                    lags[:, lag] = (
+                        np.vecdot(samples[self._lags - lag :][: count * size].reshape(count, size), now) / size
+                    )
+        return lags
 
 
 def _coarse_factor(plan: Plan, shortest_dwell: float) -> int:

@@ -1,11 +1,11 @@
-"""Settings resolved for one sample rate: N, K and γ."""
+"""Settings resolved for one sample rate: N and K."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from workbench.errors import SettingsError
+from workbench.sensing.reference import NoiseReference
 from workbench.sensing.settings import Settings, require_sample_rate
-from workbench.sensing.thresholds import analytical_threshold, paper_threshold
 from workbench.units import format_hertz, format_rate, format_seconds, round_significant
 
 PAPER_RATE = 2.152e6
@@ -21,7 +21,12 @@ class Plan:
     decimation: int  # D
     fft_size: int  # N
     half_bins: int  # K
-    threshold: float  # γ
+    reference: NoiseReference | None = None
+
+    def band_only(self) -> "Plan":
+        """Return it without what the front end ignores, as a key for what the front end made."""
+        band = Settings(ts=self.dwell_samples / self.source_rate, bf=self.half_bins * self.bin_width)
+        return replace(self, settings=band, reference=None)
 
     @property
     def bins(self) -> int:
@@ -74,7 +79,7 @@ def ts_for(dwell_samples: int, source_rate: float) -> float:
     return round_significant(dwell_samples / source_rate, 2, +1)
 
 
-def make_plan(settings: Settings, source_rate: float) -> Plan:
+def make_plan(settings: Settings, source_rate: float, reference: NoiseReference | None = None) -> Plan:
     require_sample_rate(source_rate)
     decimation = decimation_for(source_rate)
     dwell_samples = dwell_samples_for(settings.ts, source_rate)
@@ -108,11 +113,7 @@ def make_plan(settings: Settings, source_rate: float) -> Plan:
             f"M would have {cells:,} cells, past the limit of {MAX_MATRIX_CELLS:,}. "
             f"Divide t_s, N_d or B_f by {1 << (cells // MAX_MATRIX_CELLS).bit_length()}."
         )
-    if settings.threshold == "paper":
-        threshold = paper_threshold(settings.pfa, half_bins, settings.nd, settings.alpha_w)
-    else:
-        threshold = analytical_threshold(settings.pfa, half_bins, settings.nd)
-    return Plan(settings, source_rate, decimation, dwell_samples // decimation, half_bins, threshold)
+    return Plan(settings, source_rate, decimation, dwell_samples // decimation, half_bins, reference)
 
 
 def require_length(plan: Plan, sample_count: int) -> None:

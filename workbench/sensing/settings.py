@@ -9,6 +9,7 @@ from workbench.errors import SettingsError
 
 ThresholdRule = Literal["analytical", "paper"]
 THRESHOLD_RULES: tuple[ThresholdRule, ...] = get_args(ThresholdRule)
+DETECTORS = ("scs", "multiscale", "energy", "cav", "cav-filtered", "pilot-energy", "pilot-location")
 MIN_PFA, MAX_PFA = 1e-6, 0.5
 MAX_DWELLS = 1000
 MAX_HOP = 1_000_000
@@ -26,6 +27,8 @@ class Settings:
         hop: dwells from one decision to the next; None for N_d, which is no overlap.
         threshold: the rule that sets γ, "analytical" or "paper".
         alpha_w: α_w, the noise correlation that the paper rule assumes.
+        detector: "scs", or one of its rivals. `threshold` and `alpha_w` are for "scs" alone.
+        noise_dbfs: the whole span's noise power, which only the "energy" detector needs.
     """
 
     ts: float = 1e-3
@@ -35,6 +38,8 @@ class Settings:
     hop: int | None = None
     threshold: ThresholdRule = "analytical"
     alpha_w: float = 0.0
+    detector: str = "scs"
+    noise_dbfs: float | None = None
 
     def __post_init__(self) -> None:
         _require(_within(self.ts, 1e-9, 1e4), "t_s must be a time from 1e-9 to 1e4 s, such as 1 ms", self.ts)
@@ -52,6 +57,9 @@ class Settings:
         )
         _require(self.threshold in THRESHOLD_RULES, "The threshold is analytical or paper", self.threshold)
         _require(_within(self.alpha_w, 0, 1), "α_w must be from 0 to 1", self.alpha_w)
+        _require(self.detector in DETECTORS, f"The detectors are {', '.join(DETECTORS)}", self.detector)
+        is_level = self.noise_dbfs is None or _within(self.noise_dbfs, -900, 900)
+        _require(is_level, "The noise power must be from -900 to 900 dBFS", self.noise_dbfs)
 
 
 def _within(value: float, low: float, high: float, kind: type = Real) -> bool:

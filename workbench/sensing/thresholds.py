@@ -2,7 +2,7 @@
 
 import json
 import math
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,22 +16,27 @@ from workbench.units import format_probability, round_significant
 SMALLEST_KNOWN_RATE = 1e-10
 
 
-def analytical_threshold(pfa: float, half_bins: int, dwells: int) -> float:
+def analytical_threshold(pfa: float, half_bins: float, dwells: int) -> float:
     """Return the γ that white noise exceeds with probability `pfa`.
 
     T is a one-way analysis of variance across bins, so for Gaussian bins T / N_d would follow
     Beta(K, K (N_d − 1)). Periodogram bins are exponential; the tail table corrects for that.
     """
     true_deviates, beta_deviates = _tail_curve(half_bins, dwells)
-    beta_rate = special.ndtr(-np.interp(-special.ndtri(pfa), true_deviates, beta_deviates))
+    wanted = -special.ndtri(pfa)
+    # Only a search of a very long recording goes past the table, and there the slope is carried on.
+    slope = max(1.0, (beta_deviates[-1] - beta_deviates[-4]) / (true_deviates[-1] - true_deviates[-4]))
+    beyond = slope * max(0.0, wanted - true_deviates[-1])
+    beta_rate = special.ndtr(-np.interp(wanted, true_deviates, beta_deviates) - beyond)
     return dwells * float(special.betainccinv(half_bins, half_bins * (dwells - 1), beta_rate))
 
 
-def white_noise_alarm_rate(threshold: float, half_bins: int, dwells: int) -> float:
+def white_noise_alarm_rate(threshold: float, half_bins: float, dwells: int) -> float:
     """Return P(T > γ) on white noise, or 0 where that is under SMALLEST_KNOWN_RATE."""
     beta_rate = special.betaincc(half_bins, half_bins * (dwells - 1), min(1.0, threshold / dwells))
     true_deviates, beta_deviates = _tail_curve(half_bins, dwells)
-    deviates = np.interp(-special.ndtri(beta_rate), beta_deviates, true_deviates, right=np.inf)
+    measured = -special.ndtri(beta_rate)
+    deviates = np.interp(measured, beta_deviates, true_deviates, right=np.inf) + min(0.0, measured - beta_deviates[0])
     return float(special.ndtr(-deviates))
 
 
@@ -59,7 +64,8 @@ def _tail_table() -> dict[str, Any]:
     return table
 
 
-def _tail_curve(half_bins: int, dwells: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+@lru_cache(maxsize=64)
+def _tail_curve(half_bins: float, dwells: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Return matching tail probabilities of T's true law and the Beta law, as normal deviates."""
     table = _tail_table()
     by_bins = _interpolation_weights(table["half_bins"], half_bins, power=0.5)
@@ -68,7 +74,7 @@ def _tail_curve(half_bins: int, dwells: int) -> tuple[NDArray[np.float64], NDArr
     return true_deviates, true_deviates + np.einsum("k,d,kdr->r", by_bins, by_dwells, table["shifts"])
 
 
-def _interpolation_weights(grid: list[int], value: int, power: float) -> NDArray[np.float64]:
+def _interpolation_weights(grid: list[int], value: float, power: float) -> NDArray[np.float64]:
     # The correction falls as size^-power, so interpolate in that; past the grid it fades to nothing.
     positions = np.append(-(np.array(grid, float) ** -power), 0.0)
     return np.array([np.interp(-(value**-power), positions, row) for row in np.eye(len(positions))[:-1]])

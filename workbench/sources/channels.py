@@ -37,3 +37,7 @@ def channel_plan(name: str = "us") -> ChannelPlan:
         for channel in range(block["first"], block["last"] + 1)
     }
     return ChannelPlan(plan["name"], plan["width_hz"], edges)
+
+
+def plan_names() -> list[str]:
+    return sorted(path.stem for path in (RESOURCES / "channel_plans").glob("*.json"))

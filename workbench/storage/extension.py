@@ -10,6 +10,7 @@ from workbench.storage.fields import Fields
 
 DECLARATION = {"name": "scs", "version": "1.0.0", "optional": True}
 GENERATOR = "scs-workbench"
+DETECT_GENERATOR, FIND_GENERATOR = f"{GENERATOR} detect", f"{GENERATOR} find"
 DETECTOR_KEY, SWAP_KEY = "scs:detector", "scs:swap_iq"
 
 

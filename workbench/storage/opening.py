@@ -58,6 +58,8 @@ def _open(path: Path, overrides: Overrides, checkpoint: Checkpoint) -> Recording
     suffix = path.suffix.lower()
     if suffix in (META, COLLECTION):
         return _open_metadata(path, overrides)
+    if suffix not in (DATA, *raw.RAW_DATATYPES) and path.is_file() and is_archive(_first_bytes(ByteRange.whole(path))):
+        return _open_archive(path, overrides, checkpoint)
     if meta := beside(base_of(path), META):
         return _open_metadata(meta, overrides, chosen_data=path)
     if not path.is_file() and (found := next(filter(None, (beside(path, s) for s in (*ARCHIVES, COLLECTION))), None)):
@@ -68,12 +70,16 @@ def _open(path: Path, overrides: Overrides, checkpoint: Checkpoint) -> Recording
         return _open_metadata(meta, overrides, chosen_data=path)
 
     data = ByteRange.whole(path)
-    start = data.map(0, min(data.size, 512)).tobytes() if data.size else b""
-    if path.name.lower().endswith(ARCHIVES) or (is_archive(start) and suffix not in (DATA, *raw.RAW_DATATYPES)):
+    start = _first_bytes(data)
+    if path.name.lower().endswith(ARCHIVES):
         return _open_archive(path, overrides, checkpoint)
     if suffix == ".wav" and not wav.is_wav(start) and not overrides.datatype:
         raise RecordingError(f"{path.name} has no WAV header. If it holds bare samples, give --format.")
     return _open_bare(path, data, wav.is_wav(start), overrides)
+
+
+def _first_bytes(data: ByteRange) -> bytes:
+    return data.map(0, min(data.size, 512)).tobytes() if data.size else b""
 
 
 def _describes(meta: Path, data: Path) -> bool:

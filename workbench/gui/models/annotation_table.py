@@ -6,24 +6,22 @@ QSortFilterProxyModel would call back into Python for every comparison, which ta
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import Qt
 
 from workbench import units
 from workbench.errors import SettingsError, WorkbenchError
 from workbench.gui.models.boxes import BoxesModel
 from workbench.gui.models.notices import Level, Notices
+from workbench.gui.models.records import Index, Role, Table
 from workbench.gui.models.source import SourceModel
 from workbench.storage.annotations import COMMENT, LABEL, Annotation, Box
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
 COLUMNS = ("Label", "Start", "Duration", "Width", "Power", "Offset", "Comment")
-_ROOT = QModelIndex()
 
 
-class AnnotationTable(QAbstractTableModel):
+class AnnotationTable(Table):
     def __init__(self, source: SourceModel, boxes: BoxesModel, notices: Notices) -> None:
-        super().__init__(boxes)
+        super().__init__(COLUMNS, boxes)
         self._source, self._boxes, self._notices = source, boxes, notices
         self.rows: list[Annotation] = []
         self._filter, self._sorted_by, self._descending = "", "Start", False
@@ -37,15 +35,6 @@ class AnnotationTable(QAbstractTableModel):
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorted_by, self._descending = COLUMNS[column], order == Qt.SortOrder.DescendingOrder
         self._rebuild()
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(COLUMNS)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        return COLUMNS[section] if (orientation, role) == (Qt.Orientation.Horizontal, Role.DisplayRole) else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         editable = index.isValid() and COLUMNS[index.column()] != "Power"

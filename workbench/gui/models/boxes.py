@@ -11,10 +11,10 @@ from workbench.gui.models.notices import Notices
 from workbench.gui.models.source import SourceModel
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.pacing import Pacer
-from workbench.jobs.runs import DETECT_GENERATOR, FIND_GENERATOR
 from workbench.jobs.survey import power_in
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotations import GENERATOR_KEY, Annotation, Box, with_text
+from workbench.storage.extension import DETECT_GENERATOR, FIND_GENERATOR
 from workbench.units import format_hertz, format_seconds
 
 

@@ -12,12 +12,13 @@ from workbench.gui.models.tuning import TuningModel
 from workbench.gui.models.viewport import Viewport
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.analysis import Moment, SegmentAnalysis, nearest_decision
+from workbench.jobs.cautions import band_cautions, blind_spot_caution, needs_noise_power
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.trace import Trace, trace_steps
 from workbench.jobs.watch import Watch
-from workbench.sensing.band import band_warnings
 from workbench.sensing.dwells import FAULT_EXPLANATIONS
 from workbench.sensing.plan import Plan
+from workbench.sensing.settings import DETECTORS
 from workbench.sources.timeline import Timeline
 
 WAITING = "waiting for samples"
@@ -41,24 +42,28 @@ class DetectionModel(QObject):
         self._source, self._tuning, self._playback = source, tuning, playback
         self._viewport, self._notices = viewport, notices
         self.moment: Moment | None = None
-        self.trace: Trace | None = None
+        self.traces: dict[str, Trace] = {}  # by detector
         self.problem: str | None = None  # why there is no moment
         self.cache = TileCache(_CACHE_BYTES)
         self._moment_lane = worker.lane(self._set_moment, self._refuse)
-        self._trace_lane = worker.lane(self._set_trace, notices.fail)
+        self._trace_lanes = {name: worker.lane(self._set_trace, notices.fail) for name in DETECTORS}
         self._moment_asked: object = None
-        self._trace_asked: object = None
+        self._trace_asked: dict[str, object] = {}
         tuning.changed.connect(self.refresh)
         playback.moved.connect(self._ask_moment)
         viewport.time.changed.connect(self._ask_trace)
         source.grew.connect(self._ask_trace)
 
+    @property
+    def trace(self) -> Trace | None:
+        return self.traces.get(self._tuning.settings.detector)
+
     def clear(self, problem: str | None = None) -> None:
-        self._moment_lane.cancel()
-        self._trace_lane.cancel()
-        self._moment_asked = self._trace_asked = None
+        for lane in self._moment_lane, *self._trace_lanes.values():
+            lane.cancel()
+        self._moment_asked, self._trace_asked, self.traces = None, {}, {}
         self._set_moment(None, problem)
-        self._set_trace(None)
+        self.trace_changed.emit()
 
     def clear_verdict(self, problem: str) -> None:
         self._moment_lane.cancel()
@@ -76,7 +81,8 @@ class DetectionModel(QObject):
             return
         sample = self._playback.sample
         segment = timeline.segment_at(int(sample))
-        if self._playback.playing and self._source.stream and self._source.stream.settling:
+        settling = self._playback.playing and self._source.stream and self._source.stream.settling
+        if settling or needs_noise_power(plan):
             self._moment_asked = None
             self.clear_verdict(WAITING)
             return
@@ -92,13 +98,24 @@ class DetectionModel(QObject):
         yield moment
 
     def _ask_trace(self) -> None:
-        timeline, plan, watch = self._source.timeline, self._tuning.plan, self._tuning.watch
-        if timeline is None or plan is None:
+        timeline, watch = self._source.timeline, self._tuning.watch
+        if timeline is None or self._tuning.plan is None:
             return
-        samples = self._viewport.samples(timeline.sample_rate)
-        if (asked := (timeline, plan, watch, samples)) != self._trace_asked:
-            self._trace_asked = asked
-            self._trace_lane.start(trace_steps(timeline, plan, watch, self.cache, samples, self._playback.sample))
+        samples, shown = (
+            self._viewport.samples(timeline.sample_rate),
+            [self._tuning.settings.detector, *self._tuning.rivals],
+        )
+        for name in self._trace_asked.keys() - shown:
+            self._trace_lanes[name].cancel()
+            del self._trace_asked[name]
+            self.traces.pop(name, None)
+        for name in shown:
+            plan = self._tuning.plan_for(name)
+            if plan and (asked := (timeline, plan, watch, samples)) != self._trace_asked.get(name):
+                self._trace_asked[name] = asked
+                self._trace_lanes[name].start(
+                    trace_steps(timeline, plan, watch, self.cache, samples, self._playback.sample)
+                )
 
     def _refuse(self, error: WorkbenchError) -> None:
         self._set_moment(None, str(error))
@@ -107,10 +124,11 @@ class DetectionModel(QObject):
         self.moment, self.problem = moment, problem
         fault = moment and moment.decision.problem
         self._notices.show("settings", None if problem == WAITING else problem, Level.ERROR)
-        self._notices.show("band", " ".join(band_warnings(moment.plan, moment.offset_hz)) if moment else None)
+        self._notices.show("band", " ".join(band_cautions(moment.plan, moment.offset_hz)) if moment else None)
+        self._notices.show("spurs", blind_spot_caution(moment.sensor) if moment else None, Level.INFO)
         self._notices.show("fault", f"This window was not judged: {FAULT_EXPLANATIONS[fault]}." if fault else None)
         self.moment_changed.emit()
 
-    def _set_trace(self, trace: Trace | None) -> None:
-        self.trace = trace
+    def _set_trace(self, trace: Trace) -> None:
+        self.traces[trace.plan.settings.detector] = trace
         self.trace_changed.emit()

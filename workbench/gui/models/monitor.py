@@ -44,6 +44,10 @@ class MonitorModel(QObject):
         source.polled.connect(self._advance)
         source.stream_changed.connect(self._forget_losses)
 
+    @property
+    def recent_statistics(self) -> list[float]:
+        return list(self._monitor.recent.copy()) if self._monitor else []
+
     def reset_counts(self) -> None:
         self._conditions = None
 

@@ -78,8 +78,8 @@ class ReceiverModel(QObject):
             self._follow_stream()
 
     def request_for(self, address: str) -> OpenRequest:
-        """Return a request that keeps the frequency being watched and the remembered settings, never the bias tee."""
-        watch = self._tuning.watch if self._tuning.watch.absolute and 24e6 < self._tuning.watch.hertz < 1.7e9 else None
+        """Return a request that keeps a live source's frequency and the remembered settings, never the bias tee."""
+        watch = self._tuning.watch if self._source.timeline and self._source.timeline.live else None
         stored: dict[str, Any] = {} if address.startswith("sim") else self._preferences.get("receiver", {})
         receiver = {name: stored[name] for name in ("gain_db", "ppm") if _is_modest_number(stored.get(name))}
         rate = stored.get("rate") if stored.get("rate") in RATES else None

@@ -6,9 +6,11 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from workbench.errors import SettingsError
+from workbench.jobs.cautions import needs_noise_power
 from workbench.jobs.watch import Watch
 from workbench.sensing.plan import Plan, make_plan
-from workbench.sensing.settings import Settings
+from workbench.sensing.reference import NoiseReference
+from workbench.sensing.settings import DETECTORS, Settings
 from workbench.storage.preferences import Preferences
 
 
@@ -25,9 +27,39 @@ class TuningModel(QObject):
         self.sample_rate: float | None = None
         self.plan: Plan | None = None
         self.problem: str | None = None
+        self.reference: NoiseReference | None = None
+        self.guessed_noise_dbfs: float | None = None
+        self._compared: set[str] = set()
+
+    @property
+    def rivals(self) -> list[str]:
+        """The detectors shown beside the one that gives the verdict."""
+        return [name for name in DETECTORS if name in self._compared and name != self.settings.detector]
+
+    @property
+    def wants_noise_power(self) -> bool:
+        in_use = "energy" in (self.settings.detector, *self.rivals)
+        return in_use and self.settings.noise_dbfs is None and self.reference is None
+
+    def plan_for(self, detector: str) -> Plan | None:
+        return self.plan and self._completed(replace(self.plan, settings=replace(self.settings, detector=detector)))
+
+    def toggle_comparison(self, detector: str) -> None:
+        self._compared ^= {detector}
+        self.changed.emit()
+
+    def set_reference(self, reference: NoiseReference | None) -> None:
+        if reference is not self.reference:
+            self.reference = reference
+            self._replan()
+
+    def set_guessed_noise(self, level_dbfs: float) -> None:
+        self.guessed_noise_dbfs = level_dbfs
+        self._replan()
 
     def reset(self, settings: Settings, watch: Watch, sample_rate: float) -> None:
         self.settings, self.watch, self.sample_rate = settings, watch, sample_rate
+        self.reference = self.guessed_noise_dbfs = None
         self._replan()
 
     def change(self, **changes: Any) -> None:
@@ -46,11 +78,16 @@ class TuningModel(QObject):
     def offset_from(self, center_hz: float | None) -> float | None:
         return None if self.watch.absolute and center_hz is None else self.watch.offset_from(center_hz)
 
+    def _completed(self, plan: Plan) -> Plan:
+        if needs_noise_power(plan):
+            return replace(plan, settings=replace(plan.settings, noise_dbfs=self.guessed_noise_dbfs))
+        return plan
+
     def _replan(self) -> None:
         self.plan = self.problem = None
         if self.sample_rate is not None:
             try:
-                self.plan = make_plan(self.settings, self.sample_rate)
+                self.plan = self._completed(make_plan(self.settings, self.sample_rate, self.reference))
             except SettingsError as error:
                 self.problem = str(error)
         self.changed.emit()

@@ -29,10 +29,10 @@ class Interval(QObject):
             self.low, self.high = low, low + length
             self.changed.emit()
 
-    def slide_limits(self, limits: tuple[float, float]) -> None:
-        """Take new limits, and move to their upper end."""
+    def slide_limits(self, limits: tuple[float, float], short_by: float) -> None:
+        """Take new limits, and move to just short of their upper end."""
         self.limits = limits
-        self.pan(limits[1] - self.high)
+        self.pan(limits[1] - short_by - self.high)
 
     def show_all(self) -> None:
         self.show(*self.limits)

@@ -14,7 +14,8 @@ from workbench.gui.models.task import Task, Tasks
 from workbench.gui.models.tuning import TuningModel
 from workbench.jobs.detect import DetectJob
 from workbench.jobs.feed import Feed
-from workbench.jobs.runs import DETECT_GENERATOR, Run, RunCollector, annotations_for, replacing_own
+from workbench.jobs.runs import Run, RunCollector, annotations_for, replacing_own
+from workbench.storage.extension import DETECT_GENERATOR
 
 _COLUMNS = 1024
 
@@ -51,7 +52,9 @@ class WholeFileModel(QObject):
         timeline = self._source.timeline
         if timeline is None or self._tuning.plan is None:
             return None
-        return Feed(timeline, iter([timeline]), self._tuning.settings, self._tuning.watch)
+        return Feed(
+            timeline, iter([timeline]), self._tuning.plan.settings, self._tuning.watch, reference=self._tuning.reference
+        )
 
     def start(self) -> None:
         feed, plan = self.feed(), self._tuning.plan

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QObject
 
 from workbench.bundled import DEMOS
@@ -15,12 +17,16 @@ from workbench.gui.models.boxes import BoxesModel
 from workbench.gui.models.detection import DetectionModel
 from workbench.gui.models.document import DocumentModel
 from workbench.gui.models.dongles import DonglesModel
+from workbench.gui.models.finder import FinderModel
 from workbench.gui.models.monitor import MonitorModel
+from workbench.gui.models.noise import NoiseModel
 from workbench.gui.models.notices import Level, Notices
 from workbench.gui.models.pictures import PicturesModel
 from workbench.gui.models.playback import PlaybackModel
+from workbench.gui.models.prediction import PredictionModel
 from workbench.gui.models.receiver import ReceiverModel
 from workbench.gui.models.recording import RecordingModel
+from workbench.gui.models.scan import ScanModel
 from workbench.gui.models.source import SourceModel
 from workbench.gui.models.task import Task, Tasks
 from workbench.gui.models.tuning import TuningModel
@@ -32,6 +38,7 @@ from workbench.jobs.request import OpenRequest
 from workbench.jobs.starting_point import strongest_line_near
 from workbench.jobs.verify import verify_checksum
 from workbench.jobs.watch import Watch
+from workbench.sensing.sensor import Sensor
 from workbench.sensing.settings import Settings
 from workbench.storage.annotations import Box
 from workbench.storage.preferences import Preferences
@@ -40,6 +47,7 @@ from workbench.units import format_offset
 _FIRST_VIEW_SAMPLES = 1 << 22  # few enough that a slider redraws the whole trace at once
 _FIRST_VIEW_S = 10.0
 _SHORTEST_TO_PLAY_S = 0.5
+_LIVE_LAG_S = 0.08  # results trail the samples by a frame or two, and would leave a ragged edge
 _CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
 
 
@@ -75,6 +83,10 @@ class Workspace(QObject):
         self.boxes = BoxesModel(self.source, self.document, self.notices, workers.background)
         self.annotation_table = AnnotationTable(self.source, self.boxes, self.notices)
         self.whole_file = WholeFileModel(self.source, self.tuning, self.playback, self.document, self.tasks)
+        self.noise = NoiseModel(*inputs, workers.opening, self.boxes)
+        self.finder = FinderModel(self.source, self.tuning, self.document, self.tasks)
+        self.scan = ScanModel(self.source, self.playback, self.notices, workers.background)
+        self.prediction = PredictionModel(self.tuning, self.notices, workers.reading)
         #: Asked before the open recording is left; the window puts its question about unsaved edits here.
         self.may_leave: Callable[[], bool] = lambda: True
 
@@ -111,6 +123,18 @@ class Workspace(QObject):
             view, (lower, upper) = self.viewport.frequency, self.boxes.edges_of(box)
             if upper < view.low or lower > view.high:
                 view.centre_on((lower + upper) / 2)
+
+    def recent_statistics(self) -> tuple[NDArray[np.float64], Sensor | None]:
+        """Return the statistics in view, or while live those since the settings last changed."""
+        trace = self.detection.trace
+        if trace is None:
+            return np.empty(0), None
+        if self.source.live and self.playback.playing:
+            return np.array(self.monitor.recent_statistics), trace.sensor
+        seconds, view = trace.centres / trace.plan.source_rate, self.viewport.time
+        return trace.statistics[
+            (seconds >= view.low) & (seconds <= view.high) & np.isfinite(trace.statistics)
+        ], trace.sensor
 
     def verify(self) -> None:
         if recording := self.document.recording:
@@ -157,6 +181,7 @@ class Workspace(QObject):
         self.source.close()
         self.recording.close()
         self.document.close()
+        self.prediction.close()
         self.workers.stop()
 
     def _centre_band(self, offset_hz: float) -> None:
@@ -173,7 +198,10 @@ class Workspace(QObject):
     def _follow_stream(self) -> None:
         if timeline := self.source.timeline:
             view, rate = self.viewport.time, timeline.sample_rate
-            view.slide_limits((timeline.start / rate, max(timeline.stop / rate, timeline.start / rate + view.length)))
+            view.slide_limits(
+                (timeline.start / rate, max(timeline.stop / rate, timeline.start / rate + view.length)),
+                min(_LIVE_LAG_S, view.length / 10),
+            )
 
     def _pause_without_stream(self) -> None:
         if self.source.timeline and self.source.timeline.live and not self.source.live:
@@ -185,6 +213,7 @@ class Workspace(QObject):
         self.detection.clear()
         self.pictures.clear()
         self.tuning.reset(opened.settings, opened.watch, rate)
+        self.noise.start_on(opened)
         self.viewport.frequency.reset(timeline.span, shortest=rate / 4096)
         first_view = min(_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / rate)
         start_s, stop_s = timeline.start / rate, timeline.stop / rate

@@ -15,9 +15,18 @@ _PIXELS_PER_TICK = {True: 90, False: 26}  # by whether the axis is horizontal
 class Axis(pg.AxisItem):
     """Round ticks at one level, labelled `(value + origin) / unit_size`."""
 
-    def __init__(self, side: str, label: str = "", *, whole_numbers: bool = False, titled: bool = True) -> None:
+    def __init__(
+        self,
+        side: str,
+        label: str = "",
+        *,
+        whole_numbers: bool = False,
+        titled: bool = True,
+        spacing: int | None = None,
+    ) -> None:
         super().__init__(side, maxTickLength=_TICK)
         self.enableAutoSIPrefix(False)
+        self._spacing = spacing or _PIXELS_PER_TICK[side == "bottom"]
         if side == "bottom":
             self.setHeight(QFontMetrics(self.font()).height() * (2 if titled else 1) + 8)
         self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
@@ -60,7 +69,7 @@ class Axis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low + self._origin, high + self._origin))
-        rough = (high - low) / max(2.0, size / _PIXELS_PER_TICK[self.orientation in ("top", "bottom")])
+        rough = (high - low) / max(2.0, size / self._spacing)
         if not rough > 0:
             return []
         decade = 10 ** math.floor(math.log10(rough))
@@ -77,16 +86,28 @@ class Axis(pg.AxisItem):
 class LogAxis(Axis):
     """For data plotted as its base-10 logarithm."""
 
+    logarithmic = True
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        pixels_per_decade = size / max(high - low, 1e-9)
-        factors = (1, 1.5, 2, 3, 5, 7) if pixels_per_decade > 130 else (1, 2, 5) if pixels_per_decade > 55 else (1,)
-        every = max(1, math.ceil(18 / max(pixels_per_decade, 1)))
-        decades = range(math.floor(low), math.ceil(high) + 1, every)
+        if not self.logarithmic:
+            return super().tickValues(low, high, size)
+        if high - low < 0.45:  # too little of a decade for its own ticks
+            return [
+                (step, [math.log10(v) for v in values if v > 0])
+                for step, values in super().tickValues(10**low, 10**high, size)
+            ]
+        ticks_per_decade = size / (high - low) / self._spacing
+        factors = (1, 1.5, 2, 3, 5, 7) if ticks_per_decade > 5 else (1, 2, 5) if ticks_per_decade > 2.1 else (1,)
+        decades = range(math.floor(low), math.ceil(high) + 1, max(1, math.ceil(0.7 / max(ticks_per_decade, 0.01))))
         ticks = [decade + math.log10(factor) for decade in decades for factor in factors]
         return [(1.0, [tick for tick in ticks if low <= tick <= high])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10**value:.4g}" for value in values]
+        return (
+            [f"{10**value:.5g}" for value in values]
+            if self.logarithmic
+            else super().tickStrings(values, scale, spacing)
+        )
 
 
 def label_frequencies(axis: Any, center_hz: float | None, limits: tuple[float, float]) -> None:

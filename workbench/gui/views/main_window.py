@@ -16,7 +16,9 @@ from workbench.gui.views.export_menu import Exporter, ExportMenu
 from workbench.gui.views.file_menu import FileMenu
 from workbench.gui.views.help_menu import HelpMenu
 from workbench.gui.views.messages import FailureBanner, NoticeLine, StatusBar
+from workbench.gui.views.pages import Pages
 from workbench.gui.views.playback_menu import PlaybackMenu
+from workbench.gui.views.plot import Plot
 from workbench.gui.views.plots_page import PlotsPage, Split
 from workbench.gui.views.side_bar import SideBar
 from workbench.gui.views.source_menu import SourceMenu
@@ -41,12 +43,12 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
 
-        self.side = SideBar(workspace)
+        self.exporter, self.choosers = Exporter(workspace, self), Choosers(workspace)
+        self.side = SideBar(workspace, self.exporter)
         self.page = PlotsPage(workspace)
         self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
         self.status = StatusBar(workspace)
         self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
-        self.exporter, self.choosers = Exporter(workspace, self), Choosers(workspace)
         self.export_menu = ExportMenu(workspace, self.exporter, self.page.plots, self)
         self.file_menu, self.edit_menu = FileMenu(workspace, self.export_menu, self), EditMenu(workspace, self)
         self.playback_menu = PlaybackMenu(workspace, self)
@@ -61,13 +63,17 @@ class MainWindow(QMainWindow):
             HelpMenu(self),
         ):
             self.menuBar().addMenu(menu)
+        watch = Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100))
+        self.pages = Pages(workspace, self.exporter, watch, self.view_menu)
         self._build_tool_bar()
         self._lay_out()
         self._restore_layout()
 
-        for plot in self.page.plots:
-            plot.pointed.connect(self.status.show_pointer)
-            plot.setAcceptDrops(False)  # or the plots would keep a dropped file from the window
+        for plot in *self.page.plots, self.side.noise.histogram:
+            self._adopt_plot(plot)
+        self.pages.plot_added.connect(self._adopt_plot)
+        self.page.plot_added.connect(self._adopt_plot)
+        self.page.plot_added.connect(self.exporter.offer)
         workspace.source.opened.connect(self._show_source)
         workspace.playback.center_changed.connect(self._show_source)
         workspace.document.changed.connect(self._show_source)
@@ -110,10 +116,16 @@ class MainWindow(QMainWindow):
         self.workspace.close()
         super().closeEvent(event)
 
+    def _adopt_plot(self, plot: Plot) -> None:
+        plot.pointed.connect(self.status.show_pointer)
+        plot.setAcceptDrops(False)  # or it would keep a dropped file from the window
+
     def _build_tool_bar(self) -> None:
         bar = QToolBar("Main", movable=False, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
         self.addToolBar(bar)
         playback = self.playback_menu
+        bar.addActions(list(self.pages.choices.values()))
+        bar.addSeparator()
         bar.addAction(self.file_menu.open_action)
         sources = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         sources.setText("Source  ")
@@ -136,7 +148,7 @@ class MainWindow(QMainWindow):
         rows.setContentsMargins(0, 0, 0, 0)
         rows.setSpacing(2)
         rows.addWidget(self.banner)
-        rows.addWidget(Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100)), 1)
+        rows.addWidget(self.pages, 1)
         rows.addWidget(self.notice_line)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)

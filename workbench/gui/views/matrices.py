@@ -11,7 +11,7 @@ from workbench.gui.views.axes import Axis
 from workbench.gui.views.band import frequency_text
 from workbench.gui.views.heatmap import Heatmap, diverging_colours, sequential_colours
 from workbench.gui.views.levels import SteadyRange
-from workbench.sensing.spectrum import decibels
+from workbench.sensing.spectrum import FLOOR_DB, decibels
 
 
 def _peaks_within(values: NDArray[Any], rows: int) -> NDArray[Any]:
@@ -61,7 +61,7 @@ class PartialMatrixView(_MatrixView):
             return
         power_db = decibels(_peaks_within(moment.partial, max(16, int(self.box.height()))))
         peak = float(power_db.max())
-        floor = max(float(np.median(power_db)), peak - 120)
+        floor = max(float(np.median(power_db[power_db > FLOOR_DB])), peak - 120)
         self._levels.fit(floor - 2, max(peak - 3, floor + 12))
         height = moment.plan.bins * moment.plan.bin_width
         area = QRectF(-0.5, -height / 2, moment.plan.dwells, height)

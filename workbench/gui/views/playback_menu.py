@@ -24,6 +24,7 @@ class PlaybackMenu(QMenu):
             add_action(self, "&Next detection", partial(whole_file.go_to_detection, 1), "N"),
             add_action(self, "Pre&vious detection", partial(whole_file.go_to_detection, -1), "P", "Shift+N"),
             add_action(self, "Detect in the &whole file", whole_file.start, "W"),
+            add_action(self, "F&ind features", workspace.finder.start, "Ctrl+F"),
         ]
         add_action(self, "Go to the &start", partial(playback.seek, 0), "Home")
         add_action(self, "Go to the &end", partial(playback.seek, float("inf")), "End")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
 
 from workbench.gui.models.viewport import Interval
@@ -61,6 +61,9 @@ class Plot(pg.GraphicsView):
         item.setZValue(z)
         self.box.addItem(item, ignoreBounds=True)
         return item
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, 120)
 
     def redraw(self) -> None:
         self.viewport().update()

@@ -1,6 +1,6 @@
 """The plots, arranged in splitters."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
@@ -10,6 +10,8 @@ from workbench.gui.views.spectrum import SpectrumView
 from workbench.gui.views.text import Note
 from workbench.gui.views.trace import TraceView
 from workbench.gui.views.waterfall import WaterfallView
+
+_RIVAL_HEIGHT = 50
 
 
 class Split(QSplitter):
@@ -42,6 +44,8 @@ def _titled(title: str, tip: str, plot: QWidget) -> QWidget:
 
 
 class PlotsPage(QWidget):
+    plot_added = Signal(object)
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.spectrum, self.waterfall = SpectrumView(workspace), WaterfallView(workspace)
@@ -66,5 +70,29 @@ class PlotsPage(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 4, 0)
         layout.setSpacing(2)
-        layout.addWidget(Split("plots", down, (top, 73), (self.trace, 27)))
+        traces = QWidget()
+        self._traces = QVBoxLayout(traces)
+        self._traces.setContentsMargins(0, 0, 0, 0)
+        self._traces.setSpacing(2)
+        self._traces.addWidget(self.trace, 2)
+        self._split = Split("plots", down, (top, 73), (traces, 27))
+        layout.addWidget(self._split)
         layout.addWidget(self.overview)
+        self._workspace = workspace
+        self.rivals: dict[str, TraceView] = {}
+        self._shown: list[str] = []
+        workspace.tuning.changed.connect(self._show_rivals)
+
+    def _show_rivals(self) -> None:
+        if (wanted := self._workspace.tuning.rivals) == self._shown:
+            return
+        for name in set(wanted) - self.rivals.keys():
+            self.rivals[name] = view = TraceView(self._workspace, name)
+            self._traces.insertWidget(self._traces.count() - 1, view, 1)
+            self.plot_added.emit(view)
+        for name, view in self.rivals.items():
+            view.setVisible(name in wanted)
+        top, bottom = self._split.sizes()
+        grown = _RIVAL_HEIGHT * (len(wanted) - len(self._shown))
+        self._split.setSizes([max(1, top - grown), max(1, bottom + grown)])
+        self._shown = wanted

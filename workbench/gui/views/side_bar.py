@@ -1,18 +1,22 @@
 """The verdict, above tabs of controls."""
 
-from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotations_panel import AnnotationsPanel
+from workbench.gui.views.export_menu import Exporter
+from workbench.gui.views.finder_panel import FinderPanel
+from workbench.gui.views.noise_panel import NoisePanel
 from workbench.gui.views.receiver_panel import ReceiverPanel
 from workbench.gui.views.simulator_panel import SimulatorPanel, TruthView
+from workbench.gui.views.tables import scrolling
 from workbench.gui.views.text import named
 from workbench.gui.views.tuning_panel import TuningPanel
 from workbench.gui.views.verdict import VerdictView
 
 
 class SideBar(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, exporter: Exporter) -> None:
         super().__init__()
         self._workspace = workspace
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 40)
@@ -20,19 +24,19 @@ class SideBar(QWidget):
         self.tuning, self.receiver = TuningPanel(workspace), ReceiverPanel(workspace)
         self.simulator = SimulatorPanel(workspace)
         self.annotations = AnnotationsPanel(workspace)
+        self.noise, self.finder = NoisePanel(workspace, exporter), FinderPanel(workspace)
         self.tabs = named(QTabWidget(documentMode=True), "Controls")
         self._index_of: dict[QWidget, int] = {}
         titles = {
             self.tuning: "Detector",
             self.receiver: "Radio",
             self.simulator: "Scene",
+            self.noise: "Noise",
+            self.finder: "Find",
             self.annotations: "Annotations",
         }
         for panel, title in titles.items():
-            scroller = named(QScrollArea(widgetResizable=True), title)
-            scroller.setFrameShape(QFrame.Shape.NoFrame)
-            scroller.setWidget(panel)
-            self._index_of[panel] = self.tabs.addTab(scroller, title)
+            self._index_of[panel] = self.tabs.addTab(scrolling(panel, title), title)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 2, 0)
         column.setSpacing(3)
@@ -41,8 +45,13 @@ class SideBar(QWidget):
         column.addWidget(self.tabs, 1)
         for signal in workspace.source.stream_changed, workspace.source.opened:
             signal.connect(self._offer_tabs)
+        workspace.finder.task.changed.connect(self._show_finder)
         workspace.boxes.mode_changed.connect(self._show_annotations)
         self._offer_tabs()
+
+    def _show_finder(self) -> None:
+        if (task := self._workspace.finder.task).running and task.progress == 0:
+            self.show_panel(self.finder)
 
     def _show_annotations(self) -> None:
         if self._workspace.boxes.annotating:
@@ -56,7 +65,7 @@ class SideBar(QWidget):
             self.receiver: self._workspace.source.stream,
             self.simulator: self._workspace.receiver.scene,
         }
-        offered[self.annotations] = self._workspace.document.recording
+        offered[self.annotations] = offered[self.finder] = self._workspace.document.recording
         for panel, wanted in offered.items():
             if wanted is None and self.tabs.currentIndex() == self._index_of[panel]:
                 self.show_panel(self.tuning)

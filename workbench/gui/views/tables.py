@@ -1,9 +1,9 @@
-"""Tables that look and behave alike."""
+"""Tables and scrolling panels that look and behave alike."""
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QAbstractItemModel
-from PySide6.QtWidgets import QTableView
+from PySide6.QtCore import QAbstractItemModel, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QTableView, QWidget
 
 from workbench.gui.views.text import named
 
@@ -19,7 +19,17 @@ def make_table(name: str, model: QAbstractItemModel, widths: Sequence[int]) -> Q
     table.verticalHeader().hide()
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
     table.horizontalHeader().setStretchLastSection(True)
+    table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
     table.horizontalHeader().setHighlightSections(False)
     for column, width in enumerate(widths):
         table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0") * width)
     return table
+
+
+def scrolling(panel: QWidget, name: str) -> QScrollArea:
+    """Let a panel scroll on a screen too small for it."""
+    area = named(QScrollArea(widgetResizable=True), name)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(panel)
+    return area

@@ -11,10 +11,11 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis, LogAxis
 from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import image_item
-from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import TIME_AXIS_OVERHANG, Plot
 from workbench.gui.views.theme import theme, translucent
+from workbench.gui.views.verdict import comparison_text, rule_name
 from workbench.jobs.trace import Trace
+from workbench.sensing.methods.registry import METHODS
 
 _SHADES = 8  # from no detections to all; one more stands for not judged
 _SHADING_COLUMNS = 2048
@@ -43,14 +44,21 @@ def trace_line(trace: Trace) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 
 
 class TraceView(Plot):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__("T trace", LogAxis("left", "T"), Axis("bottom", "Time (s)"))
-        self._workspace = workspace
+    """The verdict's own detector or, if `rival` is named, a low strip for that one."""
+
+    def __init__(self, workspace: Workspace, rival: str | None = None) -> None:
+        name = METHODS[rival].title if rival else "T"
+        super().__init__(f"{name} trace", LogAxis("left", "" if rival else "T"), Axis("bottom", "Time (s)"))
+        self._workspace, self._rival = workspace, rival
+        self._trace: Trace | None = None
+        if rival:
+            self.item.hideAxis("bottom")
+            self.setMinimumHeight(36)
         self.item.layout.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
         self._shade = self.add(image_item(np.zeros((256, 4), np.uint8)), z=-10)
         self.curve = self.add(pg.PlotCurveItem(connect="finite"))
         self.threshold: float | None = None
-        self._levels = SteadyRange(step=0.1, slack=0.35)
+        self._levels = 0.0, 0.0
         self.box.setYRange(-0.3, 1, padding=0)
 
         self.follow(x=workspace.viewport.time)
@@ -73,12 +81,25 @@ class TraceView(Plot):
                 canvas.dots(seconds[np.isfinite(logs)], logs[np.isfinite(logs)], theme().accent)
             level = math.log10(self.threshold)
             canvas.horizontal(level, theme().threshold, width=2, dashed=True)
-            corner = QPointF(canvas.area.left() + 2, canvas.y(level) - 3)
-            canvas.caption(f"γ = {self.threshold:.3f}", corner, theme().threshold)
+            if self._trace and not self._rival:
+                text = f"- - γ = {self.threshold:.4g} ({rule_name(self._trace.plan)})"
+                canvas.caption(text, QPointF(canvas.area.left(), 0), theme().threshold)
+        if self._rival:
+            canvas.caption(self.rival_verdict(), QPointF(canvas.area.left(), 0), theme().text)
         canvas.vertical(self._workspace.playback.time_s, theme().text)
 
+    def rival_verdict(self) -> str:
+        trace, title = self._trace, METHODS[self._rival or "scs"].title
+        if trace is None or self.threshold is None:
+            return f"{title}: no verdict with these settings"
+        nearest = np.abs(trace.centres - self._workspace.playback.sample).argmin()
+        if not trace.judged[nearest] or self._workspace.detection.moment is None:
+            return f"{title}: no verdict"
+        mark = "● DETECTED" if trace.detected[nearest] else "○ not detected"
+        return f"{title}:  {mark}   {comparison_text(trace.highest[nearest], self.threshold)}"
+
     def readout(self, point: QPointF) -> str:
-        trace, text = self._workspace.detection.trace, f"{point.x():.4f} s"
+        trace, text = self._trace, f"{point.x():.4f} s"
         if trace is None or not len(trace.centres):
             return text
         nearest = np.abs(trace.centres - point.x() * trace.plan.source_rate).argmin()
@@ -91,25 +112,37 @@ class TraceView(Plot):
         self._workspace.playback.hold_at(point.x())
 
     def _show_trace(self) -> None:
-        trace = self._workspace.detection.trace
-        drawable = trace is not None and len(trace.centres) > 0
-        self.threshold = trace.plan.threshold if trace and drawable else None
+        detection = self._workspace.detection
+        trace = detection.traces.get(self._rival) if self._rival else detection.trace
+        if trace is self._trace:
+            return
+        self._trace, self.threshold = trace, trace.sensor.threshold if trace and trace.sensor else None
+        drawable = self.threshold is not None
         self.redraw()
         for item in self.curve, self._shade:
             item.setVisible(drawable)
-        if trace is None or not drawable:
+        if trace is None or self.threshold is None:
             return
         seconds, values = trace_line(trace)
         logs = np.log10(np.maximum(values, _LOWEST_SHOWN))
         self.curve.setData(seconds, logs, connect="finite")
-        threshold = math.log10(trace.plan.threshold)
-        lowest, highest = np.fmin.reduce(logs, initial=-0.2), np.fmax.reduce(logs, initial=threshold + 0.25)
-        if self._levels.fit(lowest - 0.02, highest + 0.04):
-            self.box.setYRange(self._levels.low, self._levels.high, padding=0)
+        self._fit_levels(logs, math.log10(self.threshold))
 
         margin, rate = 3 * max(trace.width, trace.plan.window_samples), trace.plan.source_rate
         view = self._workspace.viewport.time
         first = max(min(trace.centres[0], view.low * rate) - margin, (view.low - view.length) * rate)
         last = min(max(trace.centres[-1], view.high * rate) + margin, (view.high + view.length) * rate)
         self._shade.setImage(_shading(trace, first, last)[None], autoLevels=False)
-        self._shade.setRect(QRectF(first / rate, self._levels.low, (last - first) / rate, 10))
+        self._shade.setRect(
+            QRectF(first / rate, self._levels[0], (last - first) / rate, self._levels[1] - self._levels[0])
+        )
+
+    def _fit_levels(self, logs: NDArray[np.float64], threshold: float) -> None:
+        """Detectors' statistics range from a part in a thousand to a thousandfold, so margins are relative."""
+        lowest, highest = np.fmin.reduce(logs, initial=threshold), np.fmax.reduce(logs, initial=threshold)
+        lowest = min(lowest, threshold - 0.1 * (highest - lowest))
+        highest = max(highest, threshold + 0.6 * (threshold - lowest))
+        extent, (low, high) = (highest - lowest) or 0.2, self._levels
+        if lowest < low or highest > high or high - low > 1.9 * extent:
+            self._levels = float(lowest - 0.1 * extent), float(highest + 0.15 * extent)
+            self.box.setYRange(*self._levels, padding=0)

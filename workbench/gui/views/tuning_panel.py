@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, 
 from workbench import units
 from workbench.gui.models import stops
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.detectors_row import DetectorsRow
 from workbench.gui.views.entries import Entry, SliderEntry, nearest_reading
 from workbench.gui.views.text import Note, Readout, named
-from workbench.jobs.cautions import paper_rule_caution
+from workbench.jobs.cautions import threshold_cautions
 from workbench.jobs.watch import PILOT_SEARCH_HZ, Watch
 from workbench.sensing.plan import PAPER_RATE
 from workbench.sensing.settings import THRESHOLD_RULES
@@ -57,6 +58,14 @@ class TuningPanel(QWidget):
         self.hop.setPlaceholderText("no overlap")
         self.hop.setToolTip("<p>Dwells from one decision to the next. P_FA stays per decision.</p>")
         self.real_rate = Note(colour="warning")
+        self.detectors = DetectorsRow(workspace)
+        self.sensitivity = Readout("Predicted sensitivity", 20)
+        self.reach = Entry("SNR to reach", self._reach, notices)
+        self.reach.setPlaceholderText("such as -25")
+        self.reach.setToolTip("<p>Sets the t_s and N_d with which SCS reaches this SNR soonest.</p>")
+        workspace.prediction.changed.connect(self._show_prediction)
+        workspace.detection.moment_changed.connect(self._show_cautions)
+        self._cautioned: object = None
         self._lay_out()
 
         self._tuning.changed.connect(self._show_tuning)
@@ -80,13 +89,16 @@ class TuningPanel(QWidget):
         beside.addWidget(self.channel)
         beside.addWidget(self.find_line)
         where.addRow("TV channel", beside)
+        self._rule_form.addRow("Reach (dB)", self.reach)
+        self._rule_form.addRow("Detector", self.detectors)
         self._rule_form.addRow("Hop (dwells)", self.hop)
         self._rule_form.addRow("Threshold", self.rule)
         self._rule_form.addRow("α<sub>w</sub>", self.alpha_w)
         layout = QVBoxLayout(self)
-        layout.setSpacing(4)
+        layout.setSpacing(3)
+        layout.setContentsMargins(6, 6, 6, 0)
         layout.addLayout(where)
-        for widget in *self.sliders.values(), self.sizes, self.timing:
+        for widget in *self.sliders.values(), self.sizes, self.timing, self.sensitivity:
             layout.addWidget(widget)
         layout.addLayout(self._rule_form)
         layout.addWidget(self.real_rate)
@@ -105,6 +117,25 @@ class TuningPanel(QWidget):
     def _watch_channel(self, text: str) -> None:
         if text:
             self._workspace.watch(Watch(channel_plan().pilot_hz(units.parse_count(text)), absolute=True))
+
+    def _reach(self, text: str) -> None:
+        if text:
+            self._workspace.prediction.reach(units.parse_decibels(text))
+
+    def _show_prediction(self) -> None:
+        prediction = self._workspace.prediction
+        if prediction.sensitivity_db is None:
+            self.sensitivity.set_text("")
+        else:
+            verdict = "meets" if prediction.meets_802_22 else "misses"
+            text = f"SCS reaches {prediction.sensitivity_db:.1f} dB: {verdict} 802.22"
+            self.sensitivity.set_text(text, "text" if prediction.meets_802_22 else "warning")
+
+    def _show_cautions(self) -> None:
+        moment = self._workspace.detection.moment
+        if moment and moment.sensor is not self._cautioned:
+            self._cautioned = moment.sensor
+            self.real_rate.setText(" ".join(threshold_cautions(moment.sensor)))
 
     def _set_hop(self, text: str) -> None:
         self._tuning.change(hop=units.parse_count(text) if text else None)
@@ -129,8 +160,8 @@ class TuningPanel(QWidget):
         self.hop.show_value(str(settings.hop or ""))
         self.rule.setCurrentIndex(THRESHOLD_RULES.index(settings.threshold))
         self.alpha_w.show_value(f"{settings.alpha_w:g}")
-        self._rule_form.setRowVisible(self.alpha_w, settings.threshold == "paper")
-        self.real_rate.setText((plan and paper_rule_caution(plan)) or "")
+        self._rule_form.setRowVisible(self.alpha_w, (settings.threshold, settings.detector) == ("paper", "scs"))
+        self.rule.setEnabled(settings.detector == "scs")
         if plan is None:
             self.sizes.set_text("These settings cannot work." if self._tuning.problem else "", "error")
             self.timing.set_text("")

@@ -7,6 +7,22 @@ from PySide6.QtWidgets import QWidget
 from workbench.gui.models.detection import WAITING
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.theme import theme
+from workbench.sensing.methods.registry import METHODS
+from workbench.sensing.plan import Plan
+
+
+def comparison_text(statistic: float, threshold: float) -> str:
+    decimals = 4 if abs(threshold - 1) < 0.1 else 2  # the energy detector's and CAV's stay very near 1
+    return f"T {statistic:.{decimals}f}  {'>' if statistic > threshold else '≤'}  γ {threshold:.{decimals}f}"
+
+
+def rule_name(plan: Plan) -> str:
+    """Say which threshold is in force."""
+    settings, method = plan.settings, METHODS[plan.settings.detector]
+    name = f"{settings.threshold} rule" if settings.detector == "scs" else method.title
+    if settings.detector == "energy":
+        return name
+    return f"{name}, {'noise reference' if plan.reference and method.takes_floor else 'white noise'}"
 
 
 class VerdictView(QWidget):
@@ -33,8 +49,7 @@ class VerdictView(QWidget):
             self.headline, self.comparison = "NOT JUDGED", str(moment.decision.problem).replace("_", " ")
         else:
             self.headline = "● DETECTED" if self._detected else "○ NOT DETECTED"
-            sign = ">" if self._detected else "≤"
-            self.comparison = f"T {moment.decision.statistic:.2f}  {sign}  γ {moment.decision.threshold:.2f}"
+            self.comparison = comparison_text(moment.decision.statistic, moment.decision.threshold)
         self.setAccessibleDescription(f"{self.headline} {self.comparison}")
         self.update()
 

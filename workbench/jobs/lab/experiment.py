@@ -1,0 +1,101 @@
+"""Runs curves in parallel. Every batch has its own seed, so results do not depend on the threads."""
+
+import os
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from workbench.errors import SettingsError
+from workbench.jobs.lab.trials import Curve, Values, full_trials, quick_trials
+from workbench.sensing.methods.base import SpanMethod
+
+MOST_TRIALS = 20_000_000  # in all
+_BATCH_SAMPLES = 1 << 18
+
+Kind = Literal["snr", "roc", "thresholds"]
+Point = tuple[int, float | None]  # a curve's number and an SNR; None is noise alone
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    title: str
+    curves: tuple[Curve, ...]
+    snrs_db: tuple[float, ...]
+    kind: Kind = "snr"
+    trials: int = 2000
+    seed: int = 0
+    full: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.trials * len(self.points) <= MOST_TRIALS:
+            raise SettingsError(f"An experiment must have from 1 to {MOST_TRIALS:,} trials in all.")
+        if self.seed < 0 or any(not -80 <= snr <= 40 for snr in self.snrs_db):
+            raise SettingsError("The seed cannot be negative, and SNRs must be from -80 to 40 dB.")
+
+    @property
+    def points(self) -> list[Point]:
+        return [(number, snr) for number in range(len(self.curves)) for snr in (None, *self.snrs_db)]
+
+
+class Runner:
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+        self._batches: dict[Point, list[Values]] = {point: [] for point in experiment.points}
+        for curve in experiment.curves:
+            curve.method.threshold()  # so that settings that cannot work are refused before the start
+
+    def statistics(self, point: Point) -> Values:
+        """Return those so far. It may be called from any thread."""
+        return np.concatenate([np.empty(0), *self._batches[point]])
+
+    def steps(self) -> Iterator[float]:
+        """Yield progress often. Closing the generator cancels the rest."""
+        experiment, threads = self.experiment, os.cpu_count() or 1
+        total, done = experiment.trials * len(self._batches), 0
+        waiting = self._work()
+        running: deque[tuple[Point, Future[Values]]] = deque()
+        pool = ThreadPoolExecutor(threads, "lab")
+        try:
+            while done < total:
+                while len(running) < 3 * threads and (batch := next(waiting, None)):
+                    running.append((batch[0], pool.submit(self._run, *batch)))
+                if wait([running[0][1]], timeout=0.02).done:
+                    point, future = running.popleft()
+                    self._batches[point].append(statistics := future.result())
+                    done += len(statistics)
+                yield done / total
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def _work(self) -> Iterator[tuple[Point, range]]:
+        """Go round the points, so that whole curves appear at once and then sharpen."""
+        experiment = self.experiment
+        starts = dict.fromkeys(self._batches, 0)
+        while starts:
+            for point, start in list(starts.items()):
+                stop = starts[point] = min(experiment.trials, start + self._batch_size(experiment.curves[point[0]]))
+                yield point, range(start, stop)
+                if stop == experiment.trials:
+                    del starts[point]
+
+    def _batch_size(self, curve: Curve) -> int:
+        if self.experiment.full:
+            return max(1, 4 * _BATCH_SAMPLES // curve.plan.window_samples)
+        return (
+            2000
+            if isinstance(curve.method, SpanMethod)
+            else max(1, _BATCH_SAMPLES // (curve.plan.bins * curve.plan.dwells))
+        )
+
+    def _run(self, point: Point, trials: range) -> Values:
+        number, snr_db = point
+        rng = np.random.default_rng(
+            [self.experiment.seed, number, 0 if snr_db is None else round(1000 * (snr_db + 100)), trials.start]
+        )
+        return (full_trials if self.experiment.full else quick_trials)(
+            self.experiment.curves[number], snr_db, trials, rng
+        )

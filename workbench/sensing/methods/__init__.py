@@ -1,0 +1,1 @@
+"""The detectors, behind the interface in `base`. `registry` lists them."""
