@@ -1,11 +1,16 @@
 """Spectral Covariance Sensing. The names in `__all__` are the public API; everything else is internal."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from workbench.errors import RecordingError, SettingsError, WorkbenchError, WorkbenchWarning
-from workbench.jobs.detect import detect
-from workbench.sensing.detector import Decision, Detector
-from workbench.sensing.settings import Settings
-from workbench.storage.opening import open_recording
-from workbench.storage.recording import Recording
+
+if TYPE_CHECKING:
+    from workbench.jobs.detect import detect
+    from workbench.sensing.detector import Decision, Detector
+    from workbench.sensing.settings import Settings
+    from workbench.storage.opening import open_recording
+    from workbench.storage.recording import Recording
 
 __all__ = [
     "Decision",
@@ -19,3 +24,23 @@ __all__ = [
     "detect",
     "open_recording",
 ]
+
+# These are imported on first use, so that the command can set NumPy up before SciPy loads.
+_HOMES = {
+    "Decision": "sensing.detector",
+    "Detector": "sensing.detector",
+    "Recording": "storage.recording",
+    "Settings": "sensing.settings",
+    "detect": "jobs.detect",
+    "open_recording": "storage.opening",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+    return getattr(import_module(f"workbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

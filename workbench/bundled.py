@@ -1,7 +1,8 @@
-"""Finds the data files that ship with the package."""
+"""The package's version, and the data files that ship with it."""
 
 from pathlib import Path
 
+VERSION = "0.1.0"
 _PACKAGE = Path(__file__).parent
 
 

@@ -17,8 +17,7 @@ Key, CONTROL = Qt.Key, Qt.KeyboardModifier.ControlModifier
 def test_one_click_learns_the_noise_and_the_window_shows_whether_to_trust_it(app, tmp_path, answers):
     path = write_pair(tmp_path / "x", noise(1_024_000) + tone(1_024_000, 0.2, 0.3), captures=[capture(0, 1e8)])
     app.open(path)
-    panel = app.window.side.noise
-    app.window.side.show_panel(panel)
+    panel = app.window.side.open("Noise")
     assert ("Too many" in panel.trust.text(), float(panel.correlation.text().split()[-1]) > 0.5) == (True, True)
     panel.learn.click()
     assert app.trace.detected.sum() < 25
@@ -52,7 +51,7 @@ def test_find_features_tune_to_one_and_annotate(app, burst):
     app.workspace.watch_offset(-150e3)
     app.press(Key.Key_F, CONTROL)
     wait_for(lambda: app.workspace.finder.complete)
-    panel = app.window.side.finder
+    panel = app.window.side.open("Find")
     QTest.mouseClick(
         panel.table.viewport(),
         Qt.MouseButton.LeftButton,

@@ -39,7 +39,7 @@ def column(app, number):
 
 def test_draw_move_resize_label_undo_and_save(app, burst):
     app.open(burst)
-    data, panel = burst.with_suffix(".sigmf-data").read_bytes(), app.window.side.annotations
+    data, panel = burst.with_suffix(".sigmf-data").read_bytes(), app.window.side.open("Annotations")
     draw_box(app)
     assert bounds(app) == [pytest.approx([0.6, 1.4, 0.5, 1.5], abs=0.02)]
     wait_for(lambda: column(app, 4) != ["–"])
@@ -64,7 +64,7 @@ def test_the_table_sorts_filters_edits_and_follows_the_selection(app, tmp_path):
         capture(25_600 * n, sample_count=12_000 - n, label=label) for n, label in enumerate(["b", "C", "a", "ab"])
     ]
     app.open(write_pair(tmp_path / "x", noise(128_000), annotations=entries))
-    panel, table = app.window.side.annotations, app.workspace.annotation_table
+    panel, table = app.window.side.open("Annotations"), app.workspace.annotation_table
     app.press(Key.Key_A)
     panel.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     assert column(app, 0) == ["a", "ab", "b", "C"]

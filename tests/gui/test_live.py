@@ -45,8 +45,7 @@ def test_plug_in_pick_a_channel_and_see_the_verdict(app, driver):
     wait_for(lambda: (moment := app.workspace.detection.moment) and moment.decision.statistic > 10)
     assert (driver.radio.center, headline(app)) == (round(PILOT_20 + 60.25e6), "● DETECTED")
 
-    panel = app.window.side.receiver
-    app.window.side.show_panel(panel)
+    panel = app.window.side.open("Radio")
     for box, key in (panel.gain, Key.Key_End), (panel.rate, Key.Key_Home):
         box.setFocus()
         QTest.keyClick(box, key)
@@ -74,13 +73,13 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
     assert "signal ON" in side.truth.truth.text()
     app.press(Key.Key_Space)
     frozen = app.workspace.source.timeline
-    side.simulator.switches["on"].click()
+    side.open("Scene").switches["on"].click()
     wait_for(lambda: monitor.tally.without_signal >= 30)
     assert app.workspace.source.timeline is frozen
     assert monitor.tally.hits == monitor.tally.with_signal
     assert monitor.tally.false_alarms < 12
     assert f"of {monitor.tally.without_signal})" in side.truth.false_alarms.text()
-    app.type(side.simulator.sliders["snr_db"].entry, "-12")
+    app.type(side.open("Scene").sliders["snr_db"].entry, "-12")
     wait_for(lambda: monitor.tally.with_signal == 0)
     assert app.workspace.receiver.scene.snr_db == -12
 
@@ -89,7 +88,7 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
 def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_path):
     connect(app, "sim:atsc,snr=-25")
     app.type(app.window.side.tuning.sliders["nd"].entry, "20")
-    app.type(app.window.side.receiver.pre_roll, "0.5")
+    app.type(app.window.side.open("Radio").pre_roll, "0.5")
     shown = {}
 
     def note():
@@ -119,10 +118,10 @@ def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_p
 
 def test_armed_recording_waits_for_a_signal(app, tmp_path):
     connect(app, "sim:atsc,off")
-    app.window.side.receiver.on_detection.click()
+    app.window.side.open("Radio").on_detection.click()
     record_for(app, tmp_path, 0.5)
     assert not list(tmp_path.glob("*.sigmf-data"))
-    app.window.side.simulator.switches["on"].click()
+    app.window.side.open("Scene").switches["on"].click()
     wait_for(lambda: app.workspace.recording.recorder.seconds > 0.8)
     app.press(Key.Key_R)
     assert [a["core:label"] for a in saved(app).get_annotations()] == ["Trigger"]

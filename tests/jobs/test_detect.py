@@ -18,7 +18,7 @@ def test_the_public_names():
 
 
 def test_the_api_and_the_commands_load_no_qt():
-    code = "import sys, workbench.cli.main; sys.exit(any('PySide' in name for name in sys.modules))"
+    code = "import sys, workbench.cli.evaluate; from workbench import *; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -1,6 +1,5 @@
 import csv
 import json
-import os
 from collections import deque
 from dataclasses import replace
 
@@ -124,7 +123,7 @@ def test_so_it_does_on_a_recording(tmp_path, detector, real, snr_db):
 def test_results_depend_on_the_seed_and_not_on_the_threads(monkeypatch):
     experiment = Experiment(title="", curves=(Curve("a"),), snrs_db=(-25.0,), trials=700)
     first, other = (finished(replace(experiment, seed=seed)).statistics((0, -25.0)) for seed in (0, 1))
-    monkeypatch.setattr(os, "cpu_count", lambda: 5)
+    monkeypatch.setattr("workbench.jobs.lab.experiment.cores", lambda: 5)
     assert np.array_equal(finished(experiment).statistics((0, -25.0)), first)
     assert not np.array_equal(first, other)
 

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from tests.helpers import assert_rate, noise, paper_statistic, tone
 from workbench import Detector, Settings, SettingsError
+from workbench.sensing.coarse_filter import coarse_taps
 from workbench.sensing.filters import padded
 from workbench.sensing.frontend import FrontEnd
 from workbench.sensing.plan import make_plan
@@ -156,3 +157,12 @@ def test_misuse_is_named():
         Detector(256e3, 3e4).feed(np.zeros((4, 2)))
     with pytest.raises(SettingsError, match="outside the source"):
         Detector(256e3, -3e4).feed(np.zeros(4))
+
+
+@pytest.mark.parametrize("factor", [2, 3, 16, 160, 1856])
+def test_the_first_filter_keeps_aliases_90_db_down(factor):
+    gain = np.abs(np.fft.rfft(coarse_taps(factor), 256 * factor))
+    turns = np.arange(len(gain)) / 256
+    assert (
+        gain[(turns > 0.5) & (np.abs(turns - np.rint(turns)) <= 0.25)].max() < 10**-4.5 < 0.9 < gain[turns <= 0.2].min()
+    )

@@ -1,84 +1,144 @@
-"""Print the detector's decisions on a source."""
+"""Print the detector's decisions on a source, or on many files."""
 
 import argparse
 import sys
 from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
 
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_feed
+from workbench.errors import SettingsError, WorkbenchError
+from workbench.jobs.batch import Batch, FileResult, recordings_in
 from workbench.jobs.detect import DetectJob
-from workbench.jobs.runs import RunCollector, annotations_for, require_annotatable, save_annotations
+from workbench.jobs.runs import DetectionAnnotator
 from workbench.sensing.detector import Decision
-from workbench.storage.annotations import Placement
-from workbench.storage.extension import DETECT_GENERATOR
+from workbench.sources.address import is_live
 from workbench.units import format_hertz, format_offset, format_probability, format_seconds
 
 
 def configure(parser: options.Parser) -> None:
-    options.add_source(parser)
+    options.add_source(parser, nargs="+", also="; or several files and folders")
     options.add_tuning_options(parser)
     options.add_detector_options(parser)
     options.add_annotate(parser, "runs of detections")
     parser.add_argument("--min-run", type=options.COUNT, default=1, metavar="N", help="the shortest run to annotate")
     options.add_json(parser)
+    parser.checks.append(_check)
+
+
+def _check(args: argparse.Namespace) -> None:
+    if len(args.source) > 1 and any(map(is_live, args.source)):
+        raise SettingsError("A live source must be the only source.")
 
 
 def run(args: argparse.Namespace) -> None:
-    with interruptible_feed(options.request_from(args)) as feed:
-        recording = require_annotatable(feed.recording) if args.annotate else None
+    first, *others = args.source
+    if others or (not is_live(first) and Path(first).is_dir()):
+        _run_batch(args)
+        return
+    with interruptible_feed(options.request_from(args, first)) as feed:
         job = DetectJob(feed, output.warn)
-        collector = RunCollector(job.plan, job.timeline)
-        _report(job, _decisions(job, collector if recording else None), args)
-        if recording:
-            runs = [run for run in collector.runs if run.decisions >= args.min_run]
-            fresh = annotations_for(runs, job.plan, job.watch, job.timeline, Placement(recording))
-            save_annotations(recording, fresh, DETECT_GENERATOR, job.timeline)
-            output.tell(f"Saved {len(fresh):,} annotation(s) in {recording.require_metadata().path}.")
+        annotator = DetectionAnnotator(feed, job, args.min_run) if args.annotate else None
+        if feed.stream:
+            output.flush_each_line()
+        if job.watch_reason:
+            output.tell(f"Watching {job.watching}: {job.watch_reason}. Choose with --frequency, --offset or --channel.")
+        if args.json:
+            for decisions in _batches(job, annotator):
+                _print_json(decisions, None if feed.stream else first)
+        else:
+            _print_heading(job)
+            _print_table(chain.from_iterable(_batches(job, annotator)))
+        if annotator:
+            output.tell(annotator.save())
 
 
-def _decisions(job: DetectJob, collector: RunCollector | None) -> Iterator[Decision]:
+def _batches(job: DetectJob, annotator: DetectionAnnotator | None) -> Iterator[list[Decision]]:
     with output.Progress() as progress:
         for _, decisions in job.batches():
-            if collector:
-                collector.add(decisions)
+            if annotator:
+                annotator.add(decisions)
             if not (job.timeline.live or sys.stdout.isatty()):
                 progress.show_share(job.progress)
-            yield from decisions
+            yield decisions
 
 
-def _report(job: DetectJob, decisions: Iterable[Decision], args: argparse.Namespace) -> None:
-    if job.timeline.live:
-        output.flush_each_line()
-    watching = f"Watching {job.watch.describe(next(iter(job.offsets)).center_hz)}"
-    if job.watch_reason:
-        output.tell(f"{watching}: {job.watch_reason}. Choose another with --frequency, --offset or --channel.")
-    if args.json:
-        for decision in decisions:
-            output.print_json(vars(decision))
-        return
-    plan = job.plan
-    rule = plan.settings.threshold if plan.settings.detector == "scs" else plan.settings.detector
+def _run_batch(args: argparse.Namespace) -> None:
+    paths, failures = [], 0
+    for source in args.source:
+        try:
+            paths += list(map(str, recordings_in(Path(source)))) if Path(source).is_dir() else [source]
+        except WorkbenchError as error:
+            if len(args.source) == 1:
+                raise
+            failures += 1
+            output.tell(str(error))
+    paths = list(dict.fromkeys(paths))
+    batch = Batch(paths, options.request_from(args, "."), args.min_run if args.annotate else None)
+    with output.Progress() as progress:
+        for result in batch.results():
+            if result is None:
+                progress.show_share(batch.progress, f"of {len(paths)} files")
+            else:
+                progress.show("")
+                failures += result.error is not None
+                _print_result(result, args.json)
+    if failures:
+        raise WorkbenchError(f"{failures} of the sources failed; the rest were done.")
+
+
+def _print_result(result: FileResult, as_json: bool) -> None:
+    for warning in result.warnings:
+        output.warn(f"{result.path}: {warning}")
+    if result.error:
+        output.tell(f"{result.path}: {result.error}")
+    elif as_json:
+        _print_json(result.decisions, result.path)
+    else:
+        print(output.printable(f"{result.path}: {_summary(*_tally(result.decisions))}"))
+
+
+def _print_json(decisions: Iterable[Decision], file: str | None) -> None:
+    output.print_json(*(vars(decision) | {"file": file} for decision in decisions))
+
+
+def _print_heading(job: DetectJob) -> None:
+    plan, settings = job.plan, job.plan.settings
+    rule = settings.threshold if settings.detector == "scs" else settings.detector
     if not job.watch_reason:
-        print(watching)
+        print(f"Watching {job.watching}")
     print(
         f"N {plan.fft_size}, K {plan.half_bins}, bins of {format_hertz(plan.bin_width)}, "
-        f"{format_seconds(plan.sensing_time)} a decision, {rule} γ "
-        f"for P_FA {format_probability(plan.settings.pfa)}{' with a noise reference' * bool(plan.reference)}"
+        f"{format_seconds(plan.sensing_time)} a decision, {rule} γ for P_FA {format_probability(settings.pfa)}"
+        + " with a noise reference"
+        * bool(job.sensor.floor)
     )
-    _print_table(decisions)
 
 
 def _print_table(decisions: Iterable[Decision]) -> None:
-    print(f"{'time (s)':>11} {'T':>9} {'γ':>8}  verdict")
-    judged = detected = skipped = 0
+    def printed() -> Iterator[Decision]:
+        for decision in decisions:
+            if decision.statistic is None or decision.peak_offset_hz is None:
+                statistic, verdict = "-", f"not judged ({decision.problem})"
+            else:
+                statistic = f"{decision.statistic:.4f}"
+                verdict = f"DETECTED at {format_offset(decision.peak_offset_hz)}" if decision.detected else "-"
+            print(f"{decision.time_s:11.4f} {statistic:>10} {decision.threshold:9.4f}  {verdict}")
+            yield decision
+
+    print(f"{'time (s)':>11} {'T':>10} {'γ':>9}  verdict")
+    print(_summary(*_tally(printed())))
+
+
+def _tally(decisions: Iterable[Decision]) -> tuple[int, int, int]:
+    detected = judged = skipped = 0
     for decision in decisions:
-        if decision.statistic is None or decision.peak_offset_hz is None:
-            skipped += 1
-            statistic, verdict = "-", f"not judged ({decision.problem})"
-        else:
-            judged += 1
-            detected += decision.detected
-            statistic = f"{decision.statistic:.3f}"
-            verdict = f"DETECTED at {format_offset(decision.peak_offset_hz)}" if decision.detected else "-"
-        print(f"{decision.time_s:11.4f} {statistic:>9} {decision.threshold:8.3f}  {verdict}")
-    print(f"Detected in {detected} of {judged} decisions" + (f"; {skipped} not judged." if skipped else "."))
+        detected += decision.detected
+        judged += decision.problem is None
+        skipped += decision.problem is not None
+    return detected, judged, skipped
+
+
+def _summary(detected: int, judged: int, skipped: int) -> str:
+    return f"Detected in {detected} of {judged} decisions" + (f"; {skipped} not judged." if skipped else ".")

@@ -107,7 +107,7 @@ def run(args: argparse.Namespace) -> None:
         output.print_table(summary_table(results))
     for path in args.output:
         if path in pictures:
-            from workbench.gui.application import save_chart  # late, so that the rest needs no Qt
+            from workbench.gui.charts import save_chart  # late, so that the rest needs no Qt
 
             save_chart(runner, path)
         else:

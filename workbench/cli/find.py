@@ -45,8 +45,7 @@ def run(args: argparse.Namespace) -> None:
         _print_table(job)
     if recording:
         fresh = feature_annotations(job.features, job.plan, Placement(recording))
-        save_annotations(recording, fresh, FIND_GENERATOR, timeline)
-        output.tell(f"Saved {len(fresh):,} annotation(s) in {recording.require_metadata().path}.")
+        output.tell(save_annotations(recording, fresh, FIND_GENERATOR, timeline))
 
 
 def _print_table(job: FindJob) -> None:

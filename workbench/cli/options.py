@@ -57,9 +57,9 @@ def add_annotate(parser: Parser, what: str) -> None:
     parser.add_argument("--annotate", action="store_true", help=f"save {what} as annotations, in place of the last")
 
 
-def add_source(parser: Parser, nargs: str | None = None) -> None:
+def add_source(parser: Parser, nargs: str | None = None, also: str = "") -> None:
     names = "a recording, rtlsdr[:INDEX or SERIAL], rtl_tcp://HOST:PORT or sim[:SCENE]"
-    parser.add_argument("source", metavar="SOURCE", nargs=nargs, help=names)
+    parser.add_argument("source", metavar="SOURCE", nargs=nargs, help=names + also)
     add_source_options(parser)
 
 

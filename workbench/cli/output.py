@@ -10,6 +10,7 @@ from typing import Any
 
 from workbench.jobs.pacing import Pacer
 
+_ENCODER = json.JSONEncoder(allow_nan=False)
 _ERASE_LINE = "\r\x1b[K"
 
 
@@ -26,8 +27,8 @@ def warn(message: str) -> None:
     tell(f"warning: {message}")
 
 
-def print_json(record: Mapping[str, Any]) -> None:
-    print(json.dumps(record, allow_nan=False))
+def print_json(*records: Mapping[str, Any]) -> None:
+    sys.stdout.write("".join(f"{_ENCODER.encode(record)}\n" for record in records))
 
 
 def print_facts(facts: Mapping[str, object]) -> None:

@@ -1,1 +1,5 @@
 """The window. Nothing else imports Qt."""
+
+from workbench.gui.fast_import import import_pyqtgraph
+
+import_pyqtgraph()

@@ -5,27 +5,26 @@ import logging
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QMessageLogContext, QStandardPaths, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QEventLoop, QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from workbench.errors import WorkbenchError
+from workbench.gui.crashes import reporting_errors
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.images import save_plot, save_widget
-from workbench.gui.views.lab_chart import LabChart
+from workbench.gui.views.images import save_widget
 from workbench.gui.views.main_window import MainWindow
-from workbench.gui.views.theme import apply_theme
-from workbench.jobs.lab.experiment import Runner
-from workbench.jobs.lab.results import results_of
 from workbench.jobs.request import OpenRequest
 from workbench.sources.address import is_live
 from workbench.storage.preferences import Preferences
 
 NAME = "scs-workbench"
+_COLLECT_AFTER = 700, 10, 10  # new objects, then collections of the generation before
+_AUTOSAVE_MS = 30_000
 _STREAM_SCREENSHOT_S = 2.0
 
 
@@ -34,11 +33,21 @@ def run_window(request: OpenRequest) -> None:
         folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericConfigLocation)
         preferences = Preferences(Path(folder) / NAME / "settings.json")
         data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-        with open_window(preferences, Path(data) / NAME / "recovery") as window:
-            window.workspace.open(request)
+        with (
+            open_window(preferences, Path(data) / NAME / "recovery", request) as window,
+            reporting_errors(window.workspace, Path(data) / NAME / "log.txt"),
+        ):
             for number in signal.SIGINT, signal.SIGTERM:
                 signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_at_once))
+            autosave = QTimer(window, interval=_AUTOSAVE_MS)  # so that a crash does not forget them
+            autosave.timeout.connect(lambda: _save_quietly(preferences))
+            autosave.start()
             application.exec()
+        preferences.save()
+
+
+def _save_quietly(preferences: Preferences) -> None:
+    with suppress(WorkbenchError):
         preferences.save()
 
 
@@ -73,19 +82,6 @@ def save_screenshot(request: OpenRequest, path: Path) -> None:
         save_widget(window, path)
 
 
-def save_chart(runner: Runner, path: Path) -> None:
-    with qt_application():
-        apply_theme("light")
-        chart = LabChart()
-        chart.resize(1100, 620)
-        chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        chart.show_results(runner.experiment, results_of(runner))
-        chart.show()
-        wait_until(lambda: True)  # for the layout
-        save_plot(chart, path)
-        chart.close()
-
-
 def wait_until(condition: Callable[[], bool]) -> None:
     loop = QEventLoop()
     while True:
@@ -96,11 +92,16 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 
 @contextmanager
-def open_window(preferences: Preferences, journals: Path | None = None) -> Iterator[MainWindow]:
+def open_window(
+    preferences: Preferences, journals: Path | None = None, request: OpenRequest | None = None
+) -> Iterator[MainWindow]:
     workspace = Workspace(preferences, journals)
     try:
+        if request:  # it opens on a worker while the widgets are built
+            workspace.open(request)
         window = MainWindow(workspace)
         window.show()
+        gc.freeze()  # so that a full collection need not walk all that start-up made
         yield window
     finally:
         workspace.close()  # Qt aborts a process that ends with a thread running
@@ -124,7 +125,6 @@ def qt_application() -> Iterator[QApplication]:
     collector = QTimer(application, interval=500)
     collector.timeout.connect(_collect_garbage)
     collector.start()
-    gc.freeze()
     try:
         yield application
     finally:
@@ -142,6 +142,6 @@ def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) 
 
 
 def _collect_garbage() -> None:
-    due = [generation for generation, count in enumerate(gc.get_count()) if count > gc.get_threshold()[generation]]
+    due = [generation for generation, count in enumerate(gc.get_count()) if count > _COLLECT_AFTER[generation]]
     if due:
         gc.collect(max(due))

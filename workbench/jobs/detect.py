@@ -19,12 +19,13 @@ from workbench.jobs.cautions import (
 )
 from workbench.jobs.feed import Feed, file_feed
 from workbench.jobs.monitor import Monitor
+from workbench.jobs.parallel import cores, in_order
 from workbench.jobs.request import OpenRequest
 from workbench.jobs.starting_point import suggest_watch
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.watch import Watch
-from workbench.sensing.detector import Decision, PlannedDetector
-from workbench.sensing.dwells import FAULT_EXPLANATIONS
+from workbench.sensing.detector import Decision, decisions_from
+from workbench.sensing.dwells import FAULT_EXPLANATIONS, Dwells
 from workbench.sensing.filters import Samples
 from workbench.sensing.plan import make_plan, require_length
 from workbench.sensing.sensor import sensor_for
@@ -34,6 +35,8 @@ from workbench.storage.captures import Segment
 from workbench.storage.recording import Recording
 
 _BLOCK_SAMPLES = 1 << 18
+_CHUNK_SAMPLES, _CHUNK_CELLS = 1 << 22, 1 << 21
+_MOST_THREADS = 8  # one more than the cores fills the gaps where a thread waits for the interpreter
 _LIVE_CACHE_BYTES = 16 << 20
 
 Batch = tuple[Timeline, list[Decision]]
@@ -43,8 +46,9 @@ OnSkip = Callable[[Timeline, range], None]
 class DetectJob:
     """Checks everything when made, so that iterating fails only if the source does."""
 
-    def __init__(self, feed: Feed, warn: Callable[[str], None]) -> None:
-        self._feed, self._warn = feed, warn
+    def __init__(self, feed: Feed, warn: Callable[[str], None], threads: int | None = None) -> None:
+        self._feed, self._warn, self._threads = feed, warn, threads or min(_MOST_THREADS, cores() + 1)
+        self._clipping = False
         self._warned: set[str] = set()
         self.timeline = feed.first
         self.progress = 0.0  # through a file, from 0 to 1
@@ -59,6 +63,10 @@ class DetectJob:
         for caution in filter(None, [*threshold_cautions(self.sensor), blind_spot_caution(self.sensor)]):
             self._warn_once(caution)
 
+    @property
+    def watching(self) -> str:
+        return self.watch.describe(next(iter(self.offsets)).center_hz)
+
     def __iter__(self) -> Iterator[Decision]:
         for _, decisions in self.batches():
             yield from decisions
@@ -66,20 +74,39 @@ class DetectJob:
     def batches(self, on_skip: OnSkip = lambda *_: None) -> Iterator[Batch]:
         """Yield decisions as they are made, with the timeline that they were made on. A batch may be empty."""
         for timeline, decisions in self._from_stream(on_skip) if self._feed.stream else self._from_file():
+            if self._clipping:
+                self._warn_once(CLIPPING)
             for problem in {decision.problem for decision in decisions if decision.problem}:
                 self._warn_once(f"Some windows were not judged: {FAULT_EXPLANATIONS[problem]}.")
             yield timeline, decisions
 
     def _from_file(self) -> Iterator[Batch]:
-        timeline = self.timeline
-        for segment, offset in self.offsets.items():
-            detector = PlannedDetector(self.plan, offset, segment.start, timeline.format.is_complex)
-            for start in range(segment.start, segment.stop, _BLOCK_SAMPLES):
-                block = timeline.read(start, min(_BLOCK_SAMPLES, segment.stop - start))
-                self._check_clipping(block)
-                self.progress = (start - timeline.start) / (timeline.stop - timeline.start)
-                yield timeline, detector.feed(block)
-            yield timeline, detector.finish()
+        timeline, plan = self.timeline, self.plan
+        size = max(1, min(_CHUNK_SAMPLES // plan.hop_samples, _CHUNK_CELLS // (plan.bins * plan.dwells)))
+        counts = {segment: plan.decisions_in(segment.length) for segment in self.offsets}
+        chunks = ((s, range(first, min(first + size, n))) for s, n in counts.items() for first in range(0, n, size))
+        for decisions in in_order(self._decide, chunks, self._threads):
+            if decisions:
+                self.progress = (decisions[-1].sample_start - timeline.start) / (timeline.stop - timeline.start)
+            yield timeline, decisions or []
+
+    def _decide(self, chunk: tuple[Segment, range]) -> list[Decision]:
+        """Any stretch of windows can be computed by itself, which is what lets a file use every core."""
+        (segment, numbers), plan = chunk, self.plan
+        sensor = sensor_for(plan, self.offsets[segment], self.timeline.format.is_complex)
+        first, count = numbers.start * plan.hop, (len(numbers) - 1) * plan.hop + plan.dwells
+        step, parts = max(1, _CHUNK_SAMPLES // plan.dwell_samples), []
+        for dwell in range(first, first + count, step):
+            dwells = min(step, first + count - dwell)
+            start = segment.start + dwell * plan.dwell_samples
+            held = self.timeline.holding(
+                start - 2 * sensor.reach, start + dwells * plan.dwell_samples + 2 * sensor.reach
+            )
+            self._check_clipping(held.probes(start, dwells * plan.dwell_samples))
+            parts.append(sensor.dwells(held.reader(segment), dwell, dwells))
+        return decisions_from(
+            sensor.method.statistics(Dwells.join(parts)), sensor, segment.start + first * plan.dwell_samples
+        )
 
     def _from_stream(self, on_skip: OnSkip) -> Iterator[Batch]:
         def skipped(samples: range) -> None:
@@ -90,7 +117,7 @@ class DetectJob:
         timeline, seen = self.timeline, 0
         for timeline in self._feed.timelines:
             fresh = min(timeline.stop - max(seen, timeline.start), _BLOCK_SAMPLES)
-            self._check_clipping(timeline.read(timeline.stop - fresh, fresh))
+            self._check_clipping(timeline.probes(timeline.stop - fresh, fresh))
             seen = timeline.stop
             yield timeline, [decision for batch in monitor.advance(timeline) for decision in batch]
         require_length(self.plan, timeline.stop)
@@ -106,8 +133,7 @@ class DetectJob:
         self._warn_once(f"{guessed_noise_power(level)} Give --noise-power or --noise-ref if it is not.")
 
     def _check_clipping(self, block: Samples) -> None:
-        if CLIPPING not in self._warned and clips(block, self.timeline.format):
-            self._warn_once(CLIPPING)
+        self._clipping = self._clipping or clips(block, self.timeline.format)
 
     def _usable_segments(self) -> dict[Segment, float]:
         offsets, refusals = {}, []

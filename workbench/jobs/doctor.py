@@ -4,8 +4,8 @@ import platform
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 
+from workbench.bundled import VERSION
 from workbench.errors import WorkbenchError
 from workbench.jobs.qt_libraries import choose_platform, require_qt_libraries
 from workbench.sources.usb import UsbDevice, list_dongles
@@ -20,7 +20,7 @@ class Finding:
 
 
 def examine() -> Iterator[Finding]:
-    yield Finding("version", True, f"{version('scs-workbench')} on Python {platform.python_version()}, {sys.platform}")
+    yield Finding("version", True, f"{VERSION} on Python {platform.python_version()}, {sys.platform}")
     try:
         require_qt_libraries(choose_platform(headless_allowed=False))
         yield Finding("window", True, "There is a display, and Qt has its system libraries.")

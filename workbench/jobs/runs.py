@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from workbench.errors import RecordingError
+from workbench.jobs.detect import DetectJob
+from workbench.jobs.feed import Feed
 from workbench.jobs.watch import Watch
 from workbench.sensing.detector import Decision
 from workbench.sensing.plan import Plan
@@ -77,7 +79,23 @@ def require_annotatable(recording: Recording | None) -> Recording:
     return recording
 
 
-def save_annotations(recording: Recording, fresh: Sequence[Annotation], generator: str, examined: Timeline) -> None:
+def save_annotations(recording: Recording, fresh: Sequence[Annotation], generator: str, examined: Timeline) -> str:
+    """Return a line that says what was saved."""
     existing = Placement(recording).read_all(fields.objects(recording.document, "annotations"))
     entries = [annotation.fields for annotation in replacing_own(existing, fresh, generator, examined)]
     recording.require_metadata().save(edited_document(recording.document, entries, {}))
+    return f"Saved {len(fresh):,} annotation(s) in {recording.require_metadata().path}."
+
+
+class DetectionAnnotator:
+    """Saves a job's runs of detections. It refuses a place that cannot be written before the job begins."""
+
+    def __init__(self, feed: Feed, job: DetectJob, shortest_run: int) -> None:
+        self._recording, self._job, self._shortest_run = require_annotatable(feed.recording), job, shortest_run
+        self._collector = RunCollector(job.plan, job.timeline)
+        self.add = self._collector.add
+
+    def save(self) -> str:
+        job, runs = self._job, [run for run in self._collector.runs if run.decisions >= self._shortest_run]
+        fresh = annotations_for(runs, job.plan, job.watch, job.timeline, Placement(self._recording))
+        return save_annotations(self._recording, fresh, DETECT_GENERATOR, job.timeline)

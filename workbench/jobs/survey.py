@@ -34,7 +34,7 @@ class LineSurvey:
     def __init__(self, timeline: Timeline, start: int, stop: int, bin_width: float) -> None:
         wanted = min(timeline.sample_rate / bin_width, (stop - start) / 8, 1 << 17)
         fft_size = 1 << max(6, int(np.log2(max(wanted, 1))))
-        budget = max(1 << 22, 64 * fft_size)
+        budget = max(1 << 21, 64 * fft_size)
         spectra = sampled_spectra(timeline, start, stop, fft_size, budget)
         self.offsets = bin_offsets(timeline, fft_size)
         # Averaging in decibels favours a line that is always there over a loud burst.

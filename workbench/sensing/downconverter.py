@@ -1,16 +1,17 @@
 """Step 1 and the coarse half of step 2: mix the band to DC and drop most of the rate."""
 
+import cmath
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.sensing.coarse_filter import coarse_taps
 from workbench.sensing.columns import Columns
-from workbench.sensing.filters import Decimator, Read, Samples, low_pass, oscillator
+from workbench.sensing.filters import Decimator, Read, Samples, oscillator
 
-# As shares of the output rate: the filter is flat to the first, and nothing aliases inside the second.
-FLAT_TO, CLEAN_TO = 0.2, 0.25
-_BLOCKS = 11
+_PIECE_SAMPLES = 1 << 19  # few enough to stay in the processor's cache, and enough to hide each call's cost
 
 
 @dataclass(frozen=True)
@@ -28,28 +29,47 @@ class Downconverter:
 
     def __init__(self, cycles_per_sample: float, factor: int) -> None:
         self.cycles_per_sample, self.factor = cycles_per_sample, factor
-        taps = low_pass((FLAT_TO + 1 - CLEAN_TO) / 2 / factor, _BLOCKS * factor) if factor > 1 else np.ones(1)
+        taps = coarse_taps(factor)
         # Shifting the taps instead of the samples leaves only the slow output to be mixed.
         shifted = taps * oscillator(-cycles_per_sample, 0, len(taps), np.complex128)
         self._decimator = Decimator(shifted, factor, group=2 if factor > 1 else 1)
-        self.margin = self._decimator.margin + 1
+        #: Narrow samples for each look at the source. Each look is a cache miss, so they are kept few.
+        self.probe_step = 4 if factor >= 8 else 1
+        self.margin = self._decimator.margin + 2 * self.probe_step
+        self._piece = min(max(64, _PIECE_SAMPLES // factor), _PIECE_SAMPLES // 8)
+        self._turn = -cycles_per_sample * factor % 1
+        self._mixer = oscillator(self._turn, 0, self._piece + 2 * self.probe_step, np.complex128)
+        self._single_mixer = self._mixer.astype(np.complex64)
 
     def convert(self, read: Read, first: int, count: int) -> Narrow:
         """Return narrow samples `first` to `first + count`. `read` must pad beyond the stream's ends."""
+        step = self.probe_step
+        start, stop = first - first % step, first + count + -(first + count) % step  # probes lie on a fixed grid
+        pieces = -(-(stop - start) // self._piece)
+        ends = [start + (stop - start) // step * piece // pieces * step for piece in range(pieces + 1)]
+        return Narrow.join([self._convert(read, a, b - a) for a, b in pairwise(ends)])[first - start :][:count]
+
+    def _convert(self, read: Read, first: int, count: int) -> Narrow:
         source = read(*self._decimator.inputs_for(first, count + 1))
         own = slice(self._decimator.margin * self.factor, None)
         not_finite = np.zeros(count, bool)
         with np.errstate(invalid="ignore", over="ignore"):
-            samples = self._decimator.apply(source, count + 1)[:count]
-            if not np.isfinite(samples).all() or not np.isfinite(source[own][count * self.factor]):
+            samples = self._decimator.apply(source, count + 1)
+            if not np.isfinite(samples.view(samples.real.dtype)).all():
                 # Left in, one NaN would spread through both filters to its neighbours' dwells.
                 usable = np.abs(source) < np.finfo(source.dtype).max / 16
                 not_finite = ~usable[own][: count * self.factor].reshape(count, self.factor).all(axis=1)
                 source = np.where(usable, source, 0)
-                samples = self._decimator.apply(source, count + 1)[:count]
-        samples *= oscillator(-self.cycles_per_sample * self.factor % 1, first, count, samples.dtype)
+                samples = self._decimator.apply(source, count + 1)
+        samples = samples[:count]
+        samples *= (self._single_mixer if samples.dtype == np.complex64 else self._mixer)[:count]
+        samples *= cmath.exp(2j * cmath.pi * (self._turn * first % 1))
 
-        probes = source[own][:: self.factor][: count + 1].copy()
+        stride = self.factor * self.probe_step
+        probes = source[own][::stride][: count // self.probe_step + 1].copy()
         constant = probes[:-1] == probes[1:]
-        constant &= probes[:-1] == source[own][1 :: self.factor][:count]
-        return Narrow(samples, np.abs(probes[:-1]), constant, not_finite)
+        suspects = np.flatnonzero(constant)
+        constant[suspects] = probes[suspects] == source[own][suspects * stride + 1]
+        return Narrow(
+            samples, np.abs(probes[:-1]).repeat(self.probe_step), constant.repeat(self.probe_step), not_finite
+        )

@@ -70,6 +70,7 @@ class Decimator:
             matrix[output, output * factor :][: len(taps)] = taps
         self._exact = np.concatenate(np.hsplit(matrix, self._overlap + 1))
         self._single = self._exact.astype(np.complex64)
+        self._has_real_taps = not np.iscomplexobj(taps)
 
     def inputs_for(self, first: int, count: int) -> tuple[int, int]:
         """Return the (start, count) of the inputs that `apply` needs for these outputs."""
@@ -79,7 +80,10 @@ class Decimator:
     def apply(self, samples: Samples, count: int) -> Samples:
         matrix = self._single if samples.real.itemsize == 4 else self._exact
         blocks = samples.reshape(-1, matrix.shape[1]).T
-        if np.iscomplexobj(samples):
+        if np.iscomplexobj(samples) and self._has_real_taps:
+            # With I and Q as neighbouring columns, a real product does half the work of a complex one.
+            products = (matrix.real.copy() @ np.ascontiguousarray(blocks).view(matrix.real.dtype)).view(matrix.dtype)
+        elif np.iscomplexobj(samples):
             products = matrix @ blocks
         else:
             products = np.empty((len(matrix), blocks.shape[1]), matrix.dtype)

@@ -9,7 +9,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from workbench.sensing.downconverter import CLEAN_TO, FLAT_TO, Downconverter, Narrow
+from workbench.sensing.coarse_filter import CLEAN_TO, FLAT_TO, equaliser_taps
+from workbench.sensing.downconverter import Downconverter, Narrow
 from workbench.sensing.dwells import Dwells, Fault
 from workbench.sensing.filters import STOPBAND_DB, Decimator, Read, Samples, low_pass, taps_needed
 from workbench.sensing.plan import Plan
@@ -63,7 +64,7 @@ class FrontEnd:
         self._fine = 2 if stop <= size / 4 else 1
         cutoff = (flat + stop) / 2 / size
         margin = math.ceil(taps_needed((stop - flat) / size) / self._fine / 2) if cutoff < 0.5 else 0
-        taps: Samples = low_pass(cutoff, (2 * margin + 1) * self._fine)
+        taps: Samples = np.convolve(low_pass(cutoff, (2 * margin + 1) * self._fine), equaliser_taps(coarse))
         if notches:
             taps = np.convolve(taps, notches.taps(size, self._fine))
         self._band_filter = Decimator(taps, self._fine, group=16)
@@ -85,7 +86,7 @@ class FrontEnd:
         own = narrow[self._band_filter.margin * self._fine :][: count * self.narrow_per_dwell]
         with np.errstate(over="ignore"):
             power = np.square(np.abs(selected), dtype=np.float64)
-            fault = _faults(own, power)
+            fault = _faults(own, power, self.downconverter.probe_step)
         power[fault == Fault.NOT_FINITE] = 0
         return Dwells(power, fault, band, self._autocorrelation(read, first, count))
 
@@ -111,15 +112,15 @@ def _coarse_factor(plan: Plan, shortest_dwell: float) -> int:
     return max((divisor for divisor in divisors if divisor <= limit), default=1)
 
 
-def _faults(narrow: Narrow, power: NDArray[np.float64]) -> NDArray[np.uint8]:
+def _faults(narrow: Narrow, power: NDArray[np.float64], probe_step: int) -> NDArray[np.uint8]:
     count = len(power)
     level, constant = narrow.level.reshape(count, -1), narrow.constant.reshape(count, -1)
     band_power = power.sum(axis=1)
     fault = np.zeros(count, np.uint8)
     fault[band_power < _LEAKAGE * np.square(level.mean(axis=1), dtype=np.float64)] = Fault.SWAMPED
     if constant.any():
-        # The last flag of a dwell compares with the next dwell's first sample.
-        fault[constant[:, :-1].all(axis=1)] = Fault.SILENCE
+        # The flags at a dwell's ends also look at its neighbours.
+        fault[constant[:, probe_step - 1 : 1 - 2 * probe_step].all(axis=1)] = Fault.SILENCE
         if level.shape[1] % _STUCK_RUN == 0:
             # A run of zero bytes in unsigned data is a full-scale pulse, whose two edges look alike.
             stuck = (constant & (level > 0)).reshape(count, -1, _STUCK_RUN)

@@ -52,13 +52,12 @@ def prominence_db(spectrum_db: NDArray[np.float32], neighbours: int = 25) -> NDA
     return result
 
 
-def clipped_share(samples: Samples, rail: float | None) -> float:
-    """Return the share of values at full scale, estimated from a few thousand samples.
+def clipped_share(probes: Samples, rail: float | None) -> float:
+    """Return the share of values at full scale.
 
     `rail` is an integer format's highest value. Floats have none, so they count as clipped when they
     pile up at a peak of about 1, as they do when converted from a converter's integers.
     """
-    probes = samples[:: max(1, len(samples) // 8192) | 1].copy()
     values = np.abs(probes.view(probes.real.dtype))
     if rail is None:
         rail = float(values.max(initial=0))

@@ -1,16 +1,23 @@
 """Maps sample numbers to the bytes of a data file."""
 
 import mmap
+import sys
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.errors import RecordingError, os_reason
 from workbench.storage.captures import Capture
+
+# Mapping all pages in one call is several times quicker than faulting them in.
+_READ_ONLY: dict[str, Any] = {"access": mmap.ACCESS_READ}
+if sys.platform == "linux":
+    _READ_ONLY = {"flags": mmap.MAP_SHARED | mmap.MAP_POPULATE, "prot": mmap.PROT_READ}
 
 
 @dataclass(frozen=True)
@@ -36,9 +43,7 @@ class ByteRange:
         page, skip = divmod(self.offset + start, mmap.ALLOCATIONGRANULARITY)
         try:
             with self.path.open("rb") as file:
-                mapped = mmap.mmap(
-                    file.fileno(), skip + size, access=mmap.ACCESS_READ, offset=page * mmap.ALLOCATIONGRANULARITY
-                )
+                mapped = mmap.mmap(file.fileno(), skip + size, offset=page * mmap.ALLOCATIONGRANULARITY, **_READ_ONLY)
         except OSError as error:
             raise RecordingError(f"Cannot read {self.path}: {os_reason(error)}.") from error
         except ValueError as error:

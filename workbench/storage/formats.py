@@ -45,10 +45,10 @@ class SampleFormat:
         return (np.iinfo(self.component).max - self._zero) / self._full_scale
 
     def decode(self, stored: NDArray[np.uint8]) -> Samples:
-        """Return a new array of samples, with integers scaled to ±1."""
+        """Return the samples, with integers scaled to ±1. Native floats come back as a view."""
         # 32-bit values keep all their bits: unsigned ones may be a small signal on a large zero.
         wide = self.component.itemsize == 8 or (self.component.itemsize == 4 and self.component.kind != "f")
-        values: Samples = stored.view(self.component).astype(np.float64 if wide else np.float32)
+        values: Samples = stored.view(self.component).astype(np.float64 if wide else np.float32, copy=False)
         if self._zero:
             values -= self._zero
         if self._full_scale != 1:

@@ -66,7 +66,7 @@ def _open(path: Path, overrides: Overrides, checkpoint: Checkpoint) -> Recording
         return _open(found, overrides, checkpoint)
     if path.is_dir():
         raise RecordingError(f"{path} is a folder. Choose a recording in it.")
-    if (meta := beside(path.with_suffix(""), META)) and _describes(meta, path):
+    if (meta := beside(path.with_suffix(""), META)) and describes(meta, path):
         return _open_metadata(meta, overrides, chosen_data=path)
 
     data = ByteRange.whole(path)
@@ -82,7 +82,7 @@ def _first_bytes(data: ByteRange) -> bytes:
     return data.map(0, min(data.size, 512)).tobytes() if data.size else b""
 
 
-def _describes(meta: Path, data: Path) -> bool:
+def describes(meta: Path, data: Path) -> bool:
     document = json_text.parse_object(json_text.read_limited(meta), meta.name, [])
     return global_fields(document).get("core:dataset") == data.name
 

@@ -1,6 +1,7 @@
 """What the window remembers between runs: a versioned JSON file."""
 
 import json
+import os
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -23,8 +24,9 @@ class Preferences:
     def __init__(self, path: Path | None = None) -> None:
         self._path = path
         self._values: dict[str, Any] = {"version": VERSION}
+        self._saved = b""
         self.problem: str | None = None
-        if path is None or not path.exists():
+        if path is None or not os.path.exists(path):  # noqa: PTH110 (it never raises)
             return
         try:
             self._values |= json_text.parse_object(json_text.read_limited(path), path.name, [])
@@ -57,10 +59,12 @@ class Preferences:
         self.set("recent", [path, *(other for other in self.recent if other != path)][:MAX_RECENT])
 
     def save(self) -> None:
-        if self._path is None:
+        contents = json.dumps(self._values, indent=2).encode()
+        if self._path is None or contents == self._saved:
             return
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise RecordingError(f"Cannot keep settings in {self._path.parent}: {os_reason(error)}.") from error
-        write_atomically(self._path, json.dumps(self._values, indent=2).encode())
+        write_atomically(self._path, contents)
+        self._saved = contents

@@ -90,7 +90,7 @@ class Recording:
 
     def read(self, start: int = 0, count: int | None = None) -> Samples:
         """Return up to `count` samples from `start`, with integers scaled to ±1."""
-        return self.format.decode(self.read_stored(start, count))
+        return self.format.decode(self.read_stored(start, count).copy())  # the caller's own, and not the file's pages
 
     def read_stored(self, start: int, count: int | None) -> NDArray[np.uint8]:
         dataset = self.require_dataset()

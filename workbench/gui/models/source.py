@@ -1,6 +1,7 @@
 """What is open: a recording or a live stream."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -61,7 +62,7 @@ class SourceModel(QObject):
         try:
             stream, watch = start_stream(request, settings.bf, after=self.stream or self._closing)
         except WorkbenchError as error:
-            self._refuse(error)
+            QTimer.singleShot(0, self, partial(self._refuse, error))  # by when the window is listening
             return
         self.stop_stream()
         self.stream, self._starting = stream, (settings, watch)

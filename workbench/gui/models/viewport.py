@@ -40,6 +40,9 @@ class Interval(QObject):
     def pan(self, distance: float) -> None:
         self.show(self.low + distance, self.high + distance)
 
+    def page(self, direction: int) -> None:
+        self.pan(direction * self.length / 4)
+
     def centre_on(self, value: float) -> None:
         self.pan(value - (self.low + self.high) / 2)
 

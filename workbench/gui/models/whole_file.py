@@ -123,7 +123,7 @@ class WholeFileModel(QObject):
 
 
 def _steps(feed: Feed, collector: RunCollector, highest: NDArray[np.float64]) -> Iterator[float]:
-    job, timeline = DetectJob(feed, warn=lambda _: None), feed.first  # the window gives its own warnings
+    job, timeline = DetectJob(feed, warn=lambda _: None, threads=1), feed.first  # the window gives its own warnings
     for _, decisions in job.batches():
         collector.add(decisions)
         for decision in decisions:

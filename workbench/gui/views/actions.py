@@ -25,4 +25,4 @@ def belongs_to(control: QWidget | None, key: int) -> bool:
     if key == Qt.Key.Key_Space:
         return isinstance(control, QAbstractButton | QComboBox)
     lists = QAbstractSlider | QComboBox | QAbstractItemView
-    return key in (Qt.Key.Key_Home, Qt.Key.Key_End) and isinstance(control, lists)
+    return key in (Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_Up, Qt.Key.Key_Down) and isinstance(control, lists)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QPainter
+from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
 _TICK = 4
 _OVERHANG = 40  # a label at the end of an axis reaches past it
@@ -27,16 +27,30 @@ class Axis(pg.AxisItem):
         super().__init__(side, maxTickLength=_TICK)
         self.enableAutoSIPrefix(False)
         self._spacing = spacing or _PIXELS_PER_TICK[side == "bottom"]
-        if side == "bottom":
-            self.setHeight(QFontMetrics(self.font()).height() * (2 if titled else 1) + 8)
+        self._titled, self.lines_wide = titled, 4.2
         self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
         if label:
             self.setLabel(label)
+
+    def fit_to(self, font: QFont) -> None:
+        line = QFontMetrics(font).height()
+        self.label.setFont(font)
+        if self.orientation == "bottom":
+            self.setHeight(line * (2 if self._titled else 1) + 8)
+        else:
+            self.setWidth(round(self.lines_wide * line))
+        self.resizeEvent()
 
     def set_units(self, label: str, unit_size: float, origin: float = 0.0) -> None:
         if (label, unit_size, origin) != (self.labelText, self._unit_size, self._origin):
             self._unit_size, self._origin = unit_size, origin
             self.setLabel(label)
+
+    def _updateLabel(self) -> None:
+        # pyqtgraph calls this after any change at all, and parsing the title's HTML is slow.
+        if (title := self.labelString()) != vars(self).get("_title"):
+            self._title = title
+            super()._updateLabel()
 
     def setRange(self, low: float, high: float) -> None:
         self.range = [low, high]  # the stock method also lays the title out again
@@ -51,7 +65,7 @@ class Axis(pg.AxisItem):
         # The stock axis measures and crowds out labels on every scroll, at a fifth of a frame's time.
         (low, high), width, height = self.range, self.size().width(), self.size().height()
         length, align = width if self.orientation == "bottom" else height, Qt.AlignmentFlag
-        painter.setPen(self.pen())
+        painter.setPen(self._textPen)
         for step, values in self.tickValues(low, high, length):
             for value, text in zip(values, self.tickStrings(values, 1, step), strict=True):
                 at = (value - low) / (high - low) * length

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSlider, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from workbench.errors import SettingsError, WorkbenchError
 from workbench.gui.models.notices import Level, Notices
@@ -50,8 +51,14 @@ class Entry(QLineEdit):
             except WorkbenchError as error:
                 self._notices.show("entry", str(error), Level.ERROR)
             self.setText(self._shown)
-        if self.hasFocus() and self.window().isActiveWindow():
-            self.selectAll()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.setText(self._shown)
+        super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape) and self.hasFocus():
+            # While a text field has the focus, Space and the other one-key shortcuts would be typed into it.
+            (self.parentWidget() or self.window()).setFocus()
 
 
 class SliderEntry(QWidget):
@@ -72,7 +79,7 @@ class SliderEntry(QWidget):
         self._value = 0.0
         self.entry = Entry(name, self._typed, notices)
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 12)
+        self.entry.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName(f"{name} slider")
         self.slider.valueChanged.connect(self._slid)
@@ -81,6 +88,8 @@ class SliderEntry(QWidget):
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setVerticalSpacing(1)
+        layout.setColumnStretch(0, 3)
+        layout.setColumnStretch(1, 2)
         layout.addWidget(label, 0, 0)
         layout.addWidget(self.entry, 0, 1)
         layout.addWidget(self.slider, 1, 0, 1, 2)

@@ -11,8 +11,7 @@ from PySide6.QtGui import QColor, QImage
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.plot import Plot
 
-COLOUR_BAR_WIDTH = 76
-_BAR_PIXELS, _GAP = 12, 8
+_BAR_PIXELS, _GAP, _SCALE_LINES = 12, 8, 3.8
 
 
 def sequential_colours() -> NDArray[np.uint8]:
@@ -53,6 +52,10 @@ def image_item(colours: NDArray[np.uint8]) -> Any:
     return _IndexedImage(colours)
 
 
+def colour_bar_width(plot: Plot) -> int:
+    return _BAR_PIXELS + _GAP + round(_SCALE_LINES * int(plot.fontMetrics().height()))
+
+
 class Heatmap(Plot):
     def __init__(self, name: str, left: Axis, bottom: Axis, colours: NDArray[np.uint8], unit: str) -> None:
         super().__init__(name, left, bottom)
@@ -66,12 +69,12 @@ class Heatmap(Plot):
         self._gradient.setImage(np.arange(256, dtype=np.uint8)[:, None], autoLevels=False)
         self._bar.addItem(self._gradient)
         self.scale_axis = Axis("right", unit)
-        self.scale_axis.setWidth(COLOUR_BAR_WIDTH - _BAR_PIXELS - _GAP)
+        self.scale_axis.lines_wide = _SCALE_LINES
         self.scale_axis.linkToView(self._bar)
         self._axes.append(self.scale_axis)
-        self.item.layout.setColumnFixedWidth(3, _GAP)
-        self.item.layout.addItem(self._bar, 2, 4)
-        self.item.layout.addItem(self.scale_axis, 2, 5)
+        self.grid.setColumnFixedWidth(2, _GAP)
+        self.grid.addItem(self._bar, 0, 3)
+        self.grid.addItem(self.scale_axis, 0, 4)
         self.levels = (0.0, 0.0)
         self._set_levels((0.0, 1.0))
 

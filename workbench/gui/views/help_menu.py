@@ -1,11 +1,10 @@
 """The mouse and keys, and the version."""
 
-from importlib.metadata import version
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu, QTextBrowser, QVBoxLayout, QWidget
 
+from workbench.bundled import VERSION
 from workbench.gui.views.actions import add_action
 from workbench.gui.views.text import named
 
@@ -39,7 +38,7 @@ class HelpMenu(QMenu):
     def _show_about(self) -> None:
         self._show(
             "About",
-            f"<h3>SCS Workbench {version('scs-workbench')}</h3><p>Spectral Covariance Sensing, after Kim and "
+            f"<h3>SCS Workbench {VERSION}</h3><p>Spectral Covariance Sensing, after Kim and "
             "Andrews, “Sensitive White Space Detection with Spectral Covariance Sensing” (2010).</p>"
             "<p>Free software under the GPL, version 3 or later, with no warranty.</p>",
             180,

@@ -28,8 +28,8 @@ class LabChart(Plot):
     def __init__(self) -> None:
         super().__init__("Experiment", LogAxis("left", "Missed detection, 1 − P_D"), LogAxis("bottom", "SNR (dB)"))
         self.legend = pg.LegendItem(verSpacing=-4, horSpacing=8)
-        self.item.layout.addItem(self.legend, 2, 3)
-        self.item.layout.setAlignment(self.legend, Qt.AlignmentFlag.AlignTop)
+        self.grid.addItem(self.legend, 0, 2)
+        self.grid.setAlignment(self.legend, Qt.AlignmentFlag.AlignTop)
         self._drawn: dict[str, Any] = {}
         self._experiment: Experiment | None = None
         self.bottom.logarithmic = False

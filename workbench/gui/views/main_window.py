@@ -5,7 +5,7 @@ from typing import cast
 
 from PySide6.QtCore import QByteArray, QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
-from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from workbench.bundled import RESOURCES
 from workbench.gui.models.workspace import Workspace
@@ -20,6 +20,7 @@ from workbench.gui.views.pages import Pages
 from workbench.gui.views.playback_menu import PlaybackMenu
 from workbench.gui.views.plot import Plot
 from workbench.gui.views.plots_page import PlotsPage, Split
+from workbench.gui.views.presentation import Presentation
 from workbench.gui.views.side_bar import SideBar
 from workbench.gui.views.source_menu import SourceMenu
 from workbench.gui.views.text import Readout
@@ -63,16 +64,17 @@ class MainWindow(QMainWindow):
             HelpMenu(self),
         ):
             self.menuBar().addMenu(menu)
+        self.presentation = Presentation(self, self.side, self.view_menu)
         watch = Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100))
         self.pages = Pages(workspace, self.exporter, watch, self.view_menu)
         self._build_tool_bar()
         self._lay_out()
         self._restore_layout()
 
-        for plot in *self.page.plots, self.side.noise.histogram:
+        for plot in self.page.plots:
             self._adopt_plot(plot)
-        self.pages.plot_added.connect(self._adopt_plot)
-        self.page.plot_added.connect(self._adopt_plot)
+        for part in self.pages, self.page, self.side:
+            part.plot_added.connect(self._adopt_plot)
         self.page.plot_added.connect(self.exporter.offer)
         workspace.source.opened.connect(self._show_source)
         workspace.playback.center_changed.connect(self._show_source)
@@ -88,6 +90,7 @@ class MainWindow(QMainWindow):
         self.close()
 
     def reset_layout(self) -> None:
+        self.presentation.leave()
         for split in self.findChildren(Split):
             split.reset()
 
@@ -109,6 +112,7 @@ class MainWindow(QMainWindow):
         if not self.workspace.may_leave():
             event.ignore()
             return
+        self.presentation.leave()
         parts = {split.objectName(): split.saveState() for split in self.findChildren(Split)}
         layout = {name: bytes(state.toHex().data()).decode() for name, state in parts.items()}
         layout["window"] = bytes(self.saveGeometry().toHex().data()).decode()
@@ -161,6 +165,8 @@ class MainWindow(QMainWindow):
 
         if not self.restoreGeometry(state("window")):
             self.resize(*FIRST_SIZE)
+            if QApplication.platformName() != "offscreen":  # whose make-believe screen is tiny
+                self.resize(self.size().boundedTo(self.screen().availableSize()))
         for split in self.findChildren(Split):
             split.restoreState(state(split.objectName()))
 

@@ -25,7 +25,7 @@ class _MatrixView(Heatmap):
     def __init__(self, workspace: Workspace, name: str, left: Axis, colours: NDArray[np.uint8], unit: str) -> None:
         super().__init__(name, left, Axis("bottom", "Dwell τ", whole_numbers=True), colours, unit)
         self._workspace = workspace
-        self.left.setWidth(52)
+        self.left.lines_wide = 3.5
         self._extent = QRectF()
         workspace.detection.moment_changed.connect(self._refresh)
         self.restyle()

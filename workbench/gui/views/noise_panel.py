@@ -26,7 +26,7 @@ _BARS = 28
 class Histogram(Plot):
     def __init__(self) -> None:
         super().__init__("Histogram of T", Axis("left", "Decisions", whole_numbers=True), Axis("bottom", "T"))
-        self.left.setWidth(50)
+        self.left.lines_wide = 3.5
         self.bars = self.add(pg.PlotCurveItem())
         self.expected = self.add(pg.PlotCurveItem(), z=1)
         self._threshold: float | None = None

@@ -8,7 +8,7 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.heatmap import image_item, quantised, sequential_colours
-from workbench.gui.views.plot import LEFT_AXIS_WIDTH, TIME_AXIS_OVERHANG, Drag, Plot
+from workbench.gui.views.plot import TIME_AXIS_OVERHANG, Drag, Plot
 from workbench.gui.views.theme import translucent
 from workbench.gui.views.waterfall import picture_levels
 
@@ -17,9 +17,7 @@ class OverviewView(Plot):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Whole recording", Axis("left"), _SecondsAxis("bottom", titled=False))
         self._workspace = workspace
-        self.item.hideAxis("left")
-        self.item.layout.setContentsMargins(2 + LEFT_AXIS_WIDTH, 4, TIME_AXIS_OVERHANG, 0)
-        self.setFixedHeight(42 + self.fontMetrics().height())
+        self.left.hide()
         self.image = self.add(image_item(sequential_colours()))
         workspace.pictures.overview.changed.connect(self._show_picture)
         workspace.viewport.time.changed.connect(self._mark_visible)
@@ -27,6 +25,12 @@ class OverviewView(Plot):
         workspace.source.grew.connect(self._mark_visible)
         workspace.playback.moved.connect(self.redraw)
         self.restyle()
+
+    def restyle(self) -> None:
+        super().restyle()
+        line = self.fontMetrics().height()
+        self.grid.setContentsMargins(2 + round(self.left.lines_wide * line), 4, TIME_AXIS_OVERHANG, 0)
+        self.setFixedHeight(42 + line)
 
     def draw_markers(self, canvas: Canvas) -> None:
         view = self._workspace.viewport.time

@@ -10,9 +10,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.actions import add_action
 from workbench.gui.views.export_menu import Exporter
-from workbench.gui.views.lab_page import LabPage
 from workbench.gui.views.plot import Plot
-from workbench.gui.views.scan_page import ScanPage
 
 
 class Pages(QStackedWidget):
@@ -22,7 +20,7 @@ class Pages(QStackedWidget):
         super().__init__()
         self._workspace, self._exporter = workspace, exporter
         self._makers: dict[str, Callable[[], QWidget]] = {"Watch": lambda: watch, "Scan": self._scan_page}
-        self._makers["Lab"] = partial(LabPage, workspace, exporter)
+        self._makers["Lab"] = self._lab_page
         self._pages: dict[str, QWidget] = {}
         self.choices, group = {}, QActionGroup(self)
         menu.addSeparator()
@@ -46,7 +44,14 @@ class Pages(QStackedWidget):
         self.setCurrentWidget(self._pages[name])
         return self._pages[name]
 
+    def _lab_page(self) -> QWidget:
+        from workbench.gui.views.lab_page import LabPage
+
+        return LabPage(self._workspace, self._exporter)
+
     def _scan_page(self) -> QWidget:
+        from workbench.gui.views.scan_page import ScanPage
+
         page = ScanPage(self._workspace, self._exporter)
         page.watch_wanted.connect(partial(self.open, "Watch"))
         return page

@@ -6,14 +6,14 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtWidgets import QGraphicsGridLayout
 
 from workbench.gui.models.viewport import Interval
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.canvas import Canvas
 from workbench.gui.views.theme import theme
 
-LEFT_AXIS_WIDTH = 62
 TIME_AXIS_OVERHANG = 20  # room for half of the last tick's label
 _ZOOM_PER_NOTCH = 0.8
 _CLICK_PIXELS = 2  # a hand may move this much during a click
@@ -36,13 +36,19 @@ class Plot(pg.GraphicsView):
         self.setMinimumSize(160, 60)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.item = pg.PlotItem(axisItems={"left": left, "bottom": bottom}, enableMenu=False)
-        self.item.hideButtons()
-        self.item.layout.setContentsMargins(2, 7, 8, 2)
-        self.setCentralItem(self.item)
-        self.left, self.bottom, self.box = left, bottom, self.item.getViewBox()
+        # Not a PlotItem, which also builds two more axes and a settings dialog.
+        self.left, self.bottom, self.box = left, bottom, pg.ViewBox(enableMenu=False, enableMouse=False)
+        self.grid = QGraphicsGridLayout(frame := pg.GraphicsWidget())
+        self.grid.setContentsMargins(2, 7, 8, 2)
+        self.grid.setSpacing(0)
+        self.grid.addItem(self.box, 0, 1)
+        self.grid.setColumnStretchFactor(1, 100)
+        self.grid.setRowStretchFactor(0, 100)
+        for axis, place in (left, (0, 0)), (bottom, (1, 1)):
+            axis.linkToView(self.box)
+            self.grid.addItem(axis, *place)
+        self.setCentralItem(frame)
         self.box.disableAutoRange()
-        left.setWidth(LEFT_AXIS_WIDTH)
         self._axes: list[Any] = [left, bottom]
         self._x_interval: Interval | None = None
         self._y_interval: Interval | None = None
@@ -79,9 +85,10 @@ class Plot(pg.GraphicsView):
     # What subclasses fill in.
 
     def restyle(self) -> None:
+        self._style = theme(), self.font()  # Qt also reports changes that are none, whenever a parent is set
         self.setBackground(theme().plot)
         for axis in self._axes:
-            axis.setPen(theme().muted)
+            axis.fit_to(self.font())
             axis.setTextPen(theme().muted)
 
     def draw_markers(self, canvas: Canvas) -> None:
@@ -117,7 +124,10 @@ class Plot(pg.GraphicsView):
             painter.restore()
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and "box" in vars(self):
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and vars(self).get("_style") not in (
+            None,
+            (theme(), self.font()),
+        ):
             self.restyle()
         super().changeEvent(event)
 
@@ -146,6 +156,9 @@ class Plot(pg.GraphicsView):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.box.viewRect().contains(point := self.data_at(event.position())):
             self.double_clicked(point)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.ignore()  # pyqtgraph would swallow Tab
 
     def leaveEvent(self, event: QEvent) -> None:
         self.pointed.emit("")

@@ -1,12 +1,19 @@
-"""The verdict, above tabs of controls."""
+"""The verdict, above tabs of controls. A tab is built when first shown, to keep start-up quick."""
 
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication, QTabWidget, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotations_panel import AnnotationsPanel
 from workbench.gui.views.export_menu import Exporter
 from workbench.gui.views.finder_panel import FinderPanel
 from workbench.gui.views.noise_panel import NoisePanel
+from workbench.gui.views.plot import Plot
 from workbench.gui.views.receiver_panel import ReceiverPanel
 from workbench.gui.views.simulator_panel import SimulatorPanel, TruthView
 from workbench.gui.views.tables import scrolling
@@ -16,57 +23,71 @@ from workbench.gui.views.verdict import VerdictView
 
 
 class SideBar(QWidget):
+    plot_added = Signal(object)
+
     def __init__(self, workspace: Workspace, exporter: Exporter) -> None:
         super().__init__()
         self._workspace = workspace
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 40)
-        self.verdict, self.truth = VerdictView(workspace), TruthView(workspace)
-        self.tuning, self.receiver = TuningPanel(workspace), ReceiverPanel(workspace)
-        self.simulator = SimulatorPanel(workspace)
-        self.annotations = AnnotationsPanel(workspace)
-        self.noise, self.finder = NoisePanel(workspace, exporter), FinderPanel(workspace)
-        self.tabs = named(QTabWidget(documentMode=True), "Controls")
-        self._index_of: dict[QWidget, int] = {}
-        titles = {
-            self.tuning: "Detector",
-            self.receiver: "Radio",
-            self.simulator: "Scene",
-            self.noise: "Noise",
-            self.finder: "Find",
-            self.annotations: "Annotations",
+        self._makers: dict[str, Callable[[Workspace], QWidget]] = {
+            "Detector": TuningPanel,
+            "Radio": ReceiverPanel,
+            "Scene": SimulatorPanel,
+            "Noise": partial(NoisePanel, exporter=exporter),
+            "Find": FinderPanel,
+            "Annotations": AnnotationsPanel,
         }
-        for panel, title in titles.items():
-            self._index_of[panel] = self.tabs.addTab(scrolling(panel, title), title)
+        self._areas = {title: scrolling(None, title) for title in self._makers}
+        self.verdict, self.truth = VerdictView(workspace), TruthView(workspace)
+        self.tabs = named(QTabWidget(documentMode=True), "Controls")
+        for title, area in self._areas.items():
+            self.tabs.addTab(area, title)
+        self.tuning: TuningPanel = self.open("Detector")
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 2, 2, 0)
         column.setSpacing(3)
         column.addWidget(self.verdict)
         column.addWidget(self.truth)
         column.addWidget(self.tabs, 1)
+
+        self.tabs.currentChanged.connect(self._open_current)
         for signal in workspace.source.stream_changed, workspace.source.opened:
             signal.connect(self._offer_tabs)
         workspace.finder.task.changed.connect(self._show_finder)
         workspace.boxes.mode_changed.connect(self._show_annotations)
         self._offer_tabs()
+        self.fit()
+
+    def open(self, title: str) -> Any:
+        """Show a tab, and return its panel."""
+        area = self._areas[title]
+        if area.widget() is None:
+            area.setWidget(panel := self._makers[title](self._workspace))
+            for plot in panel.findChildren(Plot):
+                self.plot_added.emit(plot)
+        self.tabs.setCurrentWidget(area)
+        return area.widget()
+
+    def fit(self, verdict_height: int | None = None) -> None:
+        """Size itself for the font in force."""
+        metrics = QFontMetrics(QApplication.font())
+        self.setMinimumWidth(metrics.horizontalAdvance("0") * 40)
+        self.verdict.setFixedHeight(verdict_height or 7 * metrics.height())
+
+    def _open_current(self, index: int) -> None:
+        self.open(list(self._areas)[index])
 
     def _show_finder(self) -> None:
         if (task := self._workspace.finder.task).running and task.progress == 0:
-            self.show_panel(self.finder)
+            self.open("Find")
 
     def _show_annotations(self) -> None:
         if self._workspace.boxes.annotating:
-            self.show_panel(self.annotations)
-
-    def show_panel(self, panel: QWidget) -> None:
-        self.tabs.setCurrentIndex(self._index_of[panel])
+            self.open("Annotations")
 
     def _offer_tabs(self) -> None:
-        offered: dict[QWidget, object] = {
-            self.receiver: self._workspace.source.stream,
-            self.simulator: self._workspace.receiver.scene,
-        }
-        offered[self.annotations] = offered[self.finder] = self._workspace.document.recording
-        for panel, wanted in offered.items():
-            if wanted is None and self.tabs.currentIndex() == self._index_of[panel]:
-                self.show_panel(self.tuning)
-            self.tabs.setTabVisible(self._index_of[panel], wanted is not None)
+        workspace, recording = self._workspace, self._workspace.document.recording
+        offered = {"Radio": workspace.source.stream, "Scene": workspace.receiver.scene}
+        for title, wanted in (offered | {"Find": recording, "Annotations": recording}).items():
+            if wanted is None and self.tabs.currentWidget() is self._areas[title]:
+                self.open("Detector")
+            self.tabs.setTabVisible(self.tabs.indexOf(self._areas[title]), wanted is not None)

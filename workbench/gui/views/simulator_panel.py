@@ -48,6 +48,7 @@ class SimulatorPanel(QWidget):
         layout.addStretch()
         for signal in self._receiver.scene_changed, workspace.source.stream_changed:
             signal.connect(self._show_scene)
+        self._show_scene()
 
     def _switch(self, field: str, title: str) -> QCheckBox:
         box = QCheckBox(title)
@@ -96,6 +97,7 @@ class TruthView(QWidget):
         workspace.detection.moment_changed.connect(self._show_truth)
         workspace.monitor.changed.connect(self._show_counts)
         workspace.source.stream_changed.connect(self._show_counts)
+        self._show_counts()
 
     def _show_truth(self) -> None:
         timeline, moment = self._workspace.source.timeline, self._workspace.detection.moment

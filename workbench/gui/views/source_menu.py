@@ -33,6 +33,7 @@ class SourceMenu(QMenu):
         self.addSeparator()
         self.record = add_action(self, "&Record", workspace.recording.toggle, "R", checkable=True)
         self.marker = add_action(self, "Drop a &marker", workspace.recording.drop_marker, "M")
+        self.signal_switch = add_action(self, "Switch the simulated s&ignal", self._switch_signal, "S")
         self.reopen = add_action(self, "Open the &last recording", self._open_last)
 
         self._refresher = QTimer(self, interval=1500)  # so that a dongle plugged in now shows up
@@ -68,6 +69,10 @@ class SourceMenu(QMenu):
             preferences.set("rtl_tcp", address)
             self.connect_to(f"rtl_tcp://{address}")
 
+    def _switch_signal(self) -> None:
+        if scene := self._workspace.receiver.scene:
+            self._workspace.receiver.change_scene(on=not scene.on)
+
     def _open_last(self) -> None:
         self._workspace.open(OpenRequest(str(self._workspace.recording.last_path)))
 
@@ -78,5 +83,6 @@ class SourceMenu(QMenu):
         self.record.setChecked(recording.active)
         self.record.setText("Stop &recording" if recording.active else "&Record")
         self.record.setToolTip("Record (R)" if source.live else "Choose a live source to record")
+        self.signal_switch.setEnabled(self._workspace.receiver.scene is not None)
         self.marker.setEnabled(recording.active)
         self.reopen.setEnabled(recording.last_path is not None)

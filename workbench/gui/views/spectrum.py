@@ -8,7 +8,7 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.band import BandOverlay, frequency_text
 from workbench.gui.views.canvas import Canvas
-from workbench.gui.views.heatmap import COLOUR_BAR_WIDTH
+from workbench.gui.views.heatmap import colour_bar_width
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import Drag, Plot
 from workbench.gui.views.theme import theme
@@ -20,8 +20,7 @@ class SpectrumView(Plot):
         super().__init__("Spectrum", Axis("left", "dBFS"), Axis("bottom"))
         self._workspace = workspace
         # It lines up with the waterfall beneath, and shares its frequency axis.
-        self.item.hideAxis("bottom")
-        self.item.layout.setContentsMargins(2, 7, 8 + COLOUR_BAR_WIDTH, 6)
+        self.bottom.hide()
         self.curve = self.add(pg.PlotCurveItem(skipFiniteCheck=True))
         self._band = BandOverlay(self, workspace)
         self._levels = SteadyRange(step=5, slack=15)
@@ -31,6 +30,7 @@ class SpectrumView(Plot):
 
     def restyle(self) -> None:
         super().restyle()
+        self.grid.setContentsMargins(2, 7, 8 + colour_bar_width(self), 6)
         self.curve.setPen(theme().accent)
 
     def draw_markers(self, canvas: Canvas) -> None:

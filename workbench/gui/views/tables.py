@@ -26,10 +26,11 @@ def make_table(name: str, model: QAbstractItemModel, widths: Sequence[int]) -> Q
     return table
 
 
-def scrolling(panel: QWidget, name: str) -> QScrollArea:
+def scrolling(panel: QWidget | None, name: str) -> QScrollArea:
     """Let a panel scroll on a screen too small for it."""
     area = named(QScrollArea(widgetResizable=True), name)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setWidget(panel)
+    if panel:
+        area.setWidget(panel)
     return area

@@ -52,9 +52,9 @@ class TraceView(Plot):
         self._workspace, self._rival = workspace, rival
         self._trace: Trace | None = None
         if rival:
-            self.item.hideAxis("bottom")
+            self.bottom.hide()
             self.setMinimumHeight(36)
-        self.item.layout.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
+        self.grid.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
         self._shade = self.add(image_item(np.zeros((256, 4), np.uint8)), z=-10)
         self.curve = self.add(pg.PlotCurveItem(connect="finite"))
         self.threshold: float | None = None

@@ -33,7 +33,6 @@ class VerdictView(QWidget):
         self._detected = False
         self.setAccessibleName("Verdict")
         self.setToolTip("A signal is declared when the statistic T exceeds the threshold γ.")
-        self.setMinimumHeight(112)
         workspace.detection.moment_changed.connect(self._show_moment)
         workspace.detection.trace_changed.connect(self._show_tally)
         self._show_moment()

@@ -18,6 +18,13 @@ class ViewMenu(QMenu):
         add_action(self, "Zoom &out on time", partial(self._zoom_time, 2.0), "-")
         add_action(self, "Zoom in on fre&quency", partial(self._zoom_frequency, 0.5), "Ctrl++", "Ctrl+=")
         add_action(self, "Zoom out on freq&uency", partial(self._zoom_frequency, 2.0), "Ctrl+-")
+        for text, key, interval, direction in (
+            ("Pan to earlier times", "Shift+Down", workspace.viewport.time, -1),
+            ("Pan to later times", "Shift+Up", workspace.viewport.time, 1),
+            ("Pan to lower frequencies", "Shift+Left", workspace.viewport.frequency, -1),
+            ("Pan to higher frequencies", "Shift+Right", workspace.viewport.frequency, 1),
+        ):
+            add_action(self, text, partial(interval.page, direction), key)
         add_action(self, "Zoom to the &band", self._zoom_to_band, "B")
         self.show_all = add_action(self, "Show &all", self._show_all, "0")
         self.addSeparator()

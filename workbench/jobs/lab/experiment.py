@@ -1,9 +1,6 @@
 """Runs curves in parallel. Every batch has its own seed, so results do not depend on the threads."""
 
-import os
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +8,7 @@ import numpy as np
 
 from workbench.errors import SettingsError
 from workbench.jobs.lab.trials import Curve, Values, full_trials, quick_trials
+from workbench.jobs.parallel import cores, in_order
 from workbench.sensing.methods.base import SpanMethod
 
 MOST_TRIALS = 20_000_000  # in all
@@ -54,22 +52,12 @@ class Runner:
 
     def steps(self) -> Iterator[float]:
         """Yield progress often. Closing the generator cancels the rest."""
-        experiment, threads = self.experiment, os.cpu_count() or 1
-        total, done = experiment.trials * len(self._batches), 0
-        waiting = self._work()
-        running: deque[tuple[Point, Future[Values]]] = deque()
-        pool = ThreadPoolExecutor(threads, "lab")
-        try:
-            while done < total:
-                while len(running) < 3 * threads and (batch := next(waiting, None)):
-                    running.append((batch[0], pool.submit(self._run, *batch)))
-                if wait([running[0][1]], timeout=0.02).done:
-                    point, future = running.popleft()
-                    self._batches[point].append(statistics := future.result())
-                    done += len(statistics)
-                yield done / total
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+        total, done = self.experiment.trials * len(self._batches), 0
+        for batch in in_order(self._run, self._work(), max(2, cores())):
+            if batch:
+                self._batches[batch[0]].append(batch[1])
+                done += len(batch[1])
+            yield done / total
 
     def _work(self) -> Iterator[tuple[Point, range]]:
         """Go round the points, so that whole curves appear at once and then sharpen."""
@@ -91,11 +79,11 @@ class Runner:
             else max(1, _BATCH_SAMPLES // (curve.plan.bins * curve.plan.dwells))
         )
 
-    def _run(self, point: Point, trials: range) -> Values:
-        number, snr_db = point
+    def _run(self, batch: tuple[Point, range]) -> tuple[Point, Values]:
+        (number, snr_db), trials = batch
         rng = np.random.default_rng(
             [self.experiment.seed, number, 0 if snr_db is None else round(1000 * (snr_db + 100)), trials.start]
         )
-        return (full_trials if self.experiment.full else quick_trials)(
+        return batch[0], (full_trials if self.experiment.full else quick_trials)(
             self.experiment.curves[number], snr_db, trials, rng
         )

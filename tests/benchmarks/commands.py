@@ -1,0 +1,54 @@
+"""How long the window takes to be usable, and how long a scan and an experiment take.
+
+Run: xvfb-run -s "-screen 0 1366x768x24" python -m tests.benchmarks.commands
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+
+from tests.stand_ins.radio import troubled_band
+from tests.stand_ins.server import RtlTcpServer
+
+# The real command, made to exit just after it has painted its first verdict.
+UNTIL_A_VERDICT = """
+import os, sys
+from workbench.cli import main
+main.gc.set_threshold(50_000)
+main.prepare_numpy()
+from workbench.cli import window
+def run(args, real=window.run):
+    from workbench.gui.views.verdict import VerdictView
+    def paint(self, event, real=VerdictView.paintEvent):
+        real(self, event)
+        if "DETECTED" in self.headline:
+            os._exit(0)
+    VerdictView.paintEvent = paint
+    real(args)
+window.run = run
+main.run()
+"""
+
+
+def seconds_for(*arguments, repeats):
+    times = []
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"XDG_CONFIG_HOME": home, "XDG_DATA_HOME": home}
+        for _ in range(repeats):
+            began = time.perf_counter()
+            subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, check=True)
+            times.append(time.perf_counter() - began)
+    return np.median(times)
+
+
+if __name__ == "__main__":
+    print(f"Launch to the first verdict: {seconds_for('-c', UNTIL_A_VERDICT, repeats=7):.2f} s")
+    curve = "-m", "workbench", "evaluate", "--snr", "-32:-18:1", "--trials", "2000"
+    print(f"An SCS curve of 15 SNRs × 2,000 trials: {seconds_for(*curve, repeats=3):.1f} s")
+    with RtlTcpServer() as server:
+        troubled_band(server.radio)
+        print(f"A scan of channels 14-36: {seconds_for('-m', 'workbench', 'scan', server.address, repeats=1):.1f} s")

@@ -1,0 +1,79 @@
+"""The detect command against a bare FFT and GNU Radio, and against itself on a tenth of the file.
+
+Run: python -m tests.benchmarks.throughput
+GNU Radio (Debian's gnuradio) is only a peer here, and is skipped if the system's Python lacks it.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+import scipy.fft
+
+from tests.benchmarks.common import long_recording
+from workbench.jobs.process import tuned_for_blocks
+
+RATE, SECONDS, REPEATS = 2_400_000, {"cu8": 1000, "cf32_le": 500}, 3
+WITH_PEAK_MEMORY = """
+import atexit, sys
+from workbench.cli.main import run
+atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
+run()
+"""
+GNU_RADIO = """
+import sys, time
+from gnuradio import blocks, fft, gr
+graph = gr.top_block()
+if sys.argv[2] == "cu8":
+    reading = [blocks.file_source(1, sys.argv[1]), blocks.interleaved_char_to_complex(False)]
+else:
+    reading = [blocks.file_source(8, sys.argv[1])]
+graph.connect(
+    *reading, blocks.rotator_cc(0.65), blocks.stream_to_vector(8, 2048), fft.fft_vcc(2048, True, []),
+    blocks.complex_to_mag_squared(2048), blocks.null_sink(4 * 2048),
+)
+began = time.perf_counter()
+graph.run()
+print(time.perf_counter() - began)
+"""
+
+
+def run_detect(meta):
+    """Return the whole command's seconds, start-up included, and its peak megabytes."""
+    command = [sys.executable, "-c", WITH_PEAK_MEMORY, "detect", meta, "--channel", "20", "--json"]
+    began = time.perf_counter()
+    outcome = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True)
+    return time.perf_counter() - began, int(outcome.stderr.split("VmHWM:")[1].split()[0]) / 1024
+
+
+def bare_fft(sample_count):
+    """The samples are already in memory and in cache, which is the FFT at its best."""
+    block = np.ones((32, 2048), np.complex64)
+    began = time.perf_counter()
+    for _ in range(sample_count // block.size):
+        scipy.fft.fft(block, workers=1)
+    return time.perf_counter() - began
+
+
+def gnu_radio(meta, datatype):
+    command = ["/usr/bin/python3", "-c", GNU_RADIO, meta.with_suffix(".sigmf-data"), datatype]
+    outcome = subprocess.run(command, capture_output=True, text=True, check=False)
+    return float(outcome.stdout.split()[-1]) if outcome.returncode == 0 else np.nan
+
+
+if __name__ == "__main__":
+    for datatype, seconds in SECONDS.items():
+        with tuned_for_blocks(), tempfile.TemporaryDirectory() as folder:
+            short, long = (long_recording(folder, length, RATE, datatype) for length in (seconds // 10, seconds))
+            os.sync()
+            rounds = [(*run_detect(short), *run_detect(long), bare_fft(seconds * RATE)) for _ in range(REPEATS)]
+            short_s, short_mb, long_s, long_mb, fft_s = np.median(rounds, axis=0)
+            print(f"{datatype}, {seconds} s: {seconds * RATE / long_s / 1e6:.0f} MS/s")
+            print(f"  {fft_s / long_s:.2f} × the bare FFT, {gnu_radio(long, datatype) / long_s:.2f} × GNU Radio")
+            print(
+                f"  ten times the file: {long_s / short_s:.1f} × the time, {short_mb:.0f} and {long_mb:.0f} MB",
+                flush=True,
+            )
