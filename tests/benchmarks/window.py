@@ -32,15 +32,20 @@ def playback(app, seconds=10):
 
 
 def sliders(app, moves=100):
-    """Time from a jump to any stop until M, C, γ and the whole visible trace are painted."""
+    """Time a jump to any stop: until M, C, γ and T at the cursor are painted, and until all the visible trace is."""
     detection, rng = app.workspace.detection, np.random.default_rng(0)
     logs = [
-        PaintLog(app.page.trace, lambda: detection.trace and detection.trace.progress == 1 and detection.trace.plan),
         PaintLog(app.page.covariance, lambda: detection.moment and detection.moment.plan),
+        PaintLog(app.page.trace, lambda: detection.trace and detection.trace.judged.any() and detection.trace.plan),
+        PaintLog(app.page.trace, lambda: detection.trace and detection.trace.progress == 1 and detection.trace.plan),
     ]
 
     def painted_at(log):
         return next((at for at, plan in log.entries if plan == app.workspace.tuning.plan), None)
+
+    def report(name, latencies):
+        effect, whole = np.percentile(latencies, 95, axis=0)
+        print(f"{name}, 95th percentile: effect {effect:.0f} ms, whole trace {whole:.0f} ms")
 
     everything = []
     for name, control in app.window.side.tuning.sliders.items():
@@ -55,11 +60,11 @@ def sliders(app, moves=100):
                 slider.setValue(stop)
                 if app.workspace.tuning.plan:
                     wait_for(lambda: all(map(painted_at, logs)))
-                    latencies.append(1e3 * (max(map(painted_at, logs)) - began))
-        print(f"{name}: median {np.median(latencies):.0f} ms, 95th percentile {np.percentile(latencies, 95):.0f} ms")
+                    latencies.append([1e3 * (max(map(painted_at, part)) - began) for part in (logs[:2], logs)])
+        report(f"Slider {name}", latencies)
         everything += latencies
         app.workspace.tuning.change(**{name: getattr(Settings(), name)})
-    print(f"All sliders: 95th percentile {np.percentile(everything, 95):.0f} ms")
+    report("All sliders", everything)
 
 
 def extremes(app):

@@ -72,7 +72,7 @@ def test_detectors_side_by_side_each_agree_with_detect(app, burst):
     wait_for(lambda: app.moment and all(view.threshold for view in app.page.rivals.values()))
     for name, view in app.page.rivals.items():
         decisions = list(detect(open_recording(burst), Settings(detector=name), offset=app.moment.offset_hz))
-        assert 10 ** view.curve.getData()[1] == pytest.approx([d.statistic for d in decisions], rel=1e-3)
+        assert 10 ** view.line[1] == pytest.approx([d.statistic for d in decisions], rel=1e-3)
         assert view.threshold == pytest.approx(decisions[0].threshold)
     assert "● DETECTED" in app.page.rivals["multiscale"].rival_verdict()
     QTest.keyClick(row.chosen, Key.Key_Down)

@@ -16,7 +16,7 @@ Key = Qt.Key
 
 def drawn_statistics(app):
     app.settle()
-    return 10 ** app.page.trace.curve.getData()[1]
+    return 10 ** app.page.trace.line[1]
 
 
 def test_with_no_file_the_demo_plays_and_the_window_closes_while_playing(app):

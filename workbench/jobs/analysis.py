@@ -18,7 +18,7 @@ from workbench.sources.timeline import Timeline
 from workbench.storage.captures import Segment
 
 _NARROW_TILE_SAMPLES = 1 << 18
-_TILE_SAMPLES = 1 << 20
+_TILE_SAMPLES = 1 << 19
 _TILE_CELLS = 1 << 20
 
 
@@ -87,8 +87,9 @@ class SegmentAnalysis:
             plan.half_bins,
             sensor.floor and sensor.floor.notches,
             sensor.method.lags,
+            sensor.method.needs_samples,
         )
-        tile_samples = _TILE_SAMPLES // 4 if segment.growing else _TILE_SAMPLES
+        tile_samples = _TILE_SAMPLES // 2 if segment.growing else _TILE_SAMPLES
         self.dwells = cache.cached(
             (dwell_key, tile_samples),
             partial(front_end.dwells_from_narrow, narrow, read),

@@ -85,7 +85,7 @@ def trace_steps(
         )
 
     pieces.sort(key=lambda piece: abs(decision_centre(plan, piece.analysis.segment, piece.numbers[0]) - cursor))
-    pacer = Pacer()
+    pacer = Pacer(first_s=0.02)
     for done, piece in enumerate(pieces):
         yield snapshot(done / len(pieces)) if pacer.due() else None
         statistic = piece.analysis.windows(piece.numbers.start, len(piece.numbers)).statistic

@@ -36,5 +36,5 @@ class Dwells(Columns):
 
     power: NDArray[np.float64]
     fault: NDArray[np.uint8]
-    samples: Samples  # the filtered band, before its FFT
+    samples: Samples  # the filtered band, before its FFT, for the detectors that ask for it
     lags: Samples  # the whole span's autocorrelation, for the detectors that ask for it

@@ -52,8 +52,10 @@ class FrontEnd:
     Decimating by a divisor of the dwell's length keeps the paper's bin spacing and K.
     """
 
-    def __init__(self, plan: Plan, offset_hz: float, notches: Notches | None = None, lags: int = 0) -> None:
-        self.plan, self._lags = plan, lags
+    def __init__(
+        self, plan: Plan, offset_hz: float, notches: Notches | None = None, lags: int = 0, keep_samples: bool = True
+    ) -> None:
+        self.plan, self._lags, self._keep_samples = plan, lags, keep_samples
         # These are in bins. The spare 1.5 keeps the outermost bins' main lobes inside the flat part.
         flat = plan.half_bins + 1.5
         stop = flat + max(3.0, min(0.45 * plan.half_bins, _WIDEST_TRANSITION_HZ / plan.bin_width))
@@ -88,7 +90,9 @@ class FrontEnd:
             power = np.square(np.abs(selected), dtype=np.float64)
             fault = _faults(own, power, self.downconverter.probe_step)
         power[fault == Fault.NOT_FINITE] = 0
-        return Dwells(power, fault, band, self._autocorrelation(read, first, count))
+        return Dwells(
+            power, fault, band if self._keep_samples else band[:, :0].copy(), self._autocorrelation(read, first, count)
+        )
 
     def _autocorrelation(self, read: Read, first: int, count: int) -> Samples:
         lags, size = np.zeros((count, self._lags), complex), self.plan.dwell_samples

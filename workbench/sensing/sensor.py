@@ -18,7 +18,9 @@ class Sensor:
         self.floor = learn_floor(plan.reference, plan, offset_hz) if plan.reference and kind.takes_floor else None
         self.method = kind(plan, is_complex, self.floor)
         self.threshold = self.method.threshold()
-        self.front_end = FrontEnd(plan, offset_hz, self.floor.notches if self.floor else Notches(), kind.lags)
+        self.front_end = FrontEnd(
+            plan, offset_hz, self.floor.notches if self.floor else Notches(), kind.lags, kind.needs_samples
+        )
         #: Source samples beyond each end of a dwell that affect it.
         self.reach = self.front_end.reach + (impulses.CELL if self.floor else 0)
 

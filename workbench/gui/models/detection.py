@@ -102,7 +102,7 @@ class DetectionModel(QObject):
         if timeline is None or self._tuning.plan is None:
             return
         samples, shown = (
-            self._viewport.samples(timeline.sample_rate),
+            self._viewport.samples(timeline.sample_rate, self._playback.playing),
             [self._tuning.settings.detector, *self._tuning.rivals],
         )
         for name in self._trace_asked.keys() - shown:

@@ -82,10 +82,11 @@ class PicturesModel(QObject):
         self.spectrum = Drawing(_spectrum_steps, workers.reading, notices, self)
         self.waterfall = Drawing(_waterfall_steps(16 << 20), workers.reading, notices, self)
         self.overview = Drawing(_waterfall_steps(4 << 20), workers.background, notices, self)
+        self._spectrum_pacer = Pacer(0, then_s=0.06)  # a noisy curve only shimmers more if it is drawn faster
         self._overview_pacer = Pacer(then_s=0.25)
         source.grew.connect(self._follow_stream)
         self.spectrum.changed.connect(self._warn_of_clipping)
-        for signal in tuning.changed, playback.moved, viewport.frequency.changed:
+        for signal in tuning.changed, playback.moved, playback.state_changed, viewport.frequency.changed:
             signal.connect(self._ask_spectrum)
         for signal in viewport.time.changed, viewport.frequency.changed:
             signal.connect(self._ask_waterfall)
@@ -117,7 +118,7 @@ class PicturesModel(QObject):
 
     def _ask_waterfall(self) -> None:
         if timeline := self._source.timeline:
-            samples = self._viewport.samples(timeline.sample_rate)
+            samples = self._viewport.samples(timeline.sample_rate, scrolling=True)
             # The pixels are for the visible time, and `samples` reaches a little beyond it.
             visible = self._viewport.time.length * timeline.sample_rate
             time_pixels = round(self._pixels[0] * len(samples) / visible)
@@ -125,7 +126,7 @@ class PicturesModel(QObject):
 
     def _ask_spectrum(self) -> None:
         timeline, plan, sample = self._source.timeline, self._tuning.plan, self._playback.sample
-        if timeline is None:
+        if timeline is None or (self._playback.playing and not self._spectrum_pacer.due()):
             return
         segment = timeline.segment_at(int(sample))
         if plan:

@@ -12,7 +12,7 @@ from workbench.sensing import theory
 from workbench.sensing.plan import Plan
 from workbench.units import format_seconds
 
-_AFTER_SLIDER_MS = 80  # the plots come first
+_AFTER_SLIDER_MS = 200  # once it rests: the plots come first
 
 
 class PredictionModel(QObject):
@@ -49,8 +49,7 @@ class PredictionModel(QObject):
         self._timer.stop()
 
     def _schedule(self) -> None:
-        if not self._timer.isActive():
-            self._timer.start()
+        self._timer.start()
 
     def _show(self, prediction: tuple[float | None, bool]) -> None:
         self.sensitivity_db, self.meets_802_22 = prediction

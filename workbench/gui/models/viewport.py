@@ -62,8 +62,8 @@ class Viewport(QObject):
         self.time = Interval(self)  # seconds from the source's first sample
         self.frequency = Interval(self)  # hertz from the source's centre
 
-    def samples(self, sample_rate: float) -> range:
-        """Return the visible samples, rounded outwards so that a scrolling view seldom needs new ones."""
-        step = 1 << int(self.time.length * sample_rate / 32).bit_length()
+    def samples(self, sample_rate: float, scrolling: bool) -> range:
+        """Return the visible samples; if scrolling, rounded outwards so that new ones are seldom needed."""
+        step = 1 << int(self.time.length * sample_rate / 32).bit_length() if scrolling else 1
         low, high = int(self.time.low * sample_rate), int(self.time.high * sample_rate)
         return range(low - low % step, high - high % step + 2 * step)

@@ -44,7 +44,7 @@ from workbench.storage.annotations import Box
 from workbench.storage.preferences import Preferences
 from workbench.units import format_offset
 
-_FIRST_VIEW_SAMPLES = 1 << 22  # few enough that a slider redraws the whole trace at once
+_FIRST_VIEW_SAMPLES = 3_300_000  # few enough that a slider redraws the whole trace at once
 _FIRST_VIEW_S = 10.0
 _SHORTEST_TO_PLAY_S = 0.5
 _LIVE_LAG_S = 0.08  # results trail the samples by a frame or two, and would leave a ragged edge

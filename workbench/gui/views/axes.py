@@ -26,6 +26,7 @@ class Axis(pg.AxisItem):
     ) -> None:
         super().__init__(side, maxTickLength=_TICK)
         self.enableAutoSIPrefix(False)
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)  # most axes are the same from frame to frame
         self._spacing = spacing or _PIXELS_PER_TICK[side == "bottom"]
         self._titled, self.lines_wide = titled, 4.2
         self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
@@ -45,6 +46,7 @@ class Axis(pg.AxisItem):
         if (label, unit_size, origin) != (self.labelText, self._unit_size, self._origin):
             self._unit_size, self._origin = unit_size, origin
             self.setLabel(label)
+            self.update()
 
     def _updateLabel(self) -> None:
         # pyqtgraph calls this after any change at all, and parsing the title's HTML is slow.
@@ -53,8 +55,9 @@ class Axis(pg.AxisItem):
             super()._updateLabel()
 
     def setRange(self, low: float, high: float) -> None:
-        self.range = [low, high]  # the stock method also lays the title out again
-        self.update()
+        if [low, high] != vars(self).get("range"):  # the stock method also lays the title out again
+            self.range = [low, high]
+            self.update()
 
     def boundingRect(self) -> QRectF:
         across = self.orientation == "bottom"

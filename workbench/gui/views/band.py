@@ -1,6 +1,6 @@
 """The watched band on a frequency axis: drag its middle to move it, or an edge to change B_f."""
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QObject, QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.canvas import Canvas
@@ -16,11 +16,14 @@ def frequency_text(offset_hz: float, center_hz: float | None) -> str:
     return f"{format_frequency(center_hz + offset_hz)} ({offset})" if center_hz else offset
 
 
-class BandOverlay:
+class BandOverlay(QObject):
     def __init__(self, plot: Plot, workspace: Workspace) -> None:
+        super().__init__(plot)
         self._box, self._workspace = plot.box, workspace
-        workspace.tuning.changed.connect(plot.redraw)
-        workspace.playback.center_changed.connect(plot.redraw)
+        self._redraw = plot.redraw
+        self._drawn: object = None
+        for signal in workspace.tuning.changed, workspace.playback.center_changed:
+            signal.connect(self._redraw_if_moved)
 
     def draw(self, canvas: Canvas, colour: str, fill: float) -> None:
         offset, bf = self._workspace.watched_offset, self._workspace.tuning.settings.bf
@@ -54,3 +57,8 @@ class BandOverlay:
         # A band only a few pixels wide keeps a middle to hold it by.
         middle = max(half_width - _GRIP_PIXELS / 2, 0.7 * half_width, _GRIP_PIXELS / 2)
         return "middle" if distance <= middle else "edge" if distance <= max(half_width, middle) + _GRIP_PIXELS else ""
+
+    def _redraw_if_moved(self) -> None:
+        if (band := (self._workspace.watched_offset, self._workspace.tuning.settings.bf)) != self._drawn:
+            self._drawn = band
+            self._redraw()

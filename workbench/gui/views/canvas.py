@@ -61,7 +61,7 @@ class Canvas:
 
     def curve(self, xs: Any, ys: Any, colour: Colour) -> None:
         self.painter.setPen(QColor(colour))
-        self.painter.drawPath(pg.arrayToQPath(self.x(xs), self.y(ys), connect="finite"))
+        self.painter.drawPath(pg.arrayToQPath(self.x(xs).clip(-1e5, 1e5), self.y(ys).clip(-1e5, 1e5), connect="finite"))
 
     def vertical(self, value: float, colour: Colour, width: int = 1) -> None:
         if self.area.left() - width <= (x := self.x(value)) <= self.area.right() + width:

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsView, QWidget
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QWidget
 
 from workbench.storage.atomic import write_atomically
 
@@ -27,5 +27,10 @@ def save_plot(plot: QGraphicsView, path: Path) -> None:
     generator.setResolution(plot.logicalDpiX())
     with QPainter(generator) as painter:
         painter.setFont(plot.font())
+        cached = [item for item in plot.items() if item.cacheMode() != QGraphicsItem.CacheMode.NoCache]
+        for item in cached:  # or their text would be saved as pixels
+            item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
         plot.render(painter)
+        for item in cached:
+            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
     write_atomically(path, bytes(buffer.data().data()))

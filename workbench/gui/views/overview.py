@@ -12,18 +12,21 @@ from workbench.gui.views.plot import TIME_AXIS_OVERHANG, Drag, Plot
 from workbench.gui.views.theme import translucent
 from workbench.gui.views.waterfall import picture_levels
 
+_PIXELS_A_MOVE = 4
+
 
 class OverviewView(Plot):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Whole recording", Axis("left"), _SecondsAxis("bottom", titled=False))
         self._workspace = workspace
         self.left.hide()
+        self._marks: list[int] = []
         self.image = self.add(image_item(sequential_colours()))
         workspace.pictures.overview.changed.connect(self._show_picture)
         workspace.viewport.time.changed.connect(self._mark_visible)
         workspace.whole_file.changed.connect(self.redraw)
         workspace.source.grew.connect(self._mark_visible)
-        workspace.playback.moved.connect(self.redraw)
+        workspace.playback.moved.connect(self._follow_cursor)
         self.restyle()
 
     def restyle(self) -> None:
@@ -73,9 +76,21 @@ class OverviewView(Plot):
 
     def _mark_visible(self) -> None:
         view = self._workspace.viewport.time
-        if tuple(self.box.viewRange()[0]) != view.limits:
+        pixel = (view.limits[1] - view.limits[0]) / max(1, self.box.width())
+        if not np.allclose(
+            self.box.viewRange()[0], view.limits, rtol=0, atol=_PIXELS_A_MOVE * pixel * self._workspace.playback.playing
+        ):
             self.box.setRange(xRange=view.limits, yRange=(0, 1), padding=0)
-        self.redraw()
+        self._follow_cursor()
+
+    def _follow_cursor(self) -> None:
+        """Redraw only for a move of a few pixels: while playing, this is called every frame."""
+        view = self._workspace.viewport.time
+        step = _PIXELS_A_MOVE * (view.limits[1] - view.limits[0]) / max(1, self.box.width())
+        marks = [int(seconds / step) for seconds in (self._workspace.playback.time_s, view.low, view.high)]
+        if marks != self._marks or not self._workspace.playback.playing:
+            self._marks = marks
+            self.redraw()
 
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.overview.value, self._workspace.source.timeline

@@ -1,7 +1,6 @@
 """The whole span's spectrum during the decision at the cursor."""
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
@@ -12,6 +11,7 @@ from workbench.gui.views.heatmap import colour_bar_width
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import Drag, Plot
 from workbench.gui.views.theme import theme
+from workbench.jobs.waterfall import Spectrum
 from workbench.sensing.spectrum import FLOOR_DB
 
 
@@ -21,7 +21,7 @@ class SpectrumView(Plot):
         self._workspace = workspace
         # It lines up with the waterfall beneath, and shares its frequency axis.
         self.bottom.hide()
-        self.curve = self.add(pg.PlotCurveItem(skipFiniteCheck=True))
+        self._spectrum: Spectrum | None = None
         self._band = BandOverlay(self, workspace)
         self._levels = SteadyRange(step=5, slack=15)
         self.follow(x=workspace.viewport.frequency)
@@ -31,9 +31,10 @@ class SpectrumView(Plot):
     def restyle(self) -> None:
         super().restyle()
         self.grid.setContentsMargins(2, 7, 8 + colour_bar_width(self), 6)
-        self.curve.setPen(theme().accent)
 
     def draw_markers(self, canvas: Canvas) -> None:
+        if self._spectrum:
+            canvas.curve(self._spectrum.offsets_hz, self._spectrum.power_db, theme().accent)
         self._band.draw(canvas, theme().band, fill=0.12)
 
     def readout(self, point: QPointF) -> str:
@@ -50,10 +51,10 @@ class SpectrumView(Plot):
 
     def _show_spectrum(self) -> None:
         spectrum = self._workspace.pictures.spectrum.value
-        if spectrum is None or spectrum.power_db.max() <= FLOOR_DB:
-            self.curve.setData([], [])
+        self._spectrum = spectrum if spectrum and spectrum.power_db.max() > FLOOR_DB else None
+        self.redraw()
+        if self._spectrum is None:
             return
-        self.curve.setData(spectrum.offsets_hz, spectrum.power_db)
         peak = float(spectrum.power_db.max())
         floor = max(float(np.sort(spectrum.power_db)[len(spectrum.power_db) // 20]), peak - 140)
         if self._levels.fit(floor - 3, max(peak + 1, floor + 18)):

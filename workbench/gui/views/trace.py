@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
@@ -56,7 +55,7 @@ class TraceView(Plot):
             self.setMinimumHeight(36)
         self.grid.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
         self._shade = self.add(image_item(np.zeros((256, 4), np.uint8)), z=-10)
-        self.curve = self.add(pg.PlotCurveItem(connect="finite"))
+        self.line: tuple[NDArray[np.float64], NDArray[np.float64]] = np.empty(0), np.empty(0)  # seconds, log T
         self.threshold: float | None = None
         self._levels = 0.0, 0.0
         self.box.setYRange(-0.3, 1, padding=0)
@@ -69,14 +68,14 @@ class TraceView(Plot):
     def restyle(self) -> None:
         super().restyle()
         colours = theme()
-        self.curve.setPen(colours.accent)
         shades = [translucent(colours.detected, 0.28 * shade / _SHADES) for shade in range(_SHADES + 1)]
         shades += [translucent(colours.muted, 0.2)] * (256 - len(shades))
         self._shade.set_colours(np.array([shade.getRgb() for shade in shades], np.uint8))
 
     def draw_markers(self, canvas: Canvas) -> None:
         if self.threshold is not None:
-            seconds, logs = self.curve.getData()
+            seconds, logs = self.line
+            canvas.curve(seconds, logs, theme().accent)
             if len(seconds) <= _DOTS_UP_TO:
                 canvas.dots(seconds[np.isfinite(logs)], logs[np.isfinite(logs)], theme().accent)
             level = math.log10(self.threshold)
@@ -119,13 +118,12 @@ class TraceView(Plot):
         self._trace, self.threshold = trace, trace.sensor.threshold if trace and trace.sensor else None
         drawable = self.threshold is not None
         self.redraw()
-        for item in self.curve, self._shade:
-            item.setVisible(drawable)
+        self._shade.setVisible(drawable)
         if trace is None or self.threshold is None:
             return
         seconds, values = trace_line(trace)
         logs = np.log10(np.maximum(values, _LOWEST_SHOWN))
-        self.curve.setData(seconds, logs, connect="finite")
+        self.line = seconds, logs
         self._fit_levels(logs, math.log10(self.threshold))
 
         margin, rate = 3 * max(trace.width, trace.plan.window_samples), trace.plan.source_rate

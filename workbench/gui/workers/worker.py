@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from workbench.errors import WorkbenchError
 
+_HOLD_S = 0.015
 _log = logging.getLogger(__name__)
 
 
@@ -55,6 +57,7 @@ class Lane:
         with self._worker.changed:
             self.steps = self.outcome = None
             self.run_id += 1
+            self._worker.flush()  # the others may have been waiting for this one
 
 
 class Worker(QThread):
@@ -66,6 +69,7 @@ class Worker(QThread):
         self.changed = threading.Condition()
         self._lanes: list[Lane] = []
         self.stopping = self._signalled = False
+        self._held_since = 0.0  # when a result began waiting for the other lanes
         #: While set, results wait for `deliver`, so that one frame's worth is painted together.
         self.batching = False
         self._results_waiting.connect(self._deliver_unless_batching, Qt.ConnectionType.QueuedConnection)
@@ -96,6 +100,13 @@ class Worker(QThread):
                     return
             for lane in list(self._lanes):
                 self._step(lane)
+
+    def flush(self) -> None:
+        """Tell the GUI thread of any results being held. The caller holds the lock."""
+        if self._held_since and not self._signalled:
+            self._signalled = True
+            self._results_waiting.emit()
+        self._held_since = 0.0
 
     def deliver(self) -> None:
         self._signalled = False
@@ -129,8 +140,10 @@ class Worker(QThread):
         with self.changed:
             if outcome is not None and run_id == lane.run_id:
                 lane.outcome = outcome
-                if not self._signalled:
-                    self._signalled = True
-                    self._results_waiting.emit()
+                self._held_since = self._held_since or time.monotonic()
             if finished and lane.steps is steps:
                 lane.steps = None
+            # Painting would compete with the jobs that are nearly done, and then have to be done again.
+            idle = not any(each.steps for each in self._lanes)
+            if idle or time.monotonic() - self._held_since > _HOLD_S:
+                self.flush()

@@ -22,6 +22,7 @@ Values = NDArray[np.float64]
 class Method(ABC):
     title: ClassVar[str]
     takes_floor: ClassVar[bool] = False
+    needs_samples: ClassVar[bool] = False  # the filtered band itself, as well as its periodograms
     lags: ClassVar[int] = 0  # of the whole span's autocorrelation, which the front end then measures
 
     def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
@@ -77,6 +78,7 @@ class BandMethod(Method):
     At that rate white noise is independent from sample to sample, so the thresholds are exact.
     """
 
+    needs_samples = True
     shortest: ClassVar[int]  # samples in a window
 
     def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
