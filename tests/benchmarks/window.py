@@ -73,7 +73,8 @@ def extremes(app):
     for corner in range(16):
         for bit, slider in enumerate(controls):
             slider.setValue(slider.maximum() if corner >> bit & 1 else 0)
-        spin(0.7)
+            spin(0.05)
+        spin(0.5)
     app.workspace.playback.set_playing(False)
     stalls.timer.stop()
     print(f"Longest stall while playing at every slider extreme: {1e3 * max(stalls.gaps):.0f} ms")

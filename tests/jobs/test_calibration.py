@@ -24,6 +24,7 @@ def alarms(decisions):
     return sum(decision.detected for decision in decisions)
 
 
+@pytest.mark.slow
 def test_false_alarms_on_real_dongles():
     """The reference is the first half of each noise-only range. Every band of the second is tested, DC included."""
     rows = [
@@ -46,6 +47,7 @@ def test_false_alarms_on_real_dongles():
     assert at_hundredth <= 0.025
 
 
+@pytest.mark.slow
 def test_half_a_second_of_reference_costs_under_a_decibel():
     samples = open_recording(shared("rtl_noise/ritsse_noise_2048k.cu8")).read()
     reference, quiet, rng = NoiseReference(samples[:1_024_000], 2.048e6), samples[1_024_000:], np.random.default_rng(0)
@@ -64,6 +66,7 @@ def test_half_a_second_of_reference_costs_under_a_decibel():
 
 
 @pytest.mark.parametrize(("detector", "dwells"), [("scs", 20), ("scs", 60), ("scs", 500), ("multiscale", 500)])
+@pytest.mark.slow
 def test_a_references_finite_length_is_accounted_for(detector, dwells):
     def coloured(count, seed):
         white = noise(count + 1, seed)

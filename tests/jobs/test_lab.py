@@ -32,6 +32,7 @@ def sensitivity(detector, snrs, trials=1500, settings=None, **channel):
 
 
 @pytest.mark.parametrize("detector", DETECTORS)
+@pytest.mark.slow
 def test_false_alarms_are_inside_their_binomial_interval(detector):
     curve = Curve("", Settings(detector=detector))
     statistics = finished(Experiment(title="", curves=(curve,), snrs_db=(), trials=20_000)).statistics((0, None))
@@ -39,6 +40,7 @@ def test_false_alarms_are_inside_their_binomial_interval(detector):
         assert_rate(np.count_nonzero(statistics > method.threshold()), 20_000, method.alarm_rate(method.threshold()))
 
 
+@pytest.mark.slow
 def test_multiscale_against_scs():
     multiscale, scs = sensitivity("multiscale", "-30:-27"), sensitivity("scs", "-25:-23")
     assert multiscale <= min(-28, scs - 4)
@@ -47,6 +49,7 @@ def test_multiscale_against_scs():
         assert multiscale < scs + 0.5
 
 
+@pytest.mark.slow
 def test_noise_uncertainty_walls_only_the_energy_detector():
     for name, snrs in ("scs", "-25:-22"), ("multiscale", "-30:-27"):
         assert 0 < sensitivity(name, snrs, 3000, rho_db=2) - sensitivity(name, snrs, 3000) < 1
@@ -57,6 +60,7 @@ def test_noise_uncertainty_walls_only_the_energy_detector():
 
 @pytest.mark.parametrize("ts", [5e-4, 1e-3, 2e-3])
 @pytest.mark.parametrize("nd", [6, 12, 30])
+@pytest.mark.slow
 def test_prediction_agrees_with_simulation(ts, nd):
     predicted = theory.predicted_sensitivity(make_plan(settings := Settings(ts=ts, nd=nd), 2.048e6))
     simulated = sensitivity("scs", f"{predicted - 1}:{predicted + 1}", 2500, settings)
@@ -104,6 +108,7 @@ def assert_same_law(curve, snr_db, trials=150):
         ("pilot-location", "atsc", -21, {}),
     ],
 )
+@pytest.mark.slow
 def test_the_shortcut_has_the_same_law_as_the_full_pipeline(detector, signal, snr_db, channel):
     assert_same_law(Curve("", Settings(detector=detector, nd=10), Channel(**channel), SyntheticSignal(signal)), snr_db)
 

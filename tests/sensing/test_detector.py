@@ -97,6 +97,7 @@ def test_the_filter_has_no_delay():
 
 
 @pytest.mark.parametrize(("bf", "nd"), [(1e3, 10), (4e3, 2), (4e3, 100), (20e3, 2), (20e3, 30)])
+@pytest.mark.slow
 def test_false_alarms_through_the_whole_pipeline(bf, nd):
     detector = Detector(128e3, 25e3, Settings(bf=bf, nd=nd))
     alarms = [d.detected for seed in range(12) for d in detector.feed(noise(2_000_000, seed))]
@@ -114,6 +115,7 @@ def test_a_strong_carrier_outside_the_band_adds_no_alarms(rate, bf, side):
     assert_rate(sum(d.detected for d in with_carrier), 150, 0.1)
 
 
+@pytest.mark.slow
 def test_a_pilot_at_minus_23_db_is_found_nine_times_in_ten():
     rng, rate, count = np.random.default_rng(11), SYMBOL_RATE / 5, 30 * 2048
     hits = 0

@@ -29,6 +29,7 @@ def long_noise():
 
 @pytest.mark.parametrize("real", [False, True])
 @pytest.mark.parametrize("detector", DETECTORS)
+@pytest.mark.slow
 def test_false_alarms_on_white_noise_through_the_whole_pipeline(long_noise, detector, real):
     samples = np.sqrt(np.float32(2)) * long_noise[: len(long_noise) // 3].real if real else long_noise
     statistics = np.array([decision.statistic for decision in decide(samples, detector, offset=32e3)])

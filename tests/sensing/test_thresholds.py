@@ -24,6 +24,7 @@ from workbench.sensing.thresholds import analytical_threshold, paper_threshold, 
         (200, 100, 10_000),
     ],
 )
+@pytest.mark.slow
 def test_white_noise_alarms_as_often_as_asked(half_bins, dwells, trials):
     statistics = white_noise_statistics(half_bins, dwells, trials, seed=7)
     for pfa, tolerance in (0.5, 0.02), (0.1, 0.03), (0.01, 0.05), (1e-3, 0.1), (1e-4, 0.12):

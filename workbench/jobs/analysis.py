@@ -19,6 +19,7 @@ from workbench.storage.captures import Segment
 
 _NARROW_TILE_SAMPLES = 1 << 18
 _TILE_SAMPLES = 1 << 19
+_NARROW_PER_TILE = 1 << 16
 _TILE_CELLS = 1 << 20
 
 
@@ -77,7 +78,7 @@ class SegmentAnalysis:
         narrow = cache.cached(
             narrow_key,
             partial(coarse.convert, read),
-            max(256, _NARROW_TILE_SAMPLES // coarse.factor),
+            min(max(256, _NARROW_TILE_SAMPLES // coarse.factor), _NARROW_PER_TILE),
             settled_items(coarse.factor),
             segment.growing,
         )
@@ -89,7 +90,8 @@ class SegmentAnalysis:
             sensor.method.lags,
             sensor.method.needs_samples,
         )
-        tile_samples = _TILE_SAMPLES // 2 if segment.growing else _TILE_SAMPLES
+        # A tile should take a few milliseconds. A wide band costs more, and a live one is redone until it is full.
+        tile_samples = min(_TILE_SAMPLES // (2 if segment.growing else 1), _NARROW_PER_TILE * coarse.factor)
         self.dwells = cache.cached(
             (dwell_key, tile_samples),
             partial(front_end.dwells_from_narrow, narrow, read),

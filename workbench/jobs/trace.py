@@ -84,7 +84,11 @@ def trace_steps(
             progress,
         )
 
-    pieces.sort(key=lambda piece: abs(decision_centre(plan, piece.analysis.segment, piece.numbers[0]) - cursor))
+    pieces.sort(
+        key=lambda piece: abs(
+            decision_centre(plan, piece.analysis.segment, piece.numbers[len(piece.numbers) // 2]) - cursor
+        )
+    )
     pacer = Pacer(first_s=0.02)
     for done, piece in enumerate(pieces):
         yield snapshot(done / len(pieces)) if pacer.due() else None

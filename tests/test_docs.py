@@ -1,0 +1,54 @@
+"""The manual's commands and examples are run. Blocks marked `bash` install things or need hardware, and are not."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import workbench
+from tests.helpers import ROOT
+from workbench.cli import commands, options
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path):
+    shutil.copytree(ROOT / "recordings", tmp_path / "recordings")
+    runs = [["-c", block] for block in blocks(page, "python")]
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "scs-workbench"
+        runs.append(["-m", "workbench", *arguments])
+    for arguments in runs:
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+        outcome = subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, capture_output=True, check=False
+        )
+        assert outcome.returncode == 0, (arguments, outcome.stderr)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_whole_public_surface_is_in_the_manual():
+    flags = set()
+    for name in "window", *commands.COMMANDS:
+        commands._load(name).configure(parser := options.Parser())
+        flags |= set(re.findall(r"--[a-z-]+", parser.format_usage()))
+    assert [name for name in [*sorted(flags), *commands.COMMANDS, *workbench.__all__] if f"`{name}" not in MANUAL] == []
