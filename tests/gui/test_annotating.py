@@ -47,6 +47,7 @@ def test_draw_move_resize_label_undo_and_save(app, burst):
     app.drag(app.page.waterfall, (1e5, 1.0), (0, 1.2))
     app.drag(app.page.waterfall, (50e3, 1.6), (100e3, 1.8))
     assert bounds(app) == [pytest.approx([0.8, 1.8, -0.5, 1.0], abs=0.03)]
+    assert app.window.focusWidget() is panel.label
     app.type(panel.label, "<b>pilot</b>")
     app.press(Key.Key_Delete)
     assert column(app, 0) == []

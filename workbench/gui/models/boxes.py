@@ -23,6 +23,7 @@ class BoxesModel(QObject):
     selection_changed = Signal()
     powers_changed = Signal()
     mode_changed = Signal()
+    added = Signal()
 
     def __init__(self, source: SourceModel, document: DocumentModel, notices: Notices, worker: Worker) -> None:
         super().__init__(source)
@@ -77,6 +78,7 @@ class BoxesModel(QObject):
             annotation = placement.make(box, {})
             self._document.set_annotations("draw a box", (*self._document.annotations, annotation))
             self.select([annotation])
+            self.added.emit()
 
     def move(self, annotation: Annotation, box: Box) -> None:
         if self._document.placement and box != annotation.box:

@@ -22,7 +22,7 @@ from workbench.sensing.settings import DETECTORS
 from workbench.sources.timeline import Timeline
 
 WAITING = "waiting for samples"
-_CACHE_BYTES = 64 << 20
+_CACHE_BYTES = 48 << 20
 
 
 class DetectionModel(QObject):

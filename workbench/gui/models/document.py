@@ -45,6 +45,7 @@ class _Change(QUndoCommand):
 class DocumentModel(QObject):
     changed = Signal()
     changed_elsewhere = Signal()
+    undo_changed = Signal()
 
     def __init__(self, source: SourceModel, notices: Notices, journals: Path | None) -> None:
         super().__init__(source)
@@ -53,6 +54,7 @@ class DocumentModel(QObject):
         self.placement: Placement | None = None
         self.state = self._saved = State()
         self.undo_stack = QUndoStack(self, undoLimit=500)
+        self.undo_stack.indexChanged.connect(self.undo_changed)
         self._journal: Journal | None = None
         self._seen_stamp: object = None
         self._journal_timer = QTimer(self, interval=_JOURNAL_MS, singleShot=True)
@@ -129,6 +131,10 @@ class DocumentModel(QObject):
             self._notices.show("document", str(error))
 
     def close(self) -> None:
+        self._leave()
+        self.undo_stack.blockSignals(True)  # it signals as it is destroyed
+
+    def _leave(self) -> None:
         self._watcher.stop()
         if self._journal_timer.isActive():
             self.write_journal()
@@ -161,7 +167,7 @@ class DocumentModel(QObject):
         self.changed.emit()
 
     def _adopt(self, opened: Opened) -> None:
-        self.close()
+        self._leave()
         recording = opened.recording
         same_file = bool(self.recording and recording and _identity(self.recording) == _identity(recording))
         edits = self._edits() if same_file else Edits()  # another channel of it, say

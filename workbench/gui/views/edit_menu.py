@@ -30,7 +30,12 @@ class EditMenu(QMenu):
             add_action(self, "Description, author and &hardware…", self.edit_details, "Ctrl+I"),
         ]
         self.delete = add_action(self, "&Delete the selected boxes", boxes.delete_selected, "Del", "Backspace")
-        for signal in stack.indexChanged, workspace.document.changed, boxes.selection_changed, boxes.mode_changed:
+        for signal in (
+            workspace.document.undo_changed,
+            workspace.document.changed,
+            boxes.selection_changed,
+            boxes.mode_changed,
+        ):
             signal.connect(self._show_state)
         self._show_state()
 

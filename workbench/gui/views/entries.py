@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from workbench.errors import SettingsError, WorkbenchError
@@ -51,6 +51,14 @@ class Entry(QLineEdit):
             except WorkbenchError as error:
                 self._notices.show("entry", str(error), Level.ERROR)
             self.setText(self._shown)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and not self.isModified():
+            # With nothing typed, these mean the window's undo and delete rather than the text's.
+            undoing = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+            if undoing or (event.key() == Qt.Key.Key_Delete and not self.text()):
+                return False
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:

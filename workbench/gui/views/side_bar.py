@@ -54,6 +54,7 @@ class SideBar(QWidget):
             signal.connect(self._offer_tabs)
         workspace.finder.task.changed.connect(self._show_finder)
         workspace.boxes.mode_changed.connect(self._show_annotations)
+        workspace.boxes.added.connect(self._ask_for_label)
         self._offer_tabs()
         self.fit()
 
@@ -83,6 +84,9 @@ class SideBar(QWidget):
     def _show_annotations(self) -> None:
         if self._workspace.boxes.annotating:
             self.open("Annotations")
+
+    def _ask_for_label(self) -> None:
+        self.open("Annotations").label.setFocus()
 
     def _offer_tabs(self) -> None:
         workspace, recording = self._workspace, self._workspace.document.recording

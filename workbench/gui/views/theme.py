@@ -68,3 +68,5 @@ def apply_theme(name: str) -> None:
     for each in role.WindowText, role.Text, role.ButtonText:
         palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(colours.muted, 0.55))
     QApplication.setPalette(palette)
+    palette.setColor(role.Base, QColor(colours.control))  # or a menu cannot be told from the plot behind it
+    QApplication.setPalette(palette, "QMenu")

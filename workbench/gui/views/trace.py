@@ -81,7 +81,7 @@ class TraceView(Plot):
             level = math.log10(self.threshold)
             canvas.horizontal(level, theme().threshold, width=2, dashed=True)
             if self._trace and not self._rival:
-                text = f"- - γ = {self.threshold:.4g} ({rule_name(self._trace.plan)})"
+                text = f"γ = {self.threshold:.4g} ({rule_name(self._trace.plan)})"
                 canvas.caption(text, QPointF(canvas.area.left(), 0), theme().threshold)
         if self._rival:
             canvas.caption(self.rival_verdict(), QPointF(canvas.area.left(), 0), theme().text)
