@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
 from workbench.errors import SettingsError, WorkbenchError
-from workbench.gui.models.notices import Level, Notices
-from workbench.gui.models.playback import PlaybackModel
-from workbench.gui.models.source import SourceModel
-from workbench.gui.models.tuning import TuningModel
-from workbench.gui.models.viewport import Viewport
+from workbench.gui.models.derived import DerivedModel, Inputs
+from workbench.gui.models.notices import Level
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.analysis import Moment, SegmentAnalysis, nearest_decision
 from workbench.jobs.cautions import band_cautions, blind_spot_caution, needs_noise_power
@@ -25,22 +22,13 @@ WAITING = "waiting for samples"
 _CACHE_BYTES = 48 << 20
 
 
-class DetectionModel(QObject):
+class DetectionModel(DerivedModel):
     moment_changed = Signal()
     trace_changed = Signal()
 
-    def __init__(
-        self,
-        source: SourceModel,
-        tuning: TuningModel,
-        playback: PlaybackModel,
-        viewport: Viewport,
-        notices: Notices,
-        worker: Worker,
-    ) -> None:
-        super().__init__(source)
-        self._source, self._tuning, self._playback = source, tuning, playback
-        self._viewport, self._notices = viewport, notices
+    def __init__(self, inputs: Inputs, worker: Worker) -> None:
+        super().__init__(inputs)
+        source, tuning, playback, viewport, notices = inputs
         self.moment: Moment | None = None
         self.traces: dict[str, Trace] = {}  # by detector
         self.problem: str | None = None  # why there is no moment

@@ -2,15 +2,12 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
 from workbench.errors import SettingsError
 from workbench.gui.models.boxes import BoxesModel
-from workbench.gui.models.notices import Level, Notices
-from workbench.gui.models.playback import PlaybackModel
-from workbench.gui.models.source import SourceModel
-from workbench.gui.models.tuning import TuningModel
-from workbench.gui.models.viewport import Viewport
+from workbench.gui.models.derived import DerivedModel, Inputs
+from workbench.gui.models.notices import Level
 from workbench.gui.workers.worker import Worker
 from workbench.jobs import calibration
 from workbench.jobs.calibration import Calibration
@@ -19,24 +16,15 @@ from workbench.jobs.opening import Opened
 from workbench.sources.timeline import Timeline
 
 
-class NoiseModel(QObject):
+class NoiseModel(DerivedModel):
     """A reference is kept when another source opens, and is in force whenever its rate fits."""
 
     changed = Signal()
 
-    def __init__(
-        self,
-        source: SourceModel,
-        tuning: TuningModel,
-        playback: PlaybackModel,
-        viewport: Viewport,
-        notices: Notices,
-        worker: Worker,
-        boxes: BoxesModel,
-    ) -> None:
-        super().__init__(source)
-        self._source, self._tuning, self._playback = source, tuning, playback
-        self._viewport, self._notices, self._boxes = viewport, notices, boxes
+    def __init__(self, inputs: Inputs, worker: Worker, boxes: BoxesModel) -> None:
+        super().__init__(inputs)
+        source, tuning, playback, _, notices = inputs
+        self._boxes = boxes
         self.calibration: Calibration | None = None
         self._doubts: list[str] = []
         self._checked_segment: object = None

@@ -5,11 +5,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from workbench.gui.models.derived import DerivedModel, Inputs
 from workbench.gui.models.notices import Notices
-from workbench.gui.models.playback import PlaybackModel
-from workbench.gui.models.source import SourceModel
-from workbench.gui.models.tuning import TuningModel
-from workbench.gui.models.viewport import Viewport
 from workbench.gui.workers.pool import Workers
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.analysis import nearest_decision
@@ -65,19 +62,10 @@ def _spectrum_steps(timeline: Timeline, extent: Extent) -> Iterator[Spectrum]:
     yield spectrum_of(timeline, extent)
 
 
-class PicturesModel(QObject):
-    def __init__(
-        self,
-        source: SourceModel,
-        tuning: TuningModel,
-        playback: PlaybackModel,
-        viewport: Viewport,
-        notices: Notices,
-        workers: Workers,
-    ) -> None:
-        super().__init__(source)
-        self._source, self._tuning, self._playback = source, tuning, playback
-        self._viewport, self._notices = viewport, notices
+class PicturesModel(DerivedModel):
+    def __init__(self, inputs: Inputs, workers: Workers) -> None:
+        super().__init__(inputs)
+        source, tuning, playback, viewport, notices = inputs
         self._pixels = 256, 512  # of the waterfall: time, frequency
         self.spectrum = Drawing(_spectrum_steps, workers.reading, notices, self)
         self.waterfall = Drawing(_waterfall_steps(16 << 20), workers.reading, notices, self)

@@ -14,6 +14,7 @@ from workbench.bundled import DEMOS
 from workbench.errors import WorkbenchError
 from workbench.gui.models.annotation_table import AnnotationTable
 from workbench.gui.models.boxes import BoxesModel
+from workbench.gui.models.derived import Inputs
 from workbench.gui.models.detection import DetectionModel
 from workbench.gui.models.document import DocumentModel
 from workbench.gui.models.dongles import DonglesModel
@@ -61,9 +62,9 @@ class Workspace(QObject):
         self.tuning = TuningModel(preferences, self)
         self.viewport = Viewport(self)
         self.playback = PlaybackModel(self.source, self.tuning, self)
-        inputs = self.source, self.tuning, self.playback, self.viewport, self.notices
-        self.detection = DetectionModel(*inputs, workers.processing)
-        self.pictures = PicturesModel(*inputs, workers)
+        inputs = Inputs(self.source, self.tuning, self.playback, self.viewport, self.notices)
+        self.detection = DetectionModel(inputs, workers.processing)
+        self.pictures = PicturesModel(inputs, workers)
 
         self.dongles = DonglesModel(workers.opening, self)
         live = self.source, self.tuning, self.notices, preferences
@@ -83,7 +84,7 @@ class Workspace(QObject):
         self.boxes = BoxesModel(self.source, self.document, self.notices, workers.background)
         self.annotation_table = AnnotationTable(self.source, self.boxes, self.notices)
         self.whole_file = WholeFileModel(self.source, self.tuning, self.playback, self.document, self.tasks)
-        self.noise = NoiseModel(*inputs, workers.opening, self.boxes)
+        self.noise = NoiseModel(inputs, workers.opening, self.boxes)
         self.finder = FinderModel(self.source, self.tuning, self.document, self.tasks)
         self.scan = ScanModel(self.source, self.playback, self.notices, workers.background)
         self.prediction = PredictionModel(self.tuning, self.notices, workers.reading)

@@ -86,7 +86,7 @@ class Canvas:
 
     def dots(self, xs: Any, ys: Any, colour: Colour) -> None:
         self.painter.setPen(QPen(QColor(colour), 4))
-        self.painter.drawPointsNp(self.x(xs), self.y(ys))
+        self.painter.drawPoints(pg.functions.arrayToQPolygonF(self.x(xs), self.y(ys)))
 
     def caption(self, text: str, corner: QPointF, colour: Colour, avoiding: list[QRectF] | None = None) -> None:
         """Write plain text on a backing, up and right of `corner` if that fits, and not over an earlier one."""

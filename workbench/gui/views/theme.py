@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import cache
+from typing import Any, cast
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
@@ -69,4 +70,4 @@ def apply_theme(name: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(colours.muted, 0.55))
     QApplication.setPalette(palette)
     palette.setColor(role.Base, QColor(colours.control))  # or a menu cannot be told from the plot behind it
-    QApplication.setPalette(palette, "QMenu")
+    QApplication.setPalette(palette, cast(Any, "QMenu"))
