@@ -1,4 +1,5 @@
 import configparser
+import os
 import subprocess
 import sys
 import zipfile
@@ -27,7 +28,7 @@ def test_the_desktop_entry_claims_every_sigmf_file(private_home):
     share, entry = private_home / "XDG_DATA_HOME", configparser.RawConfigParser()
     entry.read(share / "applications" / "scs-workbench.desktop")
     types = ElementTree.parse(share / "mime" / "packages" / "scs-workbench-mime.xml").getroot()
-    assert entry["Desktop Entry"]["Exec"] == f'"{sys.executable}" %f'
+    assert entry["Desktop Entry"]["Exec"] == f'"{os.path.normpath(sys.executable)}" %f'
     assert set(entry["Desktop Entry"]["MimeType"].rstrip(";").split(";")) == {kind.get("type") for kind in types}
     assert {glob.get("pattern")[1:] for glob in types.findall(".//{*}glob")} == {META, DATA, COLLECTION, *ARCHIVES}
     assert (share / "icons/hicolor/scalable/apps/scs-workbench.svg").exists()

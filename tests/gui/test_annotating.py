@@ -42,12 +42,12 @@ def test_draw_move_resize_label_undo_and_save(app, burst):
     data, panel = burst.with_suffix(".sigmf-data").read_bytes(), app.window.side.open("Annotations")
     draw_box(app)
     assert bounds(app) == [pytest.approx([0.6, 1.4, 0.5, 1.5], abs=0.02)]
+    assert app.window.focusWidget() is panel.label
     wait_for(lambda: column(app, 4) != ["–"])
     assert float(column(app, 4)[0].split()[0]) == pytest.approx(10 * np.log10(0.01 / 5.12 + 0.012**2), abs=0.3)
     app.drag(app.page.waterfall, (1e5, 1.0), (0, 1.2))
     app.drag(app.page.waterfall, (50e3, 1.6), (100e3, 1.8))
     assert bounds(app) == [pytest.approx([0.8, 1.8, -0.5, 1.0], abs=0.03)]
-    assert app.window.focusWidget() is panel.label
     app.type(panel.label, "<b>pilot</b>")
     app.press(Key.Key_Delete)
     assert column(app, 0) == []

@@ -11,7 +11,7 @@ from tests.helpers import assert_rate, noise, tone, write_pair
 from workbench import Settings, open_recording
 from workbench.jobs.lab.experiment import Experiment, Runner
 from workbench.jobs.lab.presets import PRESETS, parse_snrs
-from workbench.jobs.lab.results import results_of, wilson_interval
+from workbench.jobs.lab.results import ROC_RATES, results_of, wilson_interval
 from workbench.jobs.lab.signals import Channel, RecordedSignal, SyntheticSignal
 from workbench.jobs.lab.trials import Curve, full_trials, quick_trials
 from workbench.sensing import theory
@@ -157,7 +157,7 @@ def test_an_roc_on_a_recording_is_saved_in_each_form(cli, tmp_path):
     assert (
         rates == sorted(rates) == [point["pd"] for point in json.loads((tmp_path / "roc.json").read_text())["points"]]
     )
-    assert 0.05 < rates[0] < 0.9 < rates[-1]
+    assert all(pd > pfa + 0.04 for pd, pfa in zip(rates, ROC_RATES, strict=True))
 
 
 @pytest.mark.parametrize(
