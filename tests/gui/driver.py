@@ -60,7 +60,8 @@ class Driver:
 
     def type(self, entry, text):
         entry.selectAll()
-        QTest.keyClick(entry, Qt.Key.Key_Delete)
+        if entry.text():  # in an empty entry, this key deletes the selected box
+            QTest.keyClick(entry, Qt.Key.Key_Delete)
         QTest.keyClicks(entry, text)
         QTest.keyClick(entry, Qt.Key.Key_Return)
 

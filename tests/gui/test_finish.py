@@ -116,16 +116,20 @@ def test_damaged_settings_do_not_stop_the_window(app, tmp_path, contents):
 
 
 @pytest.mark.qt_no_exception_capture
-@pytest.mark.parametrize("where", ["slot", "thread", "job"])
+@pytest.mark.parametrize("where", ["paint", "slot", "thread", "job"])
 def test_an_unexpected_error_is_shown_and_logged_and_edits_are_kept(app, burst, tmp_path, caplog, where):
     app.open(burst)
     app.workspace.boxes.add(Box(0, 100, None, None))
 
     def fail():
-        raise ZeroDivisionError("on purpose")
+        return 1 / 0  # raised by C code, which is the kind that PySide mishandles
 
     with reporting_errors(app.workspace, tmp_path / "logs" / "log.txt"):
-        if where == "slot":
+        if where == "paint":
+            once = iter([fail])
+            app.page.trace.draw_markers = lambda _: next(once, int)()
+            app.page.trace.redraw()
+        elif where == "slot":
             QTimer.singleShot(0, fail)
         elif where == "thread":
             threading.Thread(target=fail).start()

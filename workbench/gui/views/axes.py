@@ -7,6 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
+from workbench.gui.guard import guarded
+
 _TICK = 4
 _OVERHANG = 40  # a label at the end of an axis reaches past it
 _PIXELS_PER_TICK = {True: 90, False: 26}  # by whether the axis is horizontal
@@ -64,6 +66,7 @@ class Axis(pg.AxisItem):
         area: QRectF = self.rect().adjusted(*((-_OVERHANG, 0, _OVERHANG, 0) if across else (0, -10, 0, 10)))
         return area
 
+    @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
         # The stock axis measures and crowds out labels on every scroll, at a fifth of a frame's time.
         (low, high), width, height = self.range, self.size().width(), self.size().height()

@@ -85,8 +85,9 @@ class Canvas:
         self.painter.drawRects([box for box in boxes if not box.isEmpty()])
 
     def dots(self, xs: Any, ys: Any, colour: Colour) -> None:
-        self.painter.setPen(QPen(QColor(colour), 4))
-        self.painter.drawPoints(pg.functions.arrayToQPolygonF(self.x(xs), self.y(ys)))
+        if len(xs):  # pyqtgraph cannot make an empty polygon
+            self.painter.setPen(QPen(QColor(colour), 4))
+            self.painter.drawPoints(pg.functions.arrayToQPolygonF(self.x(xs), self.y(ys)))
 
     def caption(self, text: str, corner: QPointF, colour: Colour, avoiding: list[QRectF] | None = None) -> None:
         """Write plain text on a backing, up and right of `corner` if that fits, and not over an earlier one."""

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from workbench.errors import SettingsError, WorkbenchError
+from workbench.gui.guard import guarded
 from workbench.gui.models.notices import Level, Notices
 
 
@@ -60,6 +61,7 @@ class Entry(QLineEdit):
                 return False
         return super().event(event)
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.setText(self._shown)

@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyE
 from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from workbench.bundled import RESOURCES
+from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.actions import belongs_to
 from workbench.gui.views.choosers import Choosers
@@ -101,13 +102,16 @@ class MainWindow(QMainWindow):
             return True
         return super().event(event)
 
+    @guarded
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
+    @guarded
     def dropEvent(self, event: QDropEvent) -> None:
         if paths := [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]:
             self.file_menu.open_path(paths[0])
 
+    @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.workspace.may_leave():
             event.ignore()

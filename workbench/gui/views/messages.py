@@ -8,6 +8,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
 
 from workbench.errors import SourceError, WorkbenchError
+from workbench.gui.guard import guarded
 from workbench.gui.models.notices import Level
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.text import Note, Readout, named
@@ -60,6 +61,7 @@ class FailureBanner(QWidget):
         if self._remedy:
             self._remedy()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         QPainter(self).fillRect(self.rect(), translucent(theme().error, 0.25))
 

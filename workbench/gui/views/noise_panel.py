@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from scipy import special
 
+from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.canvas import Canvas
@@ -105,6 +106,7 @@ class NoisePanel(QWidget):
         workspace.detection.trace_changed.connect(self._show_evidence)
         self._show_reference()
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self._show_evidence()
 

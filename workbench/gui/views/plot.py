@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsGridLayout
 
+from workbench.gui.guard import guarded
 from workbench.gui.models.viewport import Interval
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.canvas import Canvas
@@ -117,12 +118,16 @@ class Plot(pg.GraphicsView):
 
     # Qt's events.
 
+    @guarded
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         if self.box.width() > 0 and self.box.height() > 0:
             painter.save()
-            self.draw_markers(Canvas(painter, self.box))
-            painter.restore()
+            try:
+                self.draw_markers(Canvas(painter, self.box))
+            finally:
+                painter.restore()
 
+    @guarded
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and vars(self).get("_style") not in (
             None,
@@ -131,10 +136,12 @@ class Plot(pg.GraphicsView):
             self.restyle()
         super().changeEvent(event)
 
+    @guarded
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self._pressed_at, self._modifiers = event.position(), event.modifiers()
 
+    @guarded
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._pressed_at is None:
             self.viewport().setCursor(self.cursor_at(self.data_at(event.position())))
@@ -145,6 +152,7 @@ class Plot(pg.GraphicsView):
         point = self.data_at(event.position())
         self.pointed.emit(self.readout(point) if self.box.viewRect().contains(point) else "")
 
+    @guarded
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, pressed_at = self._drag, self._pressed_at
         self._drag = self._pressed_at = None
@@ -153,16 +161,20 @@ class Plot(pg.GraphicsView):
         elif pressed_at is not None and self.box.viewRect().contains(point := self.data_at(pressed_at)):
             self.clicked(point)
 
+    @guarded
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.box.viewRect().contains(point := self.data_at(event.position())):
             self.double_clicked(point)
 
+    @guarded
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()  # pyqtgraph would swallow Tab
 
+    @guarded
     def leaveEvent(self, event: QEvent) -> None:
         self.pointed.emit("")
 
+    @guarded
     def wheelEvent(self, event: QWheelEvent) -> None:
         point, factor = self.data_at(event.position()), _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
         on_x = event.modifiers() & Qt.KeyboardModifier.ControlModifier or point.y() < self.box.viewRect().top()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
+from workbench.gui.guard import guarded
 from workbench.gui.views.theme import theme
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -35,6 +36,7 @@ class Note(QLabel):
         self.setText(text)
         self._colour = colour
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         painter = QPainter(self)
         painter.setPen(QColor(getattr(theme(), self._colour)))
@@ -67,6 +69,7 @@ class Readout(QWidget):
             self.setToolTip(plain_tooltip(self._text))
         return super().event(event)
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         painter, area = QPainter(self), self.rect().adjusted(4, 0, -4, 0)
         painter.setPen(QColor(getattr(theme(), self._colour)))

@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.guard import guarded
 from workbench.gui.models.detection import WAITING
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.theme import theme
@@ -64,6 +65,7 @@ class VerdictView(QWidget):
                 self.tally = f"in view: {trace.detected[visible].sum():,} of {judged:,} detected"
         self.update()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, painter = theme(), QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
