@@ -200,3 +200,11 @@ def test_the_window_fits_a_small_screen(app):
     size = app.window.minimumSizeHint()
     assert size.width() <= 1024
     assert size.height() <= 600
+
+
+@pytest.mark.parametrize("value", [0, np.nan])
+def test_a_recording_with_no_judged_window_is_drawn(app, tmp_path, value):
+    app.open(write_pair(tmp_path / "blank", np.full(100_000, value, np.complex64), 512e3, [capture(0, 100e6)]))
+    app.window.grab()  # an error while painting fails the test
+    assert len(app.workspace.detection.trace.judged) == 6
+    assert not app.workspace.detection.trace.judged.any()
