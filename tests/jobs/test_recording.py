@@ -13,8 +13,9 @@ import sigmf
 
 from tests.helpers import SAMPLES, capture, eventually, noise, tone, write_pair
 from workbench import Settings, open_recording
+from workbench.jobs.background_recorder import BackgroundRecorder
 from workbench.jobs.monitor import Monitor
-from workbench.jobs.recorder import BackgroundRecorder, Recorder
+from workbench.jobs.recorder import Recorder
 from workbench.jobs.tiles import TileCache
 from workbench.jobs.trigger import run_needed
 from workbench.jobs.watch import Watch, recorded_tuning

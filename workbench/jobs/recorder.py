@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-from workbench.errors import RecordingError, WorkbenchError
+from workbench.errors import RecordingError
 from workbench.sources.timeline import Timeline
 from workbench.storage.captures import Segment
 from workbench.storage.extension import GENERATOR
@@ -170,45 +170,3 @@ class Recorder:
                 "core:label": mark.label,
                 "core:generator": f"{GENERATOR} record",
             }
-
-
-class BackgroundRecorder:
-    """Runs a Recorder on its own thread, so that a slow disk holds up nothing else."""
-
-    def __init__(self, recorder: Recorder, timelines: Iterator[Timeline]) -> None:
-        self.recorder = recorder
-        self.error: WorkbenchError | None = None
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(timelines,), name="recorder")
-        self._thread.start()
-
-    @property
-    def running(self) -> bool:
-        return self._thread.is_alive()
-
-    @property
-    def stopping(self) -> bool:
-        return self._stopping.is_set()
-
-    def stop(self) -> None:
-        """Finish with all that has arrived by now. It does not wait."""
-        self._stopping.set()
-
-    def wait(self) -> None:
-        self._thread.join()
-
-    def _run(self, timelines: Iterator[Timeline]) -> None:
-        try:
-            try:
-                while True:
-                    # The timeline fetched after a stop holds everything from before it.
-                    last = self._stopping.is_set()
-                    if (timeline := next(timelines, None)) is None:
-                        break
-                    self.recorder.write(timeline)
-                    if last:
-                        break
-            finally:
-                self.recorder.close()
-        except WorkbenchError as error:
-            self.error = error

@@ -12,8 +12,9 @@ from workbench.errors import RecordingError, SettingsError, os_reason
 from workbench.gui.models.notices import Level, Notices
 from workbench.gui.models.source import SourceModel
 from workbench.gui.models.tuning import TuningModel
+from workbench.jobs.background_recorder import BackgroundRecorder
 from workbench.jobs.record import recording_header
-from workbench.jobs.recorder import BackgroundRecorder, Recorder
+from workbench.jobs.recorder import Recorder
 from workbench.jobs.trigger import Rolls, Trigger, start_before
 from workbench.storage.preferences import Preferences
 from workbench.storage.writer import free_bytes, free_name
