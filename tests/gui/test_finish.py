@@ -127,7 +127,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_edits_are_kept(app, burst, 
     with reporting_errors(app.workspace, tmp_path / "logs" / "log.txt"):
         if where == "paint":
             once = iter([fail])
-            app.page.trace.draw_markers = lambda _: next(once, int)()
+            app.page.trace.draw = lambda _: next(once, int)()
             app.page.trace.redraw()
         elif where == "slot":
             QTimer.singleShot(0, fail)

@@ -1,6 +1,7 @@
 """Open the window. With no SOURCE it plays a demo."""
 
 import argparse
+import gc
 from pathlib import Path
 
 from workbench.bundled import VERSION
@@ -20,6 +21,7 @@ def run(args: argparse.Namespace) -> None:
     request = options.request_from(args)
     require_qt_libraries(choose_platform(headless_allowed=args.screenshot is not None))
 
+    gc.disable()  # imports make no garbage, and the window then collects on a timer
     from workbench.gui import application  # late, so that other commands need no Qt
 
     if args.screenshot:

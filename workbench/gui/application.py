@@ -111,10 +111,10 @@ def open_window(
 def qt_application() -> Iterator[QApplication]:
     previous_handler = qInstallMessageHandler(_log_qt_message)
     existing = QApplication.instance()
-    application = existing if isinstance(existing, QApplication) else QApplication([NAME])
+    # `setStyle` would have PySide build all of QStyle's enumerations.
+    application = existing if isinstance(existing, QApplication) else QApplication([NAME, "-style", "Fusion"])
     application.setApplicationName(NAME)
     application.setDesktopFileName(NAME)
-    application.setStyle("Fusion")
 
     # A worker waits this long for the interpreter after every NumPy call while the window paints.
     interval = sys.getswitchinterval()

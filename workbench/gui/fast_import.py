@@ -1,22 +1,27 @@
-"""Imports pyqtgraph without its longest step.
+"""Imports PySide and pyqtgraph without two slow steps that this program has no use for."""
 
-It copies every name of three Qt modules into mirrors of its own, which makes PySide build all those
-classes: a quarter of a second. Here the mirrors fetch each name when it is first used instead.
-"""
-
+import builtins
 import importlib
-import importlib.util
 import sys
 from functools import partial
 from types import ModuleType
 
-from PySide6 import QtCore, QtGui, QtWidgets
+
+def import_pyside() -> None:
+    """PySide hooks `import` to read each later module's source, for `from __feature__`. This takes the hook out."""
+    unhooked = builtins.__import__
+    importlib.import_module("PySide6.QtCore")
+    builtins.__import__ = unhooked
 
 
 def import_pyqtgraph() -> None:
+    """pyqtgraph copies every name of three Qt modules into mirrors, which makes PySide build all those classes.
+
+    Here the mirrors fetch each name when it is first used instead.
+    """
     if "pyqtgraph" in sys.modules:
         return
-    originals = {"QtCore": QtCore, "QtGui": QtGui, "QtWidgets": QtWidgets}
+    originals = {name: importlib.import_module(f"PySide6.{name}") for name in ("QtCore", "QtGui", "QtWidgets")}
     for name, original in originals.items():
         sys.modules[f"pyqtgraph.Qt.{name}"] = mirror = ModuleType(f"pyqtgraph.Qt.{name}")
         vars(mirror)["__getattr__"] = partial(getattr, original)

@@ -26,6 +26,7 @@ class Axis(pg.AxisItem):
         titled: bool = True,
         spacing: int | None = None,
     ) -> None:
+        self._bounds = QRectF()
         super().__init__(side, maxTickLength=_TICK)
         self.enableAutoSIPrefix(False)
         self.setCacheMode(self.CacheMode.DeviceCoordinateCache)  # most axes are the same from frame to frame
@@ -61,10 +62,14 @@ class Axis(pg.AxisItem):
             self.range = [low, high]
             self.update()
 
-    def boundingRect(self) -> QRectF:
+    @guarded
+    def resizeEvent(self, event: Any = None) -> None:
         across = self.orientation == "bottom"
-        area: QRectF = self.rect().adjusted(*((-_OVERHANG, 0, _OVERHANG, 0) if across else (0, -10, 0, 10)))
-        return area
+        self._bounds = self.rect().adjusted(*((-_OVERHANG, 0, _OVERHANG, 0) if across else (0, -10, 0, 10)))
+        super().resizeEvent(event)
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
 
     @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:

@@ -1,12 +1,13 @@
-"""Draws a plot's markers in one pass. As scene items, each would cost several Python calls a frame."""
+"""Draws a plot's contents in one pass. As scene items, each would cost several Python calls a frame."""
 
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
+from workbench.gui.views.raster import Raster
 from workbench.gui.views.theme import theme, translucent
 
 Colour = QColor | str
@@ -18,7 +19,8 @@ class Canvas:
     def __init__(self, painter: QPainter, box: Any) -> None:
         self.painter = painter
         self.area: QRectF = box.mapRectToScene(box.rect())
-        (self._left, right), (self._bottom, top) = box.viewRange()
+        (self._left, right), ends = box.viewRange()
+        self._bottom, top = ends[::-1] if box.yInverted() else ends
         self._x_scale = self.area.width() / (right - self._left)
         self._y_scale = -self.area.height() / (top - self._bottom)
         self._x_origin, self._y_origin = self.area.left(), self.area.bottom()
@@ -58,6 +60,13 @@ class Canvas:
         area = self._drawable
         xs = np.clip([self.x(left), self.x(right)], area.left(), area.right())
         return xs, np.clip([self.y(top), self.y(bottom)], area.top(), area.bottom())
+
+    def raster(self, raster: Raster | None) -> None:
+        if raster:
+            before = self.painter.worldTransform()
+            self.painter.setWorldTransform(QTransform(self._x_scale, 0, 0, self._y_scale, self.x(0), self.y(0)), True)
+            self.painter.drawImage(raster.area, raster.image)
+            self.painter.setWorldTransform(before)
 
     def curve(self, xs: Any, ys: Any, colour: Colour) -> None:
         self.painter.setPen(QColor(colour))

@@ -42,7 +42,7 @@ class LabChart(Plot):
         for _, label in self.legend.items:
             label.setText(label.text, color=theme().text)
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         canvas.horizontal(math.log10(1 - WANTED_PD), theme().muted, dashed=True)
         if self._experiment and self._experiment.kind == "snr":
             canvas.vertical(IEEE_802_22_DB, translucent(theme().muted, 0.7))
@@ -59,6 +59,7 @@ class LabChart(Plot):
         is_roc, lowest = experiment.kind == "roc", min(-1.3, -math.log10(experiment.trials) + 0.3)
         if experiment is not self._experiment:
             self._start(experiment, lowest)
+        self.redraw()
 
         def missed(points: list[dict[str, Any]], key: str) -> np.ndarray:
             return np.log10(np.maximum([1 - point[key] for point in points], 10 ** (lowest - 0.6)))

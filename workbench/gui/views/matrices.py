@@ -9,8 +9,9 @@ from PySide6.QtCore import QPointF, QRectF
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.band import frequency_text
-from workbench.gui.views.heatmap import Heatmap, diverging_colours, sequential_colours
+from workbench.gui.views.heatmap import Heatmap
 from workbench.gui.views.levels import SteadyRange
+from workbench.gui.views.raster import Colours, diverging_colours, sequential_colours
 from workbench.sensing.spectrum import FLOOR_DB, decibels
 
 
@@ -22,7 +23,7 @@ def _peaks_within(values: NDArray[Any], rows: int) -> NDArray[Any]:
 
 
 class _MatrixView(Heatmap):
-    def __init__(self, workspace: Workspace, name: str, left: Axis, colours: NDArray[np.uint8], unit: str) -> None:
+    def __init__(self, workspace: Workspace, name: str, left: Axis, colours: Colours, unit: str) -> None:
         super().__init__(name, left, Axis("bottom", "Dwell τ", whole_numbers=True), colours, unit)
         self._workspace = workspace
         self.left.lines_wide = 3.5

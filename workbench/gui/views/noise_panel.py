@@ -40,7 +40,7 @@ class Histogram(Plot):
         self.bars.setBrush(translucent(theme().accent, 0.45))
         self.expected.setPen(theme().text, width=2)
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         if self._threshold is not None:
             canvas.vertical(self._threshold, theme().threshold, width=2)
             canvas.caption("— noise", QPointF(canvas.area.right(), 0), theme().text)
@@ -48,6 +48,7 @@ class Histogram(Plot):
     def show_statistics(self, statistics: np.ndarray, sensor: Sensor | None) -> None:
         """Values off the scale are piled into the end bars."""
         self._threshold = sensor.threshold if sensor and len(statistics) else None
+        self.redraw()
         self.bars.setVisible(self._threshold is not None)
         self.expected.setVisible(self._threshold is not None)
         if sensor is None or self._threshold is None:

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis
 from workbench.gui.views.canvas import Canvas
-from workbench.gui.views.heatmap import image_item, quantised, sequential_colours
 from workbench.gui.views.plot import TIME_AXIS_OVERHANG, Drag, Plot
+from workbench.gui.views.raster import Raster, quantised, sequential_colours
 from workbench.gui.views.theme import translucent
 from workbench.gui.views.waterfall import picture_levels
 
@@ -21,7 +21,7 @@ class OverviewView(Plot):
         self._workspace = workspace
         self.left.hide()
         self._marks: list[int] = []
-        self.image = self.add(image_item(sequential_colours()))
+        self._raster: Raster | None = None
         workspace.pictures.overview.changed.connect(self._show_picture)
         workspace.viewport.time.changed.connect(self._mark_visible)
         workspace.whole_file.changed.connect(self.redraw)
@@ -35,8 +35,9 @@ class OverviewView(Plot):
         self.grid.setContentsMargins(2 + round(self.left.lines_wide * line), 4, TIME_AXIS_OVERHANG, 0)
         self.setFixedHeight(42 + line)
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         view = self._workspace.viewport.time
+        canvas.raster(self._raster)
         if (highest := self._workspace.whole_file.highest) is not None:
             self._draw_whole_trace(canvas, highest)
         if view.length < view.limits[1] - view.limits[0]:
@@ -77,9 +78,8 @@ class OverviewView(Plot):
     def _mark_visible(self) -> None:
         view = self._workspace.viewport.time
         pixel = (view.limits[1] - view.limits[0]) / max(1, self.box.width())
-        if not np.allclose(
-            self.box.viewRange()[0], view.limits, rtol=0, atol=_PIXELS_A_MOVE * pixel * self._workspace.playback.playing
-        ):
+        moved = max(abs(shown - limit) for shown, limit in zip(self.box.viewRange()[0], view.limits, strict=True))
+        if moved > _PIXELS_A_MOVE * pixel * self._workspace.playback.playing:
             self.box.setRange(xRange=view.limits, yRange=(0, 1), padding=0)
         self._follow_cursor()
 
@@ -94,12 +94,13 @@ class OverviewView(Plot):
 
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.overview.value, self._workspace.source.timeline
-        if picture is None or timeline is None:
-            self.image.clear()
-            return
-        rate = timeline.sample_rate
-        self.image.setImage(quantised(picture.power_db.T, *picture_levels(picture)), autoLevels=False)
-        self.image.setRect(QRectF(picture.samples.start / rate, 0, len(picture.samples) / rate, 1))
+        self._raster = None
+        if picture and timeline:
+            area = QRectF(
+                picture.samples.start / timeline.sample_rate, 0, len(picture.samples) / timeline.sample_rate, 1
+            )
+            self._raster = Raster(quantised(picture.power_db.T, *picture_levels(picture)), sequential_colours(), area)
+        self.redraw()
 
 
 class _SecondsAxis(Axis):

@@ -7,7 +7,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
-from PySide6.QtWidgets import QGraphicsGridLayout
+from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.viewport import Interval
@@ -35,11 +35,13 @@ class Plot(pg.GraphicsView):
         super().__init__()
         self.setAccessibleName(name)
         self.setMinimumSize(160, 60)
-        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        # A scene that updates itself has the whole window painted there and then, so a frame would be painted
+        # once for every plot. Here nothing is painted until `redraw` is called.
+        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         # Not a PlotItem, which also builds two more axes and a settings dialog.
         self.left, self.bottom, self.box = left, bottom, pg.ViewBox(enableMenu=False, enableMouse=False)
-        self.grid = QGraphicsGridLayout(frame := pg.GraphicsWidget())
+        self.grid = QGraphicsGridLayout(frame := QGraphicsWidget())
         self.grid.setContentsMargins(2, 7, 8, 2)
         self.grid.setSpacing(0)
         self.grid.addItem(self.box, 0, 1)
@@ -50,6 +52,9 @@ class Plot(pg.GraphicsView):
             self.grid.addItem(axis, *place)
         self.setCentralItem(frame)
         self.box.disableAutoRange()
+        self.box.setFlag(self.box.GraphicsItemFlag.ItemHasNoContents)
+        for signal in self.box.sigRangeChanged, self.box.sigResized:
+            signal.connect(self.redraw)
         self._axes: list[Any] = [left, bottom]
         self._x_interval: Interval | None = None
         self._y_interval: Interval | None = None
@@ -91,8 +96,9 @@ class Plot(pg.GraphicsView):
         for axis in self._axes:
             axis.fit_to(self.font())
             axis.setTextPen(theme().muted)
+        self.redraw()
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         pass
 
     def readout(self, point: QPointF) -> str:
@@ -123,7 +129,7 @@ class Plot(pg.GraphicsView):
         if self.box.width() > 0 and self.box.height() > 0:
             painter.save()
             try:
-                self.draw_markers(Canvas(painter, self.box))
+                self.draw(Canvas(painter, self.box))
             finally:
                 painter.restore()
 

@@ -35,7 +35,7 @@ class ScanChart(Plot):
         self._fit()
         self.restyle()
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         colours = {"pilot": theme().detected, "energy": theme().warning, "none": theme().muted}
         for result in self._scan.results:
             bar = canvas.rect(

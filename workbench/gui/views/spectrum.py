@@ -32,7 +32,7 @@ class SpectrumView(Plot):
         super().restyle()
         self.grid.setContentsMargins(2, 7, 8 + colour_bar_width(self), 6)
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         if self._spectrum:
             canvas.curve(self._spectrum.offsets_hz, self._spectrum.power_db, theme().accent)
         self._band.draw(canvas, theme().band, fill=0.12)

@@ -1,6 +1,7 @@
 """T against γ over time. Detections are shaded green, and time that was not judged grey."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +10,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.axes import Axis, LogAxis
 from workbench.gui.views.canvas import Canvas
-from workbench.gui.views.heatmap import image_item
 from workbench.gui.views.plot import TIME_AXIS_OVERHANG, Plot
-from workbench.gui.views.theme import theme, translucent
+from workbench.gui.views.raster import Colours, Raster
+from workbench.gui.views.theme import Theme, theme, translucent
 from workbench.gui.views.verdict import comparison_text, rule_name
 from workbench.jobs.trace import Trace
 from workbench.sensing.methods.registry import METHODS
@@ -20,6 +21,12 @@ _SHADES = 8  # from no detections to all; one more stands for not judged
 _SHADING_COLUMNS = 2048
 _LOWEST_SHOWN = 0.05
 _DOTS_UP_TO = 100
+
+
+@cache
+def _shade_colours(colours: Theme) -> Colours:
+    shades = [translucent(colours.detected, 0.28 * shade / _SHADES) for shade in range(_SHADES + 1)]
+    return tuple(shade.rgba() for shade in (*shades, translucent(colours.muted, 0.2)))
 
 
 def _shading(trace: Trace, first: float, last: float) -> NDArray[np.uint8]:
@@ -54,7 +61,7 @@ class TraceView(Plot):
             self.bottom.hide()
             self.setMinimumHeight(36)
         self.grid.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
-        self._shade = self.add(image_item(np.zeros((256, 4), np.uint8)), z=-10)
+        self._shade: Raster | None = None
         self.line: tuple[NDArray[np.float64], NDArray[np.float64]] = np.empty(0), np.empty(0)  # seconds, log T
         self.threshold: float | None = None
         self._levels = 0.0, 0.0
@@ -67,14 +74,12 @@ class TraceView(Plot):
 
     def restyle(self) -> None:
         super().restyle()
-        colours = theme()
-        shades = [translucent(colours.detected, 0.28 * shade / _SHADES) for shade in range(_SHADES + 1)]
-        shades += [translucent(colours.muted, 0.2)] * (256 - len(shades))
-        self._shade.set_colours(np.array([shade.getRgb() for shade in shades], np.uint8))
+        self._shade_trace()
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
         if self.threshold is not None:
             seconds, logs = self.line
+            canvas.raster(self._shade)
             canvas.curve(seconds, logs, theme().accent)
             if len(seconds) <= _DOTS_UP_TO:
                 canvas.dots(seconds[np.isfinite(logs)], logs[np.isfinite(logs)], theme().accent)
@@ -116,24 +121,24 @@ class TraceView(Plot):
         if trace is self._trace:
             return
         self._trace, self.threshold = trace, trace.sensor.threshold if trace and trace.sensor else None
-        drawable = self.threshold is not None
         self.redraw()
-        self._shade.setVisible(drawable)
         if trace is None or self.threshold is None:
             return
         seconds, values = trace_line(trace)
         logs = np.log10(np.maximum(values, _LOWEST_SHOWN))
         self.line = seconds, logs
         self._fit_levels(logs, math.log10(self.threshold))
+        self._shade_trace()
 
+    def _shade_trace(self) -> None:
+        if (trace := self._trace) is None or self.threshold is None:
+            return
         margin, rate = 3 * max(trace.width, trace.plan.window_samples), trace.plan.source_rate
         view = self._workspace.viewport.time
         first = max(min(trace.centres[0], view.low * rate) - margin, (view.low - view.length) * rate)
         last = min(max(trace.centres[-1], view.high * rate) + margin, (view.high + view.length) * rate)
-        self._shade.setImage(_shading(trace, first, last)[None], autoLevels=False)
-        self._shade.setRect(
-            QRectF(first / rate, self._levels[0], (last - first) / rate, self._levels[1] - self._levels[0])
-        )
+        area = QRectF(first / rate, self._levels[0], (last - first) / rate, self._levels[1] - self._levels[0])
+        self._shade = Raster(_shading(trace, first, last)[None], _shade_colours(theme()), area)
 
     def _fit_levels(self, logs: NDArray[np.float64], threshold: float) -> None:
         """Detectors' statistics range from a part in a thousand to a thousandfold, so margins are relative."""

@@ -7,9 +7,10 @@ from workbench.gui.views.axes import Axis, label_frequencies
 from workbench.gui.views.band import BandOverlay, frequency_text
 from workbench.gui.views.boxes import BoxOverlay
 from workbench.gui.views.canvas import Canvas
-from workbench.gui.views.heatmap import Heatmap, sequential_colours
+from workbench.gui.views.heatmap import Heatmap
 from workbench.gui.views.levels import SteadyRange
 from workbench.gui.views.plot import Drag
+from workbench.gui.views.raster import sequential_colours
 from workbench.gui.views.theme import theme, translucent
 from workbench.jobs.waterfall import Picture
 from workbench.sensing.spectrum import FLOOR_DB
@@ -17,8 +18,6 @@ from workbench.units import format_frequency
 
 # These lie on the heatmap, whose colours are the same in every theme.
 _BAND_COLOUR, _DWELLS_COLOUR = "#ffffff", "#ff9e57"
-
-
 _BREAKS_UP_TO = 40
 
 
@@ -43,7 +42,8 @@ class WaterfallView(Heatmap):
         workspace.viewport.frequency.changed.connect(self._label_frequencies)
         self.restyle()
 
-    def draw_markers(self, canvas: Canvas) -> None:
+    def draw(self, canvas: Canvas) -> None:
+        super().draw(canvas)
         self._band.draw(canvas, _BAND_COLOUR, fill=0)
         self._draw_breaks(canvas)
         self._boxes.draw(canvas)
@@ -103,6 +103,7 @@ class WaterfallView(Heatmap):
     def _label_frequencies(self) -> None:
         workspace = self._workspace
         label_frequencies(self.bottom, workspace.playback.center_hz, workspace.viewport.frequency.limits)
+        self.redraw()
 
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.waterfall.value, self._workspace.source.timeline
