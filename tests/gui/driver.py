@@ -3,10 +3,11 @@
 import time
 
 from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from workbench.gui.views.plot import Plot
 from workbench.jobs.request import OpenRequest
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -43,6 +44,24 @@ class Driver:
     def settle(self):
         spin(0)
         wait_for(lambda: not self.workspace.workers.busy)
+
+    def stale_plots(self):
+        """Name the plots whose pixels on screen differ from what they would paint now."""
+        return self._differing_plots() and self._differing_plots()  # the first look may fall just before a paint
+
+    def _differing_plots(self):
+        self.settle()
+        spin(0.05)
+        shown, fresh = (
+            picture.toImage().convertToFormat(QImage.Format.Format_RGB32)
+            for picture in (self.window.screen().grabWindow(self.window.winId()), self.window.grab())
+        )
+        places = {
+            plot.accessibleName(): plot.rect().translated(plot.mapTo(self.window, QPoint()))
+            for plot in self.window.findChildren(Plot)
+            if plot.isVisible()
+        }
+        return [name for name, place in places.items() if shown.copy(place) != fresh.copy(place)]
 
     def open(self, path, **request):
         before = self.workspace.source.current

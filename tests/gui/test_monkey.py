@@ -57,6 +57,11 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
             box = getattr(window.side.open("Radio"), rng.choice(["rate", "gain"]))
             box.activated.emit(rng.randrange(box.count()))
 
+    def look():
+        if workspace.source.stream is None:
+            workspace.playback.set_playing(False)
+            assert not app.stale_plots()
+
     plots = app.page.plots
     actions = {
         lambda: window.source_menu.connect_to(str(rng.choice(sources))): 3,
@@ -83,6 +88,7 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
         lambda: rng.choice([workspace.tasks.cancel_newest, workspace.source.stop_stream, workspace.reconnect])(): 1,
         lambda: setattr(server, "hang_up", True): 0.2,
         use_the_radio: 2,
+        look: 2,
     }
     opened = []
     workspace.source.opened.connect(opened.append)

@@ -9,6 +9,8 @@ from workbench.sources.timeline import Timeline
 from workbench.storage.annotations import Box
 
 _HANN_BINS = 1.5  # the window's noise bandwidth
+_BATCH_SAMPLES = 1 << 18  # each NumPy call waits for the interpreter while the window is busy, so make few
+_HELD_UP_TO = 1 << 22
 
 
 def bin_offsets(timeline: Timeline, fft_size: int) -> NDArray[np.float64]:
@@ -23,9 +25,15 @@ def sampled_spectra(
     frames = max(1, min(stop - start, budget) // fft_size)
     pieces = min(pieces, max(1, frames // 8))
     length = frames // pieces * fft_size
+    if stop - start <= min(2 * budget, _HELD_UP_TO):
+        timeline = timeline.holding(start, stop)
     read = padded(lambda first, count: timeline.read(start + first, count), stop - start)
     firsts = np.linspace(0, max(0, stop - start - length), pieces).astype(np.int64).tolist()
-    return np.concatenate([power_spectra(read(first, length).reshape(1, -1, fft_size)) for first in firsts])
+    together = max(1, _BATCH_SAMPLES // length)
+    batches = (
+        np.stack([read(first, length) for first in firsts[i : i + together]]) for i in range(0, pieces, together)
+    )
+    return np.concatenate([power_spectra(batch.reshape(len(batch), -1, fft_size)) for batch in batches])
 
 
 class LineSurvey:

@@ -43,9 +43,12 @@ class _Piece:
 
 
 def trace_steps(
-    timeline: Timeline, plan: Plan, watch: Watch, cache: TileCache, samples: range, cursor: float
+    timeline: Timeline, plan: Plan, watch: Watch, cache: TileCache, samples: range, cursor: float, hurried: bool = False
 ) -> Iterator[Trace | None]:
-    """Yield None after each small piece of work, a Trace now and then, and the whole Trace last."""
+    """Yield None after each small piece of work, a Trace now and then, and the whole Trace last.
+
+    If `hurried`, the first Trace comes after the first piece.
+    """
     per_point = 1 << (len(samples) // plan.hop_samples // MAX_POINTS).bit_length()
     pieces: list[_Piece] = []
     centre_runs, points = [np.empty(0)], 0
@@ -89,9 +92,9 @@ def trace_steps(
             decision_centre(plan, piece.analysis.segment, piece.numbers[len(piece.numbers) // 2]) - cursor
         )
     )
-    pacer = Pacer(first_s=0.02)
+    pacer = Pacer(first_s=0 if hurried else 0.02)
     for done, piece in enumerate(pieces):
-        yield snapshot(done / len(pieces)) if pacer.due() else None
+        yield snapshot(done / len(pieces)) if done and pacer.due() else None
         statistic = piece.analysis.windows(piece.numbers.start, len(piece.numbers)).statistic
         where = piece.point_of_zero + np.arange(piece.numbers.start, piece.numbers.stop) // per_point
         np.fmin.at(lowest, where, statistic)

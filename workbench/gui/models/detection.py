@@ -101,8 +101,10 @@ class DetectionModel(DerivedModel):
             plan = self._tuning.plan_for(name)
             if plan and (asked := (timeline, plan, watch, samples)) != self._trace_asked.get(name):
                 self._trace_asked[name] = asked
+                # Part of a trace is better than a whole one for other settings, but not than one for these.
+                outdated = name not in self.traces or self.traces[name].plan != plan
                 self._trace_lanes[name].start(
-                    trace_steps(timeline, plan, watch, self.cache, samples, self._playback.sample)
+                    trace_steps(timeline, plan, watch, self.cache, samples, self._playback.sample, hurried=outdated)
                 )
 
     def _refuse(self, error: WorkbenchError) -> None:

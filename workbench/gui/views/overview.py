@@ -27,6 +27,7 @@ class OverviewView(Plot):
         workspace.whole_file.changed.connect(self.redraw)
         workspace.source.grew.connect(self._mark_visible)
         workspace.playback.moved.connect(self._follow_cursor)
+        workspace.playback.state_changed.connect(self._follow_cursor)
         self.restyle()
 
     def restyle(self) -> None:

@@ -60,6 +60,7 @@ class TraceView(Plot):
         if rival:
             self.bottom.hide()
             self.setMinimumHeight(36)
+            workspace.detection.moment_changed.connect(self.redraw)
         self.grid.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
         self._shade: Raster | None = None
         self.line: tuple[NDArray[np.float64], NDArray[np.float64]] = np.empty(0), np.empty(0)  # seconds, log T
