@@ -48,7 +48,7 @@ def test_one_click_learns_the_noise_and_the_window_shows_whether_to_trust_it(app
 
 def test_find_features_tune_to_one_and_annotate(app, burst):
     app.open(burst)
-    app.workspace.watch_offset(-150e3)
+    app.workspace.band.move_to(-150e3)
     app.press(Key.Key_F, CONTROL)
     wait_for(lambda: app.workspace.finder.complete)
     panel = app.window.side.open("Find")

@@ -1,6 +1,7 @@
 import csv
 import json
 import tarfile
+import time
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,6 +15,7 @@ from tests.gui.driver import Driver, spin, wait_for
 from tests.helpers import SHARED, capture, noise, shared, tone, write_pair
 from workbench.gui.application import open_window
 from workbench.jobs.request import OpenRequest
+from workbench.storage.atomic import replacing
 from workbench.storage.preferences import Preferences
 from workbench.storage.sigmf_reader import Overrides
 
@@ -200,6 +202,35 @@ def test_exports(app, burst, answers, tmp_path):
     assert QImage(str(tmp_path / "w.png")).size() == app.page.waterfall.size()
     assert "Time (s)" in "".join(ElementTree.parse(tmp_path / "w.svg").getroot().itertext())
     assert (tmp_path / "part.sigmf").stat().st_size == pytest.approx(0.8 * 512e3 * 8, rel=0.03)
+
+
+def test_closing_during_an_export_asks_first(app, burst, answers, tmp_path):
+    def endless(path):
+        with replacing(path) as file:
+            file.write(b"begun")
+            while True:
+                time.sleep(0.005)
+                yield 0.5
+
+    app.open(burst)
+    answers += [tmp_path / "out" / "slow.csv", None, "Abandon it and close"]
+    (tmp_path / "out").mkdir()
+    app.window.exporter.run("decisions", {".csv": "CSV"}, endless)
+    wait_for(lambda: list((tmp_path / "out").iterdir()))
+    assert not app.window.close()
+    assert app.workspace.tasks.running
+    assert app.window.close()
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_a_bug_in_a_table_is_reported_and_the_window_lives(app, burst, qtbot, monkeypatch):
+    app.open(burst)
+    draw_box(app)
+    with qtbot.capture_exceptions() as caught, monkeypatch.context() as patch:
+        patch.setattr(app.workspace.annotation_table, "rows", [3])
+        app.window.side.open("Annotations").table.grab()
+    assert {kind for kind, *_ in caught} == {AttributeError}
+    assert app.moment
 
 
 def test_every_reference_file_opens_in_the_window_or_says_why_not(app):

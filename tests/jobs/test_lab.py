@@ -11,8 +11,10 @@ from tests.helpers import assert_rate, noise, tone, write_pair
 from workbench import Settings, open_recording
 from workbench.jobs.lab.experiment import Experiment, Runner
 from workbench.jobs.lab.presets import PRESETS, parse_snrs
+from workbench.jobs.lab.recorded import RecordedSignal
 from workbench.jobs.lab.results import ROC_RATES, results_of, wilson_interval
-from workbench.jobs.lab.signals import Channel, RecordedSignal, SyntheticSignal
+from workbench.jobs.lab.signals import Channel
+from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.jobs.lab.trials import Curve, full_trials, quick_trials
 from workbench.sensing import theory
 from workbench.sensing.plan import make_plan

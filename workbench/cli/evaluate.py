@@ -9,8 +9,10 @@ from workbench.errors import SettingsError
 from workbench.jobs.feed import open_feed
 from workbench.jobs.lab import presets
 from workbench.jobs.lab.experiment import Experiment, Runner
+from workbench.jobs.lab.recorded import RecordedSignal
 from workbench.jobs.lab.results import results_of, save_results, summary_table
-from workbench.jobs.lab.signals import SYNTHETIC, Channel, RecordedSignal, Signal, SyntheticSignal
+from workbench.jobs.lab.signals import Channel, Signal
+from workbench.jobs.lab.synthetic import SYNTHETIC, SyntheticSignal
 from workbench.jobs.qt_libraries import choose_platform, require_qt_libraries
 from workbench.jobs.starting_point import suggest_watch
 from workbench.sensing.settings import DETECTORS, Settings

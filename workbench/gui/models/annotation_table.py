@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 
 from workbench import units
 from workbench.errors import SettingsError, WorkbenchError
+from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.boxes import BoxesModel
 from workbench.gui.models.notices import Level, Notices
 from workbench.gui.models.records import Index, Role, Table
@@ -32,6 +33,7 @@ class AnnotationTable(Table):
         self._filter = text.casefold()
         self._rebuild()
 
+    @guarded
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorted_by, self._descending = COLUMNS[column], order == Qt.SortOrder.DescendingOrder
         self._rebuild()
@@ -40,6 +42,7 @@ class AnnotationTable(Table):
         editable = index.isValid() and COLUMNS[index.column()] != "Power"
         return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag.NoItemFlags)
 
+    @guarded_or(None)
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role not in (Role.DisplayRole, Role.EditRole) or not index.isValid():
             return None
@@ -53,6 +56,7 @@ class AnnotationTable(Table):
             return units.format_offset(sum(self._boxes.edges_of(annotation.box)) / 2)
         return self._boxes.figures_of(annotation.box)[("Duration", "Width", "Power").index(column)]
 
+    @guarded_or(False)
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         if role != Role.EditRole or value == self.data(index, role):
             return False

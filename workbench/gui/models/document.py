@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from workbench.errors import RecordingError, WorkbenchError
+from workbench.gui.guard import guarded
 from workbench.gui.models.notices import Level, Notices
 from workbench.gui.models.source import SourceModel
 from workbench.jobs.opening import Opened
@@ -35,9 +36,11 @@ class _Change(QUndoCommand):
         super().__init__(text)
         self._model, self._before, self._after = model, model.state, after
 
+    @guarded
     def redo(self) -> None:
         self._model.restore(self._after)
 
+    @guarded
     def undo(self) -> None:
         self._model.restore(self._before)
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
+from workbench.gui.guard import guarded_or
+
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
@@ -24,11 +26,13 @@ class Table(QAbstractTableModel):
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.headings)
 
+    @guarded_or(None)
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         return self.headings[section] if (orientation, role) == (Qt.Orientation.Horizontal, Role.DisplayRole) else None
 
 
 class TextTable(Table):
+    @guarded_or(None)
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         return self.rows[index.row()][index.column()] if role == Role.DisplayRole and index.isValid() else None
 

@@ -31,9 +31,9 @@ class Tasks(QObject):
 class Task(QObject):
     changed = Signal()  # it started, made progress or ended
 
-    def __init__(self, tasks: Tasks) -> None:
+    def __init__(self, tasks: Tasks, writes_a_file: bool = False) -> None:
         super().__init__(tasks)
-        self._tasks = tasks
+        self._tasks, self.writes_a_file = tasks, writes_a_file
         self.title, self.progress = "", 0.0
         self._when_done: Callable[[], None] | None = None
         self._lane = tasks.worker.lane(self._advance, self._fail)

@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QObject
 
 from workbench.bundled import DEMOS
-from workbench.errors import WorkbenchError
 from workbench.gui.models.annotation_table import AnnotationTable
+from workbench.gui.models.band import BandModel
 from workbench.gui.models.boxes import BoxesModel
 from workbench.gui.models.derived import Inputs
 from workbench.gui.models.detection import DetectionModel
 from workbench.gui.models.document import DocumentModel
 from workbench.gui.models.dongles import DonglesModel
 from workbench.gui.models.finder import FinderModel
+from workbench.gui.models.following import Following
 from workbench.gui.models.monitor import MonitorModel
 from workbench.gui.models.noise import NoiseModel
 from workbench.gui.models.notices import Level, Notices
@@ -36,20 +37,15 @@ from workbench.gui.models.whole_file import WholeFileModel
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.opening import Opened
 from workbench.jobs.request import OpenRequest
-from workbench.jobs.starting_point import strongest_line_near
 from workbench.jobs.verify import verify_checksum
-from workbench.jobs.watch import Watch
 from workbench.sensing.sensor import Sensor
 from workbench.sensing.settings import Settings
 from workbench.storage.annotations import Box
 from workbench.storage.preferences import Preferences
-from workbench.units import format_offset
 
 _FIRST_VIEW_SAMPLES = 3_300_000  # few enough that a slider redraws the whole trace at once
 _FIRST_VIEW_S = 10.0
 _SHORTEST_TO_PLAY_S = 0.5
-_LIVE_LAG_S = 0.08  # results trail the samples by a frame or two, and would leave a ragged edge
-_CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
 
 
 class Workspace(QObject):
@@ -69,6 +65,7 @@ class Workspace(QObject):
         self.dongles = DonglesModel(workers.opening, self)
         live = self.source, self.tuning, self.notices, preferences
         self.receiver, self.recording = ReceiverModel(*live), RecordingModel(*live)
+        self.band = BandModel(inputs, self.receiver, workers.reading)
         self.monitor = MonitorModel(
             self.source,
             self.tuning,
@@ -91,16 +88,13 @@ class Workspace(QObject):
         #: Asked before the open recording is left; the window puts its question about unsaved edits here.
         self.may_leave: Callable[[], bool] = lambda: True
 
+        self._following = Following(self.source, self.playback, self.viewport.time)
         self._verifying = Task(self.tasks)
         self._place_to_keep: tuple[OpenRequest, float, float, float] | None = None
-        self._followed_s = 0.0
-        self._line_lane = workers.reading.lane(self._centre_band, self._report_no_line)
-        self.source.grew.connect(self._follow_stream)
         self.source.stream_changed.connect(self._pause_without_stream)
         self.source.lost.connect(self.detection.clear_verdict)
         self.playback.set_looping(preferences.get("loop", True))
         self.source.opened.connect(self._start_on)
-        self.playback.moved.connect(self._follow_cursor)
         self.playback.frame_due.connect(workers.deliver)
         self.playback.state_changed.connect(self._playback_changed)
         self.notices.show("preferences", preferences.problem)
@@ -142,40 +136,9 @@ class Workspace(QObject):
             done = partial(self.notices.show, "source", "The samples match core:sha512.", Level.INFO)
             self._verifying.start("Checking core:sha512", verify_checksum(recording), done)
 
-    def watch(self, watch: Watch) -> None:
-        """Watch what the user typed, and bring it into view. Raises SettingsError if the source lacks it."""
-        if self.source.live and self.receiver.settings:
-            center_hz = self.receiver.settings.center_hz
-            self.receiver.watch_frequency(center_hz + watch.offset_from(center_hz))
-            self.playback.set_playing(True)
-            return
-        offset_hz, view = watch.offset_from(self.playback.center_hz), self.viewport.frequency
-        if self.tuning.plan and self.source.timeline:
-            watch.checked_offset(self.tuning.plan, self.source.timeline.format.is_complex, self.playback.center_hz)
-        self.tuning.set_watch(watch)
-        if not view.low <= offset_hz <= view.high:
-            view.centre_on(offset_hz)
-
-    def watch_offset(self, offset_hz: float) -> None:
-        """Move the band there, or as near as the span allows."""
-        low, high = self.viewport.frequency.limits
-        room = min(self.tuning.settings.bf + 1, (high - low) / 2)
-        offset_hz = round(min(max(offset_hz, low + room), high - room))
-        self.tuning.set_watch(Watch.at(offset_hz, self.playback.center_hz))
-
-    def centre_on_line(self) -> None:
-        """Move the band onto the strongest line near it, for a station or a crystal that is off frequency."""
-        if self.source.timeline and (offset := self.watched_offset) is not None:
-            where = self.source.timeline, int(self.playback.sample), offset, self.tuning.settings.bf
-            self._line_lane.call(strongest_line_near, *where)
-
     def reconnect(self) -> None:
         if request := self.receiver.request_to_reconnect():
             self.source.open(request, self.tuning.settings)
-
-    @property
-    def watched_offset(self) -> float | None:
-        return self.tuning.offset_from(self.playback.center_hz) if self.source.timeline else None
 
     def close(self) -> None:
         self.playback.set_playing(False)
@@ -184,25 +147,6 @@ class Workspace(QObject):
         self.document.close()
         self.prediction.close()
         self.workers.stop()
-
-    def _centre_band(self, offset_hz: float) -> None:
-        moved = offset_hz - (self.watched_offset or 0)
-        self.notices.show("source", f"Centred the band on a line {format_offset(moved)} away.", Level.INFO)
-        if self.source.live and self.playback.center_hz:
-            self.receiver.watch_frequency(round(self.playback.center_hz + offset_hz))
-        else:
-            self.watch_offset(offset_hz)
-
-    def _report_no_line(self, error: WorkbenchError) -> None:
-        self.notices.show("source", str(error), Level.INFO)
-
-    def _follow_stream(self) -> None:
-        if timeline := self.source.timeline:
-            view, rate = self.viewport.time, timeline.sample_rate
-            view.slide_limits(
-                (timeline.start / rate, max(timeline.stop / rate, timeline.start / rate + view.length)),
-                min(_LIVE_LAG_S, view.length / 10),
-            )
 
     def _pause_without_stream(self) -> None:
         if self.source.timeline and self.source.timeline.live and not self.source.live:
@@ -220,7 +164,6 @@ class Workspace(QObject):
         start_s, stop_s = timeline.start / rate, timeline.stop / rate
         limits = start_s, max(stop_s, start_s + first_view) if timeline.live else stop_s
         self.viewport.time.reset(limits, 256 / rate, first_view)
-        self._line_lane.cancel()
         self._verifying.cancel()
         self.playback.seek(timeline.start)
         self.pictures.refresh()
@@ -237,15 +180,3 @@ class Workspace(QObject):
     def _playback_changed(self) -> None:
         self.workers.set_batching(self.playback.playing)
         self.preferences.set("loop", self.playback.looping)
-
-    def _follow_cursor(self) -> None:
-        view, now = self.viewport.time, self.playback.time_s
-        before, self._followed_s = self._followed_s, now
-        if self.source.live and self.playback.playing:
-            return
-        lead = view.low + _CURSOR_LEAD * view.length
-        if self.playback.playing and view.low <= before <= view.high and now > lead:
-            view.pan(min(now - lead, now - before) if now <= view.high else now - lead)
-        elif not view.low <= now <= view.high and (view.low <= before <= view.high or not self.playback.playing):
-            # Someone who has panned away from a playing cursor is left to look.
-            view.centre_on(now)

@@ -26,7 +26,7 @@ class BandOverlay(QObject):
             signal.connect(self._redraw_if_moved)
 
     def draw(self, canvas: Canvas, colour: str, fill: float) -> None:
-        offset, bf = self._workspace.watched_offset, self._workspace.tuning.settings.bf
+        offset, bf = self._workspace.band.offset_hz, self._workspace.tuning.settings.bf
         if offset is not None:
             canvas.stripe(offset - bf, offset + bf, translucent(colour, fill), translucent(colour, 0.85))
 
@@ -35,11 +35,11 @@ class BandOverlay(QObject):
         return shapes.get(self._part_at(point))
 
     def drag_from(self, start: QPointF) -> Drag | None:
-        part, offset, workspace = self._part_at(start), self._workspace.watched_offset, self._workspace
+        part, offset, workspace = self._part_at(start), self._workspace.band.offset_hz, self._workspace
         if offset is None or not part:
             return None
         if part == "middle":
-            return Drag(lambda point: workspace.watch_offset(offset + point.x() - start.x()))
+            return Drag(lambda point: workspace.band.move_to(offset + point.x() - start.x()))
 
         def resize(point: QPointF) -> None:
             low, high = workspace.viewport.frequency.limits
@@ -50,7 +50,7 @@ class BandOverlay(QObject):
         return Drag(resize)
 
     def _part_at(self, point: QPointF) -> str:
-        if (offset := self._workspace.watched_offset) is None:
+        if (offset := self._workspace.band.offset_hz) is None:
             return ""
         pixel = self._box.viewPixelSize()[0]
         distance, half_width = abs(point.x() - offset) / pixel, self._workspace.tuning.settings.bf / pixel
@@ -59,6 +59,6 @@ class BandOverlay(QObject):
         return "middle" if distance <= middle else "edge" if distance <= max(half_width, middle) + _GRIP_PIXELS else ""
 
     def _redraw_if_moved(self) -> None:
-        if (band := (self._workspace.watched_offset, self._workspace.tuning.settings.bf)) != self._drawn:
+        if (band := (self._workspace.band.offset_hz, self._workspace.tuning.settings.bf)) != self._drawn:
             self._drawn = band
             self._redraw()

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from workbench.errors import SettingsError, WorkbenchError
-from workbench.gui.guard import guarded
+from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.notices import Level, Notices
 
 
@@ -53,6 +53,7 @@ class Entry(QLineEdit):
                 self._notices.show("entry", str(error), Level.ERROR)
             self.setText(self._shown)
 
+    @guarded_or(False)
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and not self.isModified():
             # With nothing typed, these mean the window's undo and delete rather than the text's.

@@ -42,7 +42,7 @@ class Exporter:
         if path := self.choose(what, kinds):
             # One export must not cancel another.
             if (task := next((task for task in self._tasks if not task.running), None)) is None:
-                self._tasks.append(task := Task(self._workspace.tasks))
+                self._tasks.append(task := Task(self._workspace.tasks, writes_a_file=True))
             task.start(f"Exporting {what}", steps(path), partial(self._report, path))
 
     def plot(self, plot: Plot) -> None:

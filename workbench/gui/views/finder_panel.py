@@ -22,7 +22,7 @@ class FinderPanel(QWidget):
             "Search P_FA", lambda text: self._finder.set_pfa(units.parse_probability(text)), workspace.notices
         )
         self.pfa.setToolTip("<p>The chance of finding anything at all in a recording of noise.</p>")
-        self.table = make_table("Features", self._finder.table, widths=(13, 8, 8, 6, 9))
+        self.table = make_table("Features", self._finder.table, widths=(11, 7, 7, 5, 7))
         self.table.selectionModel().currentRowChanged.connect(self._tune_to)
         self.table.clicked.connect(self._tune_to)
         self.summary = Note()
@@ -42,7 +42,7 @@ class FinderPanel(QWidget):
             feature = self._finder.features[index.row()]
             stop = feature.sample_start + feature.sample_count
             self._workspace.show_box(Box(feature.sample_start, stop, feature.lower_offset_hz, feature.upper_offset_hz))
-            self._workspace.watch_offset(feature.peak_offset_hz)
+            self._workspace.band.move_to(feature.peak_offset_hz)
 
     def _show_state(self) -> None:
         finder = self._finder

@@ -28,8 +28,10 @@ from workbench.gui.views.tables import make_table, scrolling
 from workbench.gui.views.text import Note, named
 from workbench.jobs.lab import presets
 from workbench.jobs.lab.experiment import Experiment
+from workbench.jobs.lab.recorded import RecordedSignal
 from workbench.jobs.lab.results import save_results
-from workbench.jobs.lab.signals import SYNTHETIC, Channel, RecordedSignal, Signal, SyntheticSignal
+from workbench.jobs.lab.signals import Channel, Signal
+from workbench.jobs.lab.synthetic import SYNTHETIC, SyntheticSignal
 from workbench.sensing.methods.registry import METHODS
 from workbench.synthesis.fading import PATHS
 

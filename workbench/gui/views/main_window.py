@@ -1,5 +1,6 @@
 """The window: menus, a side bar of controls, and the plots."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import cast
 
@@ -8,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyE
 from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from workbench.bundled import RESOURCES
-from workbench.gui.guard import guarded
+from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.actions import belongs_to
 from workbench.gui.views.choosers import Choosers
@@ -83,11 +84,12 @@ class MainWindow(QMainWindow):
         workspace.document.changed_elsewhere.connect(self._offer_to_merge)
         workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
         workspace.may_leave = self.file_menu.saving.may_leave
+        self._may_close: Callable[[], bool] = self.file_menu.saving.may_close
         self.page.waterfall.setFocus()
 
     def close_at_once(self) -> None:
         """Close with no question. Unsaved edits stay in the recovery journal."""
-        self.workspace.may_leave = lambda: True
+        self._may_close = lambda: True
         self.close()
 
     def reset_layout(self) -> None:
@@ -95,6 +97,7 @@ class MainWindow(QMainWindow):
         for split in self.findChildren(Split):
             split.reset()
 
+    @guarded_or(False)
     def event(self, event: QEvent) -> bool:
         overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
         if overriding and belongs_to(self.focusWidget(), cast(QKeyEvent, event).key()):
@@ -113,7 +116,7 @@ class MainWindow(QMainWindow):
 
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.workspace.may_leave():
+        if not self._may_close():
             event.ignore()
             return
         self.presentation.leave()

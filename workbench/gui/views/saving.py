@@ -17,7 +17,7 @@ from workbench.storage.names import META
 class Saving:
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         self._workspace, self._document, self._window = workspace, workspace.document, window
-        self._task = Task(workspace.tasks)
+        self._task = Task(workspace.tasks, writes_a_file=True)
 
     def save(self) -> bool:
         """Return whether the edits are now on disk."""
@@ -78,6 +78,13 @@ class Saving:
         if answer == "Discard":
             self._document.discard()
         return answer == "Discard" or (answer == "Save" and self.save())
+
+    def may_close(self) -> bool:
+        """Ask too about a file that is still being written, which closing would abandon."""
+        writing = [task.title for task in self._workspace.tasks.running if task.writes_a_file]
+        if writing and not dialogs.ask(self._window, f"{writing[0]} is not finished.", "Abandon it and close"):
+            return False
+        return self.may_leave()
 
     def _commit_typing(self) -> None:
         if isinstance(entry := self._window.focusWidget(), Entry):

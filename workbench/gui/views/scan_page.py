@@ -123,7 +123,7 @@ class ScanPage(QWidget):
         frequency = result.pilot_hz * since_scan if result.pilot_hz else self._scan.plan.pilot_hz(result.channel)
         self._scan.stop()
         try:
-            self._workspace.watch(Watch(round(frequency), absolute=True))
+            self._workspace.band.watch(Watch(round(frequency), absolute=True))
         except WorkbenchError as error:
             self._workspace.notices.fail(error)
         self.watch_wanted.emit()

@@ -67,7 +67,7 @@ class SimulatorPanel(QWidget):
         )
 
     def _move_to_band(self) -> None:
-        if (offset := self._workspace.watched_offset) is not None and (center := self._workspace.playback.center_hz):
+        if (offset := self._workspace.band.offset_hz) is not None and (center := self._workspace.playback.center_hz):
             self._receiver.change_scene(frequency_hz=center + offset, offset_hz=0.0)
 
     def _show_scene(self) -> None:

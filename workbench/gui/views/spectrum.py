@@ -44,7 +44,7 @@ class SpectrumView(Plot):
         return self._band.cursor_at(point) or super().cursor_at(point)
 
     def double_clicked(self, point: QPointF) -> None:
-        self._workspace.watch_offset(point.x())
+        self._workspace.band.move_to(point.x())
 
     def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
         return self._band.drag_from(start) or super().drag_from(start, modifiers)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
-from workbench.gui.guard import guarded
+from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.views.theme import theme
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -64,6 +64,7 @@ class Readout(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance("0") * self._characters, self.fontMetrics().height() + 4)
 
+    @guarded_or(False)
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip:
             self.setToolTip(plain_tooltip(self._text))

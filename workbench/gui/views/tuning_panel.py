@@ -38,7 +38,7 @@ class TuningPanel(QWidget):
         self.channel.setPlaceholderText("2 to 36")
         tip = "Centre the band on the strongest line within ±100 kHz, for a station or a crystal that is off (C)."
         self.find_line = named(QPushButton("Centre on line"), "Centre on line", tip)
-        self.find_line.clicked.connect(workspace.centre_on_line)
+        self.find_line.clicked.connect(workspace.band.centre_on_line)
         self.sliders = {
             "ts": self._slider("ts", "<b>t<sub>s</sub></b> dwell time", units.parse_seconds, units.format_seconds),
             "nd": self._slider("nd", "<b>N<sub>d</sub></b> dwells", units.parse_count, str),
@@ -109,14 +109,14 @@ class TuningPanel(QWidget):
         if channel := re.fullmatch(r"ch(?:annel)?\.?\s*(.+)", text, re.IGNORECASE):
             self._watch_channel(channel[1])
         elif text.startswith(("+", "-", "−")) or not center_hz:
-            self._workspace.watch(Watch.at(units.parse_hertz(text), center_hz))
+            self._workspace.band.watch(Watch.at(units.parse_hertz(text), center_hz))
         else:
             hertz = nearest_reading(text, units.parse_hertz, self.frequency.unit, center_hz)
-            self._workspace.watch(Watch(hertz, absolute=True))
+            self._workspace.band.watch(Watch(hertz, absolute=True))
 
     def _watch_channel(self, text: str) -> None:
         if text:
-            self._workspace.watch(Watch(channel_plan().pilot_hz(units.parse_count(text)), absolute=True))
+            self._workspace.band.watch(Watch(channel_plan().pilot_hz(units.parse_count(text)), absolute=True))
 
     def _reach(self, text: str) -> None:
         if text:

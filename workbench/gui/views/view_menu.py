@@ -28,7 +28,7 @@ class ViewMenu(QMenu):
         add_action(self, "Zoom to the &band", self._zoom_to_band, "B")
         self.show_all = add_action(self, "Show &all", self._show_all, "0")
         self.addSeparator()
-        add_action(self, "&Centre the band on the strongest line", workspace.centre_on_line, "C")
+        add_action(self, "&Centre the band on the strongest line", workspace.band.centre_on_line, "C")
         add_action(self, "Move the band &down", partial(self._nudge_band, -1), "Alt+Left")
         add_action(self, "Move the band u&p", partial(self._nudge_band, 1), "Alt+Right")
         self.addSeparator()
@@ -42,10 +42,10 @@ class ViewMenu(QMenu):
 
     def _zoom_frequency(self, factor: float) -> None:
         view = self._workspace.viewport.frequency
-        view.zoom(factor, min(max(self._workspace.watched_offset or 0.0, view.low), view.high))
+        view.zoom(factor, min(max(self._workspace.band.offset_hz or 0.0, view.low), view.high))
 
     def _zoom_to_band(self) -> None:
-        offset, reach = self._workspace.watched_offset or 0.0, 2.5 * self._workspace.tuning.settings.bf
+        offset, reach = self._workspace.band.offset_hz or 0.0, 2.5 * self._workspace.tuning.settings.bf
         self._workspace.viewport.frequency.show(offset - reach, offset + reach)
 
     def _show_all(self) -> None:
@@ -54,7 +54,7 @@ class ViewMenu(QMenu):
 
     def _nudge_band(self, direction: int) -> None:
         workspace = self._workspace
-        workspace.watch_offset((workspace.watched_offset or 0.0) + direction * workspace.tuning.settings.bf / 4)
+        workspace.band.move_to((workspace.band.offset_hz or 0.0) + direction * workspace.tuning.settings.bf / 4)
 
     def _switch_theme(self) -> None:
         apply_theme("light" if self.light.isChecked() else "dark")

@@ -74,7 +74,7 @@ class WaterfallView(Heatmap):
         self._workspace.playback.hold_at(point.y())
 
     def double_clicked(self, point: QPointF) -> None:
-        self._workspace.watch_offset(point.x())
+        self._workspace.band.move_to(point.x())
 
     def drag_from(self, start: QPointF, modifiers: Qt.KeyboardModifier) -> Drag:
         shifted = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)

@@ -8,7 +8,8 @@ import numpy as np
 from workbench.errors import SettingsError
 from workbench.jobs.lab.experiment import Experiment
 from workbench.jobs.lab.results import PUBLISHED_THRESHOLDS
-from workbench.jobs.lab.signals import Channel, Signal, SyntheticSignal
+from workbench.jobs.lab.signals import Channel, Signal
+from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.jobs.lab.trials import Curve
 from workbench.sensing.methods.registry import METHODS
 from workbench.sensing.settings import Settings

@@ -11,7 +11,8 @@ import numpy as np
 
 from workbench.errors import SettingsError
 from workbench.jobs.lab.experiment import Runner
-from workbench.jobs.lab.signals import Channel, SyntheticSignal
+from workbench.jobs.lab.signals import Channel
+from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.jobs.lab.trials import Curve
 from workbench.sensing import theory
 from workbench.sensing.thresholds import paper_threshold

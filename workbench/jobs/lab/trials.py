@@ -8,7 +8,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from workbench.jobs.lab.signals import Channel, Rng, Signal, SyntheticSignal
+from workbench.jobs.lab.signals import Channel, Rng, Signal
+from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.sensing.filters import Samples, read_from
 from workbench.sensing.methods.base import BandMethod, Method, SpanMethod
 from workbench.sensing.methods.registry import METHODS
