@@ -33,8 +33,16 @@ window.run = run
 main.run()
 """
 
+# For scale: the same libraries showing one empty plot.
+AN_EMPTY_PLOT = """
+import os, scipy.fft, pyqtgraph
+application, plot = pyqtgraph.mkQApp(), pyqtgraph.plot()
+application.processEvents()
+os._exit(0)
+"""
 
-def seconds_for(*arguments, repeats):
+
+def seconds_for(*arguments, repeats=1):
     times = []
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"XDG_CONFIG_HOME": home, "XDG_DATA_HOME": home}
@@ -46,9 +54,13 @@ def seconds_for(*arguments, repeats):
 
 
 if __name__ == "__main__":
-    print(f"Launch to the first verdict: {seconds_for('-c', UNTIL_A_VERDICT, repeats=7):.2f} s")
+    ours, empty = np.transpose(
+        [[seconds_for("-c", code) for code in (UNTIL_A_VERDICT, AN_EMPTY_PLOT)] for _ in range(15)]
+    )
+    print(f"Launch to the first verdict: median {np.median(ours):.2f} s, {ours.min():.2f} to {ours.max():.2f} s")
+    print(f"  {np.median(ours / empty):.2f} × the time to an empty pyqtgraph plot")
     curve = "-m", "workbench", "evaluate", "--snr", "-32:-18:1", "--trials", "2000"
     print(f"An SCS curve of 15 SNRs × 2,000 trials: {seconds_for(*curve, repeats=3):.1f} s")
     with RtlTcpServer() as server:
         troubled_band(server.radio)
-        print(f"A scan of channels 14-36: {seconds_for('-m', 'workbench', 'scan', server.address, repeats=1):.1f} s")
+        print(f"A scan of channels 14-36: {seconds_for('-m', 'workbench', 'scan', server.address):.1f} s")

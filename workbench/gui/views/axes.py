@@ -112,6 +112,7 @@ class LogAxis(Axis):
     """For data plotted as its base-10 logarithm."""
 
     logarithmic = True
+    highest_tick = math.inf  # as a logarithm
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self.logarithmic:
@@ -125,7 +126,7 @@ class LogAxis(Axis):
         factors = (1, 1.5, 2, 3, 5, 7) if ticks_per_decade > 5 else (1, 2, 5) if ticks_per_decade > 2.1 else (1,)
         decades = range(math.floor(low), math.ceil(high) + 1, max(1, math.ceil(0.7 / max(ticks_per_decade, 0.01))))
         ticks = [decade + math.log10(factor) for decade in decades for factor in factors]
-        return [(1.0, [tick for tick in ticks if low <= tick <= high])]
+        return [(1.0, [tick for tick in ticks if low <= tick <= min(high, self.highest_tick)])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return (

@@ -32,7 +32,7 @@ class LabChart(Plot):
         self.grid.setAlignment(self.legend, Qt.AlignmentFlag.AlignTop)
         self._drawn: dict[str, Any] = {}
         self._experiment: Experiment | None = None
-        self.bottom.logarithmic = False
+        self.bottom.logarithmic, self.left.highest_tick = False, 0  # the room above 1 is for the title
         self.box.setRange(xRange=(-32, -18), yRange=(-3, 0.05), padding=0)
         self.restyle()
 
