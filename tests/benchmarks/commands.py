@@ -18,8 +18,7 @@ from tests.stand_ins.server import RtlTcpServer
 UNTIL_A_VERDICT = """
 import os, sys
 from workbench.cli import main
-main.gc.set_threshold(50_000)
-main.prepare_numpy()
+main.start_up.prepare()
 from workbench.cli import window
 def run(args, real=window.run):
     from workbench.gui.views.verdict import VerdictView

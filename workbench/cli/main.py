@@ -1,13 +1,11 @@
 """The scs-workbench command."""
 
-import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 
-from workbench.cli import output
-from workbench.cli.start_up import prepare_numpy
+from workbench.cli import output, start_up
 from workbench.errors import WorkbenchError, os_reason
 
 PROGRAM = "scs-workbench"
@@ -15,7 +13,7 @@ PROGRAM = "scs-workbench"
 
 def main(argv: Sequence[str]) -> int:
     """Run one command and return its exit status. Bad usage exits with 2."""
-    # These bring in SciPy, which must come after `prepare_numpy`.
+    # These bring in SciPy, which must come after `start_up.prepare`.
     from workbench.cli.commands import parse
     from workbench.jobs.process import tuned_for_blocks
 
@@ -37,9 +35,8 @@ def run() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # legacy code pages have no γ
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
     try:
-        prepare_numpy()
+        start_up.prepare()
         sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.sensing.filters import padded
+from workbench.sensing.filters import read_from
 from workbench.sensing.spectrum import decibels, power_spectra, prominence_db
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotations import Box
 
 _HANN_BINS = 1.5  # the window's noise bandwidth
-_BATCH_SAMPLES = 1 << 18  # each NumPy call waits for the interpreter while the window is busy, so make few
+_BATCH_SAMPLES = 1 << 19  # each NumPy call waits for the interpreter while the window is busy, so make few
 _HELD_UP_TO = 1 << 22
 
 
@@ -25,15 +25,17 @@ def sampled_spectra(
     frames = max(1, min(stop - start, budget) // fft_size)
     pieces = min(pieces, max(1, frames // 8))
     length = frames // pieces * fft_size
+    if stop - start < fft_size:
+        return power_spectra(read_from(timeline.read(start, stop - start))(0, fft_size).reshape(1, 1, -1))
     if stop - start <= min(2 * budget, _HELD_UP_TO):
         timeline = timeline.holding(start, stop)
-    read = padded(lambda first, count: timeline.read(start + first, count), stop - start)
-    firsts = np.linspace(0, max(0, stop - start - length), pieces).astype(np.int64).tolist()
-    together = max(1, _BATCH_SAMPLES // length)
-    batches = (
-        np.stack([read(first, length) for first in firsts[i : i + together]]) for i in range(0, pieces, together)
-    )
-    return np.concatenate([power_spectra(batch.reshape(len(batch), -1, fft_size)) for batch in batches])
+    firsts = np.linspace(start, stop - length, pieces).astype(np.int64).tolist()
+    spectra, together = [], max(1, _BATCH_SAMPLES // length)
+    for batch in (firsts[index : index + together] for index in range(0, pieces, together)):
+        stored = bytearray().join(timeline.read_stored(first, length).data for first in batch)
+        samples = timeline.format.decode(np.frombuffer(stored, np.uint8))
+        spectra.append(power_spectra(samples.reshape(len(batch), -1, fft_size)))
+    return np.concatenate(spectra)
 
 
 class LineSurvey:

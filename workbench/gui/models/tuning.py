@@ -42,6 +42,8 @@ class TuningModel(QObject):
         return in_use and self.settings.noise_dbfs is None and self.reference is None
 
     def plan_for(self, detector: str) -> Plan | None:
+        if detector == self.settings.detector:
+            return self.plan
         return self.plan and self._completed(replace(self.plan, settings=replace(self.settings, detector=detector)))
 
     def toggle_comparison(self, detector: str) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
-from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsWidget
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsView, QGraphicsWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.viewport import Interval
@@ -61,6 +61,7 @@ class Plot(pg.GraphicsView):
         self._pressed_at: QPointF | None = None
         self._modifiers = Qt.KeyboardModifier.NoModifier
         self._drag: Drag | None = None
+        self._has_items = False
 
     def follow(self, x: Interval | None = None, y: Interval | None = None) -> None:
         """Tie axes to intervals of the viewport, which dragging and the wheel then change."""
@@ -70,6 +71,7 @@ class Plot(pg.GraphicsView):
         self._show_intervals()
 
     def add(self, item: Any, z: float = 0) -> Any:
+        self._has_items = True
         item.setZValue(z)
         self.box.addItem(item, ignoreBounds=True)
         return item
@@ -123,6 +125,13 @@ class Plot(pg.GraphicsView):
         return Drag(pan)
 
     # Qt's events.
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._has_items:
+            super().paintEvent(event)
+        else:  # pyqtgraph would first work out where to put them
+            QGraphicsView.paintEvent(self, event)
 
     @guarded
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
