@@ -3,7 +3,6 @@
 import gc
 import logging
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -116,9 +115,6 @@ def qt_application() -> Iterator[QApplication]:
     application.setApplicationName(NAME)
     application.setDesktopFileName(NAME)
 
-    # A worker waits this long for the interpreter after every NumPy call while the window paints.
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(2e-4)
     # The cycle collector runs on whichever thread sets it off, and freeing a widget on a worker
     # crashes. So it runs from this timer alone, which also lets Python notice Ctrl+C.
     gc.disable()
@@ -133,7 +129,6 @@ def qt_application() -> Iterator[QApplication]:
         qInstallMessageHandler(previous_handler)
         gc.unfreeze()
         gc.enable()
-        sys.setswitchinterval(interval)
 
 
 def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
