@@ -68,7 +68,7 @@ class Decimator:
         matrix = np.zeros((group, (self._overlap + 1) * group * factor), np.complex128)
         for output in range(group):
             matrix[output, output * factor :][: len(taps)] = taps
-        self._exact = np.concatenate(np.hsplit(matrix, self._overlap + 1))
+        self._exact = np.concatenate(np.hsplit(matrix, self._overlap + 1)).T.copy()
         self._single = self._exact.astype(np.complex64)
         self._has_real_taps = not np.iscomplexobj(taps)
 
@@ -79,23 +79,23 @@ class Decimator:
 
     def apply(self, samples: Samples, count: int) -> Samples:
         matrix = self._single if samples.real.itemsize == 4 else self._exact
-        blocks = samples.reshape(-1, matrix.shape[1]).T
-        if np.iscomplexobj(samples) and self._has_real_taps:
-            # With I and Q as neighbouring columns, a real product does half the work of a complex one.
-            products = (matrix.real.copy() @ np.ascontiguousarray(blocks).view(matrix.real.dtype)).view(matrix.dtype)
-        elif np.iscomplexobj(samples):
-            products = matrix @ blocks
-        else:
-            products = np.empty((len(matrix), blocks.shape[1]), matrix.dtype)
-            products.real, products.imag = np.vsplit(np.vstack([matrix.real, matrix.imag]) @ blocks, 2)
-        rows = blocks.shape[1] - self._overlap
-        parts = products.reshape(self._overlap + 1, self._group, -1)
-        total = parts[0, :, :rows]
+        blocks = samples.reshape(-1, len(matrix))
+        if self._has_real_taps and np.iscomplexobj(samples):
+            return self._apply_real(matrix.real.T.copy(), blocks)[:count]
+        # This way round, BLAS reads the samples in order. Real ones give I and Q as neighbouring columns.
+        products = blocks @ (matrix if np.iscomplexobj(samples) else matrix.view(matrix.real.dtype))
+        # Moving each group as one item is much quicker than adding short rows where they lie.
+        parts = products.view(f"V{self._group * matrix.itemsize}").T.copy().view(matrix.dtype)
+        total: Samples = parts[0, :count]
+        for shift in range(1, self._overlap + 1):
+            total += parts[shift, shift * self._group :][:count]
+        return total
+
+    def _apply_real(self, matrix: Samples, blocks: Samples) -> Samples:
+        """With I and Q as neighbouring columns, a real product does half the work of a complex one."""
+        products = (matrix @ blocks.T.copy().view(matrix.dtype)).view(blocks.dtype)
+        parts, rows = products.reshape(self._overlap + 1, self._group, -1), len(blocks) - self._overlap
+        total: Samples = parts[0, :, :rows]
         for shift in range(1, self._overlap + 1):
             total += parts[shift, :, shift : shift + rows]
-        if self._group > 4:
-            return total.T.ravel()[:count]
-        result = np.empty((rows, self._group), total.dtype)
-        for output in range(self._group):  # NumPy transposes a few long rows slowly
-            result[:, output] = total[output]
-        return result.ravel()[:count]
+        return total.T.ravel()
