@@ -86,7 +86,7 @@ class Decimator:
         products = blocks @ (matrix if np.iscomplexobj(samples) else matrix.view(matrix.real.dtype))
         # Moving each group as one item is much quicker than adding short rows where they lie.
         parts = products.view(f"V{self._group * matrix.itemsize}").T.copy().view(matrix.dtype)
-        total: Samples = parts[0, :count]
+        total: Samples = parts[0, :count].copy()  # a view would keep all the parts alive in a cache
         for shift in range(1, self._overlap + 1):
             total += parts[shift, shift * self._group :][:count]
         return total
