@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench import units
 from workbench.errors import SettingsError
+from workbench.sensing.filters import Samples
 from workbench.sources.channels import channel_plan
 from workbench.sources.device import Block, Hardware
 from workbench.sources.history import CU8
@@ -69,6 +70,8 @@ class SimulatedDevice:
         return Hardware("Simulated RTL-SDR", tuner_with_id(5))
 
     def configure(self, wanted: ReceiverSettings, current: ReceiverSettings | None) -> None:
+        if current is None:  # the first block builds the signal, which on a busy machine would pass for a stall
+            self._render(self.scene, wanted, 0, np.random.default_rng(0))
         self._settings = wanted
 
     def stale_samples(self, rate: float) -> int:
@@ -78,14 +81,13 @@ class SimulatedDevice:
         rng, start, due = np.random.default_rng(0), 0, time.monotonic()
         while (settings := self._settings) and not self._cancelled.wait(max(0.0, due - time.monotonic())):
             scene, rate = self.scene, settings.true_rate
-            count = round(_BLOCK_S * rate)
-            samples = render(scene, settings.center_hz * (1 - settings.ppm * 1e-6), rate, start, count, rng)
+            samples = self._render(scene, settings, start, rng)
             if settings.gain_db is not None:
                 samples *= 10 ** ((settings.gain_db - _AUTO_GAIN_DB) / 20)
             in_span = abs(scene.frequency_hz + scene.offset_hz - settings.center_hz) < rate / 2
             truth = None if scene.neighbours else scene.transmitting and in_span
             deliver(Block(CU8.encode(samples).tobytes(), signal_on=truth))
-            start += count
+            start += len(samples)
             # After a hold-up, carry on from now rather than rush to catch up.
             due = max(due + _BLOCK_S, time.monotonic() - 1.0)
 
@@ -94,3 +96,8 @@ class SimulatedDevice:
 
     def close(self) -> None:
         pass
+
+    @staticmethod
+    def _render(scene: Scene, settings: ReceiverSettings, start: int, rng: np.random.Generator) -> Samples:
+        tuned_hz, rate = settings.center_hz * (1 - settings.ppm * 1e-6), settings.true_rate
+        return render(scene, tuned_hz, rate, start, round(_BLOCK_S * rate), rng)
