@@ -44,6 +44,8 @@ def run() -> None:
         sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # or Python spends a tenth of a second on collections as it exits
 
 
 def _explain(error: Exception) -> str:

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _run_one(args: argparse.Namespace, source: str) -> None:
     with interruptible_input(options.request_from(args, source)) as job_input:
-        jobs = jobs_for(job_input, output.warn)
+        jobs = jobs_for(job_input, output.warn, may_fork=True)
         annotator = DetectionAnnotator(job_input, _shortest_run(args)) if args.annotate else None
         if job_input.stream:
             output.flush_each_line()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.errors import SettingsError, SourceError
+from workbench.jobs.base.forked import SharedFlag
 from workbench.jobs.base.parallel import cores
 from workbench.jobs.base.tiles import TileCache
 from workbench.jobs.detect.cautions import MAY_BE_THE_RECEIVER, presence_caution
@@ -42,9 +43,11 @@ OnSkip = Callable[[Timeline, range], None]
 class DetectJob:
     """Checks everything when made, so that iterating fails only if the source does."""
 
-    def __init__(self, job_input: JobInput, warn: Callable[[str], None], threads: int | None = None) -> None:
+    def __init__(
+        self, job_input: JobInput, warn: Callable[[str], None], threads: int | None = None, may_fork: bool = False
+    ) -> None:
         self._input, self._warn, self._threads = job_input, warn, threads or min(_MOST_THREADS, cores() + 1)
-        self._clipping = False
+        self._may_fork, self._clipping = may_fork, SharedFlag()
         self._warned: set[str] = set()
         self.timeline = job_input.first
         self.progress = 0.0  # through a file, from 0 to 1
@@ -100,7 +103,7 @@ class DetectJob:
                 self.plan, self.watch, timeline.start, cache=TileCache(_LIVE_CACHE_BYTES), on_skip=skipped
             )
         else:
-            walk = DecisionWalk(self.plan, self.watch, timeline.start, threads=self._threads)
+            walk = DecisionWalk(self.plan, self.watch, timeline.start, threads=self._threads, may_fork=self._may_fork)
         try:
             for timeline in self._input.timelines:
                 yield Step(timeline, [], [])  # so that a recorder keeps up between decisions
@@ -135,7 +138,7 @@ class DetectJob:
         def read_stored(start: int, count: int) -> NDArray[np.uint8]:
             stored = timeline.read_stored(start, count)
             if not self._clipping and clips(stored, timeline.format):
-                self._clipping = True
+                self._clipping.set()
             return stored
 
         return replace(timeline, read_stored=read_stored)
@@ -174,13 +177,15 @@ class DetectJob:
             self._warn(warning)
 
 
-def jobs_for(job_input: JobInput, warn: Callable[[str], None], threads: int | None = None) -> list[DetectJob]:
+def jobs_for(
+    job_input: JobInput, warn: Callable[[str], None], threads: int | None = None, may_fork: bool = False
+) -> list[DetectJob]:
     """Return a job for each of the source's rates, all on one band. A stretch that cannot be judged is left out."""
     jobs: list[DetectJob] = []
     refusals = []
     for part in job_input.parts():
         try:
-            jobs.append(DetectJob(replace(part, watch=jobs[0].watch) if jobs else part, warn, threads))
+            jobs.append(DetectJob(replace(part, watch=jobs[0].watch) if jobs else part, warn, threads, may_fork))
         except SettingsError as error:
             refusals.append((part.first, error))
     if not jobs:

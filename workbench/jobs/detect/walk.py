@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import tee
 from typing import NamedTuple
 
 from workbench.counting import divide_up, in_batches
@@ -40,11 +41,12 @@ class DecisionWalk:
         *,
         cache: TileCache | None = None,
         threads: int = 1,
+        may_fork: bool = False,
         on_skip: Callable[[range], None] = lambda _: None,
     ) -> None:
         self.plan, self.watch = plan, watch
         self.next_start = start  # of the first window that is still to be decided
-        self._cache, self._threads, self._on_skip = cache, threads, on_skip
+        self._cache, self._threads, self._may_fork, self._on_skip = cache, threads, may_fork, on_skip
         self._presence: Presence | None = None
         self._segment_start = -1  # of the segment that presence is following
 
@@ -59,8 +61,9 @@ class DecisionWalk:
         stop = int(min(until, timeline.stop))
         if stop <= self.next_start and stop < timeline.stop:
             return
-        for batch in in_order(_with_windows, self._batches(timeline, self.next_start, stop), self._threads):
-            yield self._step(timeline, *batch) if batch else Step(timeline, [], [])
+        to_work_on, to_decide = tee(self._batches(timeline, self.next_start, stop))
+        for windows in in_order(_windows_of, to_work_on, self._threads, self._may_fork):
+            yield Step(timeline, [], []) if windows is None else self._step(timeline, *next(to_decide), windows)
         last = timeline.segment_at(stop - 1)
         is_unfinished = (last.growing or stop < last.stop) and self._cutter(timeline, last) is not None
         self.next_start = max(self.next_start, last.start if is_unfinished else last.stop)
@@ -99,6 +102,6 @@ class DecisionWalk:
             return None
 
 
-def _with_windows(batch: tuple[SegmentCutter, range]) -> tuple[SegmentCutter, range, Windows]:
+def _windows_of(batch: tuple[SegmentCutter, range]) -> Windows:
     cutter, numbers = batch
-    return cutter, numbers, cutter.windows(numbers.start, len(numbers))
+    return cutter.windows(numbers.start, len(numbers))

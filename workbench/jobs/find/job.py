@@ -38,13 +38,13 @@ class FindJob:
     A segment shorter than one of SCS's windows gets the box search alone.
     """
 
-    def __init__(self, timeline: Timeline, plan: Plan, threads: int | None = None) -> None:
+    def __init__(self, timeline: Timeline, plan: Plan, threads: int | None = None, may_fork: bool = False) -> None:
         if (longest := max(segment.length for segment in timeline.segments)) < FEWEST_SAMPLES:
             raise SettingsError(f"A search needs {FEWEST_SAMPLES} unbroken samples, and there are only {longest}.")
         self.timeline, self.plan = timeline, plan
         self.windows = sum(plan.decisions_in(segment.length) for segment in timeline.segments)
         self.unjudged = 0  # windows with silence or NaN
-        self._threads = min(threads or cores(), _MOST_THREADS)
+        self._threads, self._may_fork = min(threads or cores(), _MOST_THREADS), may_fork
         self._lines = Search(plan, timeline.format.is_complex)
         self._samples = sum(segment.length for segment in timeline.segments)
         self._finished: list[Feature] = []
@@ -95,7 +95,9 @@ class FindJob:
                 yield (yield from search.search(frames))
             return
         try:
-            yield from in_order(lambda frames: finish(search.search(frames), abandoned.is_set), blocks, self._threads)
+            yield from in_order(
+                lambda frames: finish(search.search(frames), abandoned.is_set), blocks, self._threads, self._may_fork
+            )
         finally:
             abandoned.set()
 

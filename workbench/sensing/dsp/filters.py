@@ -14,6 +14,7 @@ Samples = NDArray[Any]  # real or complex floats, single or double
 Read = Callable[[int, int], Samples]  # (start, count)
 
 STOPBAND_DB = 90.0
+_SMALL_PRODUCT = 1 << 18  # multiplications
 
 
 def padded(read: Read, length: int) -> Read:
@@ -71,8 +72,8 @@ class Decimator:
         matrix = np.zeros((group, (self._overlap + 1) * group * factor), np.complex128)
         for output in range(group):
             matrix[output, output * factor :][: len(taps)] = taps
-        self._exact = np.concatenate(np.hsplit(matrix, self._overlap + 1)).T.copy()
-        self._single = self._exact.astype(np.complex64)
+        self._matrix = np.concatenate(np.hsplit(matrix, self._overlap + 1)).T
+        self._matrices: dict[np.dtype[Any], Samples] = {}
         self._has_real_taps = not np.iscomplexobj(taps)
 
     def inputs_for(self, first: int, count: int) -> tuple[int, int]:
@@ -81,15 +82,25 @@ class Decimator:
         return (first - self.margin) * self._factor, rows * self._group * self._factor
 
     def apply(self, samples: Samples, count: int) -> Samples:
-        matrix = self._single if samples.real.itemsize == 4 else self._exact
-        blocks = samples.reshape(-1, len(matrix))
+        matrix, blocks = self._matrix_for(samples.dtype), samples.reshape(-1, len(self._matrix))
         if self._has_real_taps and np.iscomplexobj(samples):
-            return self._apply_real(matrix.real.T.copy(), blocks)[:count]
-        # This way round, BLAS reads the samples in order. Real ones give I and Q as neighbouring columns.
-        products = blocks @ (matrix if np.iscomplexobj(samples) else matrix.view(matrix.real.dtype))
+            return self._apply_real(matrix, blocks)[:count]
+        # This way round, BLAS reads the samples in order. It gives I and Q as neighbouring columns.
+        products = _small_products(np.ascontiguousarray(blocks).view(matrix.dtype), matrix)
         # Moving each group as one item is much quicker than adding short rows where they lie.
-        parts = products.view(f"V{self._group * matrix.itemsize}").T.copy().view(matrix.dtype)
-        return _sum_of_shifted(parts, self._group, count)
+        parts = products.view(f"V{2 * self._group * matrix.itemsize}").T.copy()
+        return _sum_of_shifted(parts.view(np.result_type(matrix, np.complex64)), self._group, count)
+
+    def _matrix_for(self, dtype: np.dtype[Any]) -> Samples:
+        """Return the real matrix that `apply` uses on samples of this type."""
+        if dtype not in self._matrices:
+            if dtype.kind == "c" and self._has_real_taps:
+                matrix = self._matrix.real.T
+            else:
+                rows = np.stack([self._matrix, 1j * self._matrix], axis=1) if dtype.kind == "c" else self._matrix
+                matrix = np.ascontiguousarray(rows).view(np.float64).reshape(-1, 2 * self._matrix.shape[1])
+            self._matrices[dtype] = np.ascontiguousarray(matrix, np.finfo(dtype).dtype)
+        return self._matrices[dtype]
 
     def _apply_real(self, matrix: Samples, blocks: Samples) -> Samples:
         """With I and Q as neighbouring columns, a real product does half the work of a complex one."""
@@ -97,6 +108,17 @@ class Decimator:
         parts, rows = products.reshape(self._overlap + 1, -1), len(blocks) - self._overlap
         total = _sum_of_shifted(parts, 1, parts.shape[1] - self._overlap)
         return sliding_window_view(total, rows)[:: len(blocks)].T.ravel()
+
+
+def _small_products(rows: Samples, matrix: Samples) -> Samples:
+    """Return rows @ matrix, in pieces so small that BLAS need not copy them first."""
+    products, each = np.empty((len(rows), matrix.shape[1]), matrix.dtype), max(64, _SMALL_PRODUCT // matrix.size)
+    whole = len(rows) // each * each
+    np.matmul(
+        rows[:whole].reshape(-1, each, len(matrix)), matrix, out=products[:whole].reshape(-1, each, matrix.shape[1])
+    )
+    np.matmul(rows[whole:], matrix, out=products[whole:])
+    return products
 
 
 def _sum_of_shifted(parts: Samples, shift: int, count: int) -> Samples:

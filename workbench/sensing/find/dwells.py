@@ -50,10 +50,11 @@ def periodograms(samples: Samples, dwell_samples: int) -> Values:
     dwells = samples[: len(samples) // dwell_samples * dwell_samples].reshape(-1, dwell_samples)
     with np.errstate(invalid="ignore", over="ignore"):
         if np.iscomplexobj(samples):
-            magnitude = scipy.fft.fftshift(np.abs(scipy.fft.fft(dwells, norm="forward")), axes=1)
+            magnitude, positive = np.abs(scipy.fft.fft(dwells, norm="forward")), (dwell_samples + 1) // 2
+            power = np.concatenate([magnitude[:, positive:], magnitude[:, :positive]], axis=1, dtype=np.float64)
         else:
-            magnitude = np.abs(scipy.fft.rfft(dwells, norm="forward")[:, :-1])
-        power: Values = np.square(magnitude, dtype=np.float64)
+            power = np.abs(scipy.fft.rfft(dwells, norm="forward")[:, :-1]).astype(np.float64)
+        power *= power
     return power
 
 
@@ -68,7 +69,7 @@ def judgeable_periodograms(samples: Samples, dwell_samples: int) -> Values | Non
     if is_silent(samples.reshape(-1, dwell_samples)).any():
         return None
     power = periodograms(samples, dwell_samples)
-    return power if np.isfinite(power.sum()) else None
+    return power if np.isfinite(power.max()) else None
 
 
 def smooth_floor(level: Values, half_bins: int) -> Values:

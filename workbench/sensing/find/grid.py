@@ -82,14 +82,20 @@ class Grid:
         with np.errstate(invalid="ignore", over="ignore"):
             centred = samples - (dc if self.is_complex else dc.real)
             centred *= 1 / unit
-            single = centred.astype(np.complex64 if self.is_complex else np.float32, copy=False)
-            frames = sliding_window_view(single, self.size)[:: self.hop] * self._window
-            spectra = scipy.fft.fft(frames, overwrite_x=True) if self.is_complex else scipy.fft.rfft(frames.real)
+            if self.is_complex:
+                frames = self._windowed(centred.astype(np.complex64, copy=False).view(np.float32))
+                spectra: Samples = scipy.fft.fft(frames.view(np.complex64), overwrite_x=True)
+            else:
+                spectra = scipy.fft.rfft(self._windowed(centred.astype(np.float32, copy=False)))
             cells: Cells = np.abs(spectra[:, : self.bins])
             cells *= cells
             valid = (np.einsum("fk->f", cells) < _HIGHEST_CELL) & ~silent[:-1] & ~silent[1:]
         cells[~valid] = 0
         return cells, valid
+
+    def _windowed(self, components: NDArray[np.float32]) -> NDArray[np.float32]:
+        size = len(self._window)
+        return np.asarray(np.einsum("fk,k->fk", sliding_window_view(components, size)[:: size // 2], self._window))
 
     @cached_property
     def _window(self) -> NDArray[np.float32]:
@@ -98,4 +104,4 @@ class Grid:
         window /= np.sqrt(self.bins * np.sum(window**2))
         if self.is_complex:
             window[1::2] *= -1  # moves DC to the middle bin
-        return np.asarray(window, np.float32)
+        return np.asarray(window, np.float32).repeat(2 if self.is_complex else 1)  # for I and for Q

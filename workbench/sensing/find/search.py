@@ -5,6 +5,7 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import special
 
@@ -76,8 +77,8 @@ class Search:
         self._least_peak = float(special.gammainccinv(plan.dwells, _PEAK_RARITY)) / plan.dwells
         self._thresholds = np.zeros(self.band_count)
         self._trends = np.linalg.qr(np.vander(np.linspace(-1, 1, plan.bins), 3, increasing=True))[0][:, 1:]
-        self._shapes = np.column_stack([np.ones(plan.bins), self._trends])
         self._usable_in_band = self._in_bands(self._usable)
+        self._shapes = self._usable_in_band[:, :, None] * np.column_stack([np.ones(plan.bins), self._trends])
         self._counts = self._usable_in_band.sum(axis=1)
         self._usable_trends = self._usable_in_band @ self._trends
 
@@ -103,15 +104,19 @@ class Search:
 
     def sums(self, power: Values) -> WindowSums:
         """Reduce some of a window's periodograms. The results of all its parts add up."""
-        flat = power / self._floor
-        level = flat.sum(axis=0)
-        flat *= self._usable
-        moments = self._in_bands(flat) @ self._shapes
-        means = moments[..., 0] / np.maximum(1, self._counts)
-        trends = moments[..., 1:] - means[..., None] * self._usable_trends
-        squares = self._in_bands(np.einsum("tk,tk->k", flat, flat)).sum(axis=1)
-        explained = (means * moments[..., 0]).sum(axis=0) + np.einsum("tbj,tbj->b", trends, trends)
-        return WindowSums(level, np.maximum(squares - explained, squares * ROUNDING_NOISE))
+        flat = power * (1 / self._floor)
+        moments = self._moments(flat)
+        means = moments[..., 0] / np.maximum(1, self._counts)[:, None]
+        trends = (moments[..., 1:] - means[..., None] * self._usable_trends[:, None]).reshape(self.band_count, -1)
+        squares = self._in_bands(np.einsum("tk,tk->k", flat, flat) * self._usable).sum(axis=1)
+        explained = np.vecdot(means, moments[..., 0]) + np.vecdot(trends, trends)
+        return WindowSums(flat.sum(axis=0), np.maximum(squares - explained, squares * ROUNDING_NOISE))
+
+    def _moments(self, flat: Values) -> Values:
+        """Return each band's sum, slope and curve in each dwell. All bands but the span's last are evenly spaced."""
+        bands = sliding_window_view(flat, self.plan.bins, axis=1).swapaxes(0, 1)
+        even = bands[self._starts[0] : self._starts[-1] : self.plan.half_bins]
+        return np.concatenate([even @ self._shapes[:-1], bands[self._starts[-1:]] @ self._shapes[-1:]])
 
     def judge(self, sums: WindowSums) -> tuple[list[Hit], Values]:
         """Return a whole window's hits, and each band's T."""

@@ -1,5 +1,6 @@
 """A part of a file. It is read and never mapped, since a mapped file that shrinks ends the process."""
 
+import os
 import threading
 import weakref
 from collections.abc import Iterator
@@ -55,10 +56,9 @@ class ByteRange:
     def read_into(self, start: int, target: NDArray[np.uint8]) -> None:
         try:
             with self._opened() as file:
-                file.seek(self.offset + start)
                 filled = 0
                 while filled < len(target):
-                    count = file.readinto(target[filled:].data)
+                    count = _read_at(file, self.offset + start + filled, target[filled:].data)
                     if not count:
                         raise RecordingError(f"{self.path.name} has become shorter since it was opened.")
                     filled += count
@@ -73,3 +73,10 @@ class ByteRange:
         else:
             with self.path.open("rb", buffering=0) as file:
                 yield file
+
+
+def _read_at(file: Any, position: int, target: memoryview) -> int:
+    if hasattr(os, "preadv"):  # forked workers share an open file's position, so leave it alone
+        return os.preadv(file.fileno(), [target], position)
+    file.seek(position)
+    return int(file.readinto(target))

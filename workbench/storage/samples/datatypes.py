@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from workbench.errors import MissingDetailError
 from workbench.sensing.dsp.filters import Samples
 
+_CACHED_VALUES = 1 << 17  # so few stay in the processor's cache from one pass to the next
 _WIDE = ("f32", "f64", "i32", "i16", "u32", "u16")
 DATATYPES = tuple(
     kind + component
@@ -67,12 +68,19 @@ class SampleFormat:
         """Return the samples, with integers scaled to ±1. Native floats come back as a view."""
         # 32-bit values keep all their bits: unsigned ones may be a small signal on a large zero.
         wide = self.component.itemsize == 8 or (self.component.itemsize == 4 and self.component.kind != "f")
-        values: Samples = stored.view(self.component).astype(np.float64 if wide else np.float32, copy=False)
-        if self._zero:
-            values -= self._zero
-        if self._full_scale != 1:
-            values *= 1 / self._full_scale
+        components, kind = stored.view(self.component), np.float64 if wide else np.float32
+        values = components.astype(kind, copy=False) if self.component.kind == "f" else self._scaled(components, kind)
         return values.view(np.complex128 if wide else np.complex64) if self.is_complex else values
+
+    def _scaled(self, integers: NDArray[Any], kind: type[np.floating]) -> Samples:
+        values, zero, scale = np.empty(integers.shape, kind), self._zero, 1 / self._full_scale
+        for first in range(0, len(values), _CACHED_VALUES):
+            piece = values[first : first + _CACHED_VALUES]
+            piece[:] = integers[first : first + _CACHED_VALUES]
+            if zero:
+                piece -= zero
+            piece *= scale
+        return values
 
     def encode(self, samples: Samples) -> NDArray[np.uint8]:
         """Return the stored bytes of `samples`, rounding and clipping to an integer format."""
