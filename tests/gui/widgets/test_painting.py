@@ -52,3 +52,9 @@ def test_the_screen_follows_every_change(app, burst):
     for name, change in changes.items():
         change()
         assert not app.stale_plots(), name
+
+
+def test_a_cursor_on_the_very_edge_is_painted_alike_at_any_size(app):
+    for width in range(1200, 1204):
+        app.window.resize(width, 700)
+        assert not app.stale_plots()

@@ -14,6 +14,11 @@ from workbench.gui.views.widgets.theme import theme, translucent
 Colour = QColor | str
 
 
+def _off_the_edge(pixel: float, low: float, high: float) -> float:
+    """A line right on a plot's edge would show or not as the clip happened to round."""
+    return min(max(pixel, low + 1), high - 1) if low - 0.5 <= pixel <= high + 0.5 else pixel
+
+
 class Canvas:
     """Takes data coordinates, and draws in pixels so that lines keep their width at any zoom."""
 
@@ -78,10 +83,12 @@ class Canvas:
 
     def vertical(self, value: float, colour: Colour, width: int = 1, dashed: bool = False) -> None:
         if self.area.left() - width <= (x := self.x(value)) <= self.area.right() + width:
+            x = _off_the_edge(x, self.area.left(), self.area.right())
             self._line(QLineF(x, self.area.top(), x, self.area.bottom()), colour, width, dashed)
 
     def horizontal(self, value: float, colour: Colour, width: int = 1, dashed: bool = False) -> None:
         if self.area.top() - width <= (y := self.y(value)) <= self.area.bottom() + width:
+            y = _off_the_edge(y, self.area.top(), self.area.bottom())
             self._line(QLineF(self.area.left(), y, self.area.right(), y), colour, width, dashed)
 
     def _line(self, line: QLineF, colour: Colour, width: int, dashed: bool) -> None:

@@ -247,3 +247,4 @@ class Plot(pg.GraphicsView):
     def _show_intervals(self) -> None:
         x, y = (self._y_interval, self._x_interval) if self.turned else (self._x_interval, self._y_interval)
         self.box.setRange(xRange=(x.low, x.high) if x else None, yRange=(y.low, y.high) if y else None, padding=0)
+        self.redraw()  # an axis's unit may change with the limits alone
