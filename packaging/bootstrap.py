@@ -47,6 +47,8 @@ def main() -> int:
         return subprocess.call([str(PYTHON), "-m", "workbench", *arguments])
     if action == ["test"]:
         install("[dev]")
+        # Many tests start the command, which would compile itself each time where Python may write no byte code.
+        subprocess.call([str(PYTHON), "-m", "compileall", "-q", "workbench"], cwd=ROOT)
         return subprocess.call([str(PYTHON), "-m", "pytest", *ON_EVERY_CORE, *arguments], cwd=ROOT)
     print(__doc__, file=sys.stderr)
     return 2

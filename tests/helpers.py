@@ -13,6 +13,11 @@ SAMPLES = ROOT / "tests" / "samples"
 SHARED = ROOT.parent / "shared" / "data"
 
 
+def slow(*values):
+    """One case of a test that runs only with --slow."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def shared(name):
     if not (SHARED / name).exists():
         pytest.skip(f"needs the reference recordings in ../shared/data ({name})")

@@ -72,7 +72,12 @@ class ChannelPlan:
 
 
 def plan_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.json"))
+    return list(_built_in_names())
+
+
+@cache
+def _built_in_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _FOLDER.glob("*.json")))
 
 
 def built_in_plans() -> list[ChannelPlan]:

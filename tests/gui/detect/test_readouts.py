@@ -32,6 +32,7 @@ def sensitivity(app):
     return app.window.side.tuning.sensitivity.text()
 
 
+@pytest.mark.slow
 def test_the_verdict_holds_still_while_single_decisions_do_not(app, tmp_path):
     samples = pilot_in_noise(5, [(1.5, 3.5, -24)], seed=1, error_hz=2.6e3)
     app.open(write_pair(tmp_path / "x", samples, RATE, [capture(0, PILOT_20 - OFFSET)]))

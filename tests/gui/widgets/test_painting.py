@@ -5,6 +5,7 @@ from collections import Counter
 from PySide6.QtCore import QEvent, QObject, Qt
 
 from tests.gui.driver import spin, wait_for
+from workbench.gui.views.widgets.theme import theme
 
 
 class PaintCounter(QObject):
@@ -54,7 +55,14 @@ def test_the_screen_follows_every_change(app, burst):
         assert not app.stale_plots(), name
 
 
-def test_a_cursor_on_the_very_edge_is_painted_alike_at_any_size(app):
-    for width in range(1200, 1204):
-        app.window.resize(width, 700)
+def test_a_cursor_on_either_edge_of_a_plot_is_seen(app, burst):
+    app.open(burst)
+    view, playback, pictures = app.workspace.viewport.time, app.workspace.playback, []
+    for cursor_s, shown in (0.5, (0.5 + 1e-12, 1)), (1, (0.5, 1)):
+        playback.seek_time(cursor_s)
+        view.show(*shown)
         assert not app.stale_plots()
+        pictures.append(app.page.trace.grab().toImage())
+    edge, row = app.page.trace.box.sceneBoundingRect(), pictures[0].height() // 3
+    for picture, x in zip(pictures, (int(edge.left()), int(edge.right())), strict=True):
+        assert theme().text in {picture.pixelColor(x + step, row).name() for step in range(-2, 3)}

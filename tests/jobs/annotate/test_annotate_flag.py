@@ -153,6 +153,7 @@ for number in range(200):
 
 
 @pytest.mark.parametrize("how", ["merging", "refusing"])
+@pytest.mark.slow
 def test_two_writers_racing_200_times_lose_no_save(meta, how):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     racers = [subprocess.Popen([sys.executable, "-c", RACER, meta, name, how], **pipes) for name in "ab"]

@@ -24,6 +24,7 @@ def edges(event):
     return event["sample_start"] / RATE, (event["sample_start"] + event["sample_count"]) / RATE
 
 
+@pytest.mark.slow
 def test_three_seconds_at_minus_24_db_are_one_event(events):
     rng, trials, right = np.random.default_rng(0), 25, 0
     for seed in range(trials):

@@ -40,6 +40,7 @@ def assert_at_most(share, records):
     assert detections(records) <= stats.binom.isf(0.001, len(records), share)
 
 
+@pytest.mark.slow
 def test_false_alarms_hold_and_without_it_they_do_not(cli, flawed):
     outcome = cli("detect", "rtlsdr", "--duration", "1.5", "--json")
     assert_at_most(0.15, outcome.records)

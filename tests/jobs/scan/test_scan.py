@@ -60,6 +60,7 @@ def test_a_scan_that_cannot_run(cli, arguments, status):
     assert (outcome.status, outcome.err.count("\n")) == (status, 1)
 
 
+@pytest.mark.slow
 def test_whole_channels_through_a_troubled_server(cli, server):
     stations = [Station("ATSC 1.0", 506_309_441, -17), Station("soft", 511.1e6, 6), Station("ATSC 3.0", 515e6, -5)]
     server.radio = Air(stations).warm_up()

@@ -43,6 +43,7 @@ def test_a_wide_receiver_takes_fewer_steps_and_finds_the_same():
 
 
 @pytest.mark.parametrize("automatic_gain", [False, True])
+@pytest.mark.slow
 def test_noise_stitches_flat_with_no_droop_seams_spurs_or_images(automatic_gain):
     air = Air([Station("ATSC 3.0", 503e6, 25)])
     air.automatic_gain, air.own_lines = automatic_gain, air.own_lines | SPUR_COMB
@@ -80,6 +81,7 @@ def test_the_weakest_are_found_right_beside_a_strong_station():
     assert compare(stations, emitters_of(swept(Air(stations), channels("18-20"))[0])) == ([], [])
 
 
+@pytest.mark.slow
 def test_a_range_names_stations_with_no_plan_and_measures_them():
     stations = [Station("ATSC 1.0", 431.3e6, 5), Station("DVB-T2", 442e6, -3, 1), Station("voice", 437.2e6, 15)]
     findings, _ = swept(Air(stations), Target.of_range("430M-447M"))

@@ -35,6 +35,7 @@ def decisions_on(samples, settings=None):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_white_noise_switches_it_on_as_often_as_was_asked(changes):
     rate, seconds, expected = 32e3, 500, 100
     settings = Settings(**{"nd": 12, "bf": 8e3, "false_per_hour": expected * 3600 / seconds} | changes)
@@ -53,6 +54,7 @@ def test_the_limit_for_one_an_hour_agrees_with_a_plain_simulation():
 
 
 @pytest.mark.parametrize(("snr_db", "within_s"), [(-24, 0.2), (-26, 0.6)])
+@pytest.mark.slow
 def test_a_weak_pilot_switches_it_on_soon_nine_times_in_ten(snr_db, within_s):
     rng, trials, in_time = np.random.default_rng(1), 150, 0
     for seed in range(trials):

@@ -90,6 +90,7 @@ def test_a_reader_in_mid_query_holds_up_no_sweep(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
+@pytest.mark.slow
 def test_100_kills_lose_at_most_the_sweep_under_way(tmp_path):
     command = [sys.executable, "-c", KILLER, tmp_path / "log", "100"]
     outcome = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)

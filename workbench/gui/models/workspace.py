@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 
 from workbench.bundled import DEMOS
 from workbench.gui.models.annotate.boxes import BoxesModel
@@ -52,9 +52,6 @@ from workbench.storage.annotate.annotations import Box
 from workbench.storage.preferences import Preferences
 from workbench.storage.scan.log_file import is_log
 
-_FIRST_VIEW_SAMPLES = 3_300_000  # few enough that a slider redraws the whole trace at once
-_FIRST_VIEW_S = 10.0
-_DECISIONS_IN_VIEW = 20
 _SHORTEST_TO_PLAY_S = 0.5
 
 
@@ -66,13 +63,14 @@ class Workspace(QObject):
         self.notices = Notices(self)
         self.source = SourceModel(workers.opening, self)
         self.tuning = TuningModel(preferences, self)
+        self.tuning.changed.connect(workers.make_way)  # before any model asks them for more
         self.channels = ChannelsModel(preferences, self.notices, self)
         self.viewport = Viewport(self)
         self.playback = PlaybackModel(self.source, self.tuning, self)
         inputs = Inputs(self.source, self.tuning, self.playback, self.viewport, self.notices)
         self.detection = DetectionModel(inputs, workers.processing)
         self.presence = PresenceModel(inputs, self.detection, workers.processing)
-        self.naming = NamingModel(inputs, self.channels, workers.naming)
+        self.naming = NamingModel(inputs, self.channels, workers)
         self.display = DisplayModel(self.source, preferences)
         self.pictures = PicturesModel(inputs, self.display, workers)
 
@@ -104,8 +102,7 @@ class Workspace(QObject):
         #: Asked before the open recording is left; the window puts its question about unsaved edits here.
         self.may_leave: Callable[[], bool] = lambda: True
 
-        self._following = Following(self.source, self.playback, self.viewport.time)
-        self._was_on_ofdm = False
+        self._following = Following(inputs)
         self._verifying = Task(self.tasks)
         self._place_to_keep: tuple[OpenRequest, float, float, float] | None = None
         self.source.stream_changed.connect(self._pause_without_stream)
@@ -113,9 +110,7 @@ class Workspace(QObject):
         self.source.lost.connect(self.detection.clear_verdict)
         self.playback.set_looping(preferences.get("loop", True))
         self.source.opened.connect(self._start_on)
-        self.tuning.changed.connect(workers.processing.wait_briefly, Qt.ConnectionType.QueuedConnection)
         self.tuning.changed.connect(self._explain_band)
-        self.tuning.changed.connect(self._widen_view_for_ofdm)
         self.tuning.changed.connect(self.notices.forget_refusal)
         for signal in self.boxes.selection_changed, self.finder.selection_changed:
             signal.connect(self.inside.refresh)
@@ -201,10 +196,7 @@ class Workspace(QObject):
         self.tuning.reset(opened.settings, opened.watch, timeline)
         self.noise.start_on(opened)
         self.viewport.frequency.reset(timeline.span, shortest=rate / 4096)
-        first_view = max(min(_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / rate), self._shortest_live_view_s())
-        start_s, stop_s = timeline.start / rate, timeline.stop / rate
-        limits = start_s, max(stop_s, start_s + first_view) if timeline.live else stop_s
-        self.viewport.time.reset(limits, 256 / rate, first_view)
+        self._following.start_on(timeline)
         self._verifying.cancel()
         self.playback.seek(timeline.start)
         self.pictures.refresh()
@@ -217,19 +209,8 @@ class Workspace(QObject):
             self.playback.seek(self._place_to_keep[3])
         else:
             has_samples = opened.recording is None or opened.recording.dataset is not None
-            self.playback.set_playing(timeline.live or (has_samples and stop_s - start_s >= _SHORTEST_TO_PLAY_S))
-
-    def _shortest_live_view_s(self) -> float:
-        """An OFDM channel's decisions are long, and the usual view would hold too few to make a trace."""
-        plan, timeline = self.tuning.plan, self.source.timeline
-        is_long = self.tuning.on_ofdm and timeline and timeline.live
-        return min(_FIRST_VIEW_S, _DECISIONS_IN_VIEW * plan.sensing_time) if plan and is_long else 0.0
-
-    def _widen_view_for_ofdm(self) -> None:
-        view, wanted_s = self.viewport.time, self._shortest_live_view_s()
-        if self.tuning.on_ofdm and not self._was_on_ofdm and view.length < wanted_s:
-            view.show(view.high - wanted_s, view.high)
-        self._was_on_ofdm = self.tuning.on_ofdm
+            is_long_enough = timeline.stop - timeline.start >= _SHORTEST_TO_PLAY_S * rate
+            self.playback.set_playing(timeline.live or (has_samples and is_long_enough))
 
     def _explain_band(self) -> None:
         opened = self.source.current

@@ -1,8 +1,12 @@
 """The window's threads."""
 
-from PySide6.QtCore import QObject, QThread
+import time
+
+from PySide6.QtCore import QObject, QThread, QTimer
 
 from workbench.gui.workers.worker import Worker
+
+_GIVING_WAY_S = 0.015
 
 
 class Workers(QObject):
@@ -12,8 +16,10 @@ class Workers(QObject):
         self.processing = Worker("processing", self)  # the detector
         self.background = Worker("background", self)  # passes over a whole recording
         self.opening = Worker("opening", self)  # calls that may take long: unpacking, the USB driver
-        self.naming = Worker("naming", self)  # identifying, which cannot be cut into small steps
+        self.naming = Worker("naming", self)  # identifying, whose steps are long
         self._all = self.reading, self.processing, self.background, self.opening, self.naming
+        self._after_painting = QTimer(self, interval=1, singleShot=True)
+        self._after_painting.timeout.connect(self._resume)
         self.opening.start()
         self.reading.start()
         self.processing.start()
@@ -32,6 +38,32 @@ class Workers(QObject):
         self.reading.deliver()
         self.processing.deliver()
 
-    def stop(self) -> None:
+    def make_way(self) -> None:
+        """The settings have changed. Other work waits until the detector's first answer is painted."""
+        if not self.processing.batching:
+            self._after_painting.stop()
+            for worker in self.reading, self.background, self.naming:
+                worker.rest()
+            self.processing.rest(once_answered=True)
+            QTimer.singleShot(0, self, self._show_first_answer)
+
+    def give_way(self) -> None:
+        """For the naming thread to call often. A third busy thread makes the window stall on two cores."""
+        deadline = time.monotonic() + _GIVING_WAY_S
+        while (self.processing.is_working or self.reading.is_working) and time.monotonic() < deadline:
+            time.sleep(_GIVING_WAY_S / 5)
+        self.naming.sit_out_any_rest()
+
+    def _show_first_answer(self) -> None:
+        self.processing.wait_briefly()
+        self._after_painting.start()
+
+    def _resume(self) -> None:
         for worker in self._all:
+            worker.resume()
+
+    def stop(self) -> None:
+        self._after_painting.stop()
+        self._resume()
+        for worker in self._all:  # naming comes last, so it has nothing left to give way to
             worker.stop()

@@ -12,6 +12,7 @@ from workbench.errors import WorkbenchError
 
 _HOLD_S, _BRIEF_WAIT_S = 0.015, 0.02
 _OVERWORKED_S = 0.2
+_LONGEST_REST_S = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -77,6 +78,7 @@ class Worker(QThread):
         self.stopping = self._signalled = False
         self._last_idle = time.monotonic()
         self._held_since = 0.0  # when a result began waiting for the other lanes
+        self._rests_until, self._rests_once_answered = 0.0, False
         #: While set, results wait for `deliver`, so that one frame's worth is painted together.
         self.batching = False
         self._results_waiting.connect(self._deliver_unless_batching, Qt.ConnectionType.QueuedConnection)
@@ -92,9 +94,13 @@ class Worker(QThread):
         return any(lane.busy for lane in self._lanes)
 
     @property
+    def is_working(self) -> bool:
+        return any(lane.working for lane in self._lanes)
+
+    @property
     def is_overworked(self) -> bool:
         """Whether it has had no rest for a while."""
-        return any(lane.working for lane in self._lanes) and time.monotonic() - self._last_idle > _OVERWORKED_S
+        return self.is_working and time.monotonic() - self._last_idle > _OVERWORKED_S
 
     def stop(self) -> None:
         with self.changed:
@@ -115,10 +121,28 @@ class Worker(QThread):
             for lane in list(self._lanes):
                 self._step(lane)
 
+    def rest(self, once_answered: bool = False) -> None:
+        """Take no more steps until `resume`, or for a few frames at most."""
+        with self.changed:
+            self._rests_once_answered = once_answered
+            self._rests_until = 0.0 if once_answered else time.monotonic() + _LONGEST_REST_S
+            self.changed.notify_all()
+
+    def resume(self) -> None:
+        with self.changed:
+            self._rests_until, self._rests_once_answered = 0.0, False
+            self.changed.notify_all()
+
+    def sit_out_any_rest(self) -> None:
+        with self.changed:
+            self.changed.wait_for(lambda: time.monotonic() >= self._rests_until, _LONGEST_REST_S)
+
     def flush(self) -> None:
         """Tell the GUI thread of any results being held. The caller holds the lock."""
         if self._held_since and not self._signalled:
             self._signalled = True
+            if self._rests_once_answered:
+                self.rest()
             self._results_waiting.emit()
             self.changed.notify_all()
         self._held_since = 0.0
@@ -148,6 +172,7 @@ class Worker(QThread):
             self.deliver()
 
     def _step(self, lane: Lane) -> None:
+        self.sit_out_any_rest()
         with self.changed:
             steps, run_id = lane.steps, lane.run_id
         if steps is None:

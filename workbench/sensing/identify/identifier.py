@@ -10,7 +10,7 @@ from workbench.sensing.identify.cleaning import USABLE_SHARE, Span
 from workbench.sensing.identify.comb import Comb, CombSearch
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.pilot import PILOT_ONLY, find_pilot
-from workbench.sensing.identify.prefix import find_prefix
+from workbench.sensing.identify.prefix import Pause, find_prefix, no_pause
 from workbench.sensing.identify.standards import DVB_EITHER, MODES, Mode
 
 _PREFIX_SHARE, _PILOT_SHARE, _COMB_SHARE = 0.8, 0.1, 0.1  # of the P_FA
@@ -57,7 +57,13 @@ class Identification:
 
 
 def name_signal(
-    samples: Samples, rate: float, bank: Bank, pfa: float, tuned_hz: float | None, band: tuple[float, float] | None
+    samples: Samples,
+    rate: float,
+    bank: Bank,
+    pfa: float,
+    tuned_hz: float | None,
+    band: tuple[float, float] | None,
+    pause: Pause = no_pause,
 ) -> Identification:
     """`tuned_hz` is the samples' centre on the dial, if known. `band` limits the search to these offsets."""
     unnamed = Identification(sample_count=len(samples))
@@ -80,7 +86,7 @@ def name_signal(
             findings[method] = replace(finding, log_p=finding.log_p - math.log(share))
         return finding is not None and findings[method].log_p < log_pfa
 
-    has_prefix = passes("prefix", _best_prefix(span, usable, bank.modes), _PREFIX_SHARE)
+    has_prefix = passes("prefix", _best_prefix(span, usable, bank.modes, pause), _PREFIX_SHARE)
     if has_prefix:
         findings["prefix"] = _told_apart(findings["prefix"], span, usable, bank, tuned_hz)
     elif tuned_hz and bank.combs:  # only now, since any strong OFDM signal has lines that can trip the comb
@@ -107,7 +113,7 @@ def _problem(samples: Samples) -> str | None:
     return "silence" if (samples == samples[0]).all() else None
 
 
-def _best_prefix(span: Span, band: tuple[float, float], modes: tuple[Mode, ...]) -> Finding | None:
+def _best_prefix(span: Span, band: tuple[float, float], modes: tuple[Mode, ...], pause: Pause) -> Finding | None:
     """A wide band may hold several channels, so it is searched in overlapping slices."""
     width = band[1] - band[0]
     slices = 1 if width <= _WIDEST_SLICE_HZ else math.ceil(1.5 * (width / _SLICE_HZ - 1)) + 1
@@ -115,7 +121,7 @@ def _best_prefix(span: Span, band: tuple[float, float], modes: tuple[Mode, ...])
     findings = []
     for middle_hz in np.linspace(band[0] + slice_hz / 2, band[1] - slice_hz / 2, slices).tolist():
         samples, rate, _ = span.cut(middle_hz, slice_hz / USABLE_SHARE)
-        if finding := find_prefix(samples, rate, modes):
+        if finding := find_prefix(samples, rate, modes, pause):
             findings.append(replace(finding, log_p=finding.log_p + math.log(slices)))
     return min(findings, key=lambda finding: finding.log_p, default=None)
 

@@ -1,7 +1,7 @@
 """The prefix detector. Each OFDM symbol repeats its own end, so y(t − τ) y*(t) has a pulse once a symbol."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -25,6 +25,12 @@ _TAIL_ALLOWANCE = 1.5  # what raises the level also has a longer tail than noise
 _NOISE_BLOCK_S = 25e-6  # sums this long have the product's power within ±20 kHz
 _FEWEST_SYMBOLS, _SHORTEST_LAG = 3, 8
 
+Pause = Callable[[], None]  # called every few milliseconds, so that a caller can wait there or raise
+
+
+def no_pause() -> None:
+    pass
+
 
 @dataclass(frozen=True, eq=False)
 class _Match:
@@ -40,13 +46,17 @@ class _Match:
         return math.log(self.template.guesses * (1 + 2 * self.template.spread * math.sqrt(math.pi * peak))) - peak
 
 
-def find_prefix(samples: Samples, rate: float, modes: Sequence[Mode]) -> Finding | None:
+def find_prefix(samples: Samples, rate: float, modes: Sequence[Mode], pause: Pause = no_pause) -> Finding | None:
     """Return the mode that fits best, or None if these samples are too few or too slow to show any."""
     modes = sorted((mode for mode in modes if _can_show(mode, rate, len(samples))), key=_lag_s)
     if not modes:
         return None
     delayed, log_modes = _cleaned_and_delayed(samples, rate), math.log(len(modes))
-    matches = [match for _, alike in groupby(modes, _lag_s) for match in _matches_at_one_lag(delayed, rate, [*alike])]
+    matches = []
+    for _, alike in groupby(modes, _lag_s):
+        for match in _matches_at_one_lag(delayed, rate, [*alike]):
+            matches.append(match)
+            pause()
     best, *others = sorted(matches, key=lambda match: match.log_p)[:_MOST_CHECKED]
     if best.log_p + log_modes < 0:
         best = _against_other_lags(best, delayed, rate)

@@ -1,22 +1,45 @@
-"""Scrolls the view to keep up with the cursor, or with a live stream."""
+"""Chooses the time in view: at first, and then to keep up with the cursor or with a live stream."""
 
 from PySide6.QtCore import QObject
 
-from workbench.gui.models.base.playback import PlaybackModel
-from workbench.gui.models.base.source import SourceModel
-from workbench.gui.models.base.viewport import Interval
+from workbench.gui.models.base.derived import Inputs
+from workbench.sources.timeline import Timeline
 
+_FIRST_VIEW_SAMPLES = 3_300_000  # few enough that a slider redraws the whole trace at once
+_FIRST_VIEW_S = 10.0
+_DECISIONS_IN_VIEW = 20
 _LIVE_LAG_S = 0.08  # results trail the samples by a frame or two, and would leave a ragged edge
 _CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
 
 
 class Following(QObject):
-    def __init__(self, source: SourceModel, playback: PlaybackModel, view: Interval) -> None:
-        super().__init__(view)
-        self._source, self._playback, self._view = source, playback, view
-        self._followed_s = 0.0
+    def __init__(self, inputs: Inputs) -> None:
+        source, tuning, playback, viewport, _ = inputs
+        super().__init__(viewport)
+        self._source, self._tuning, self._playback, self._view = source, tuning, playback, viewport.time
+        self._followed_s, self._was_on_ofdm = 0.0, False
         source.grew.connect(self._follow_stream)
         playback.moved.connect(self._follow_cursor)
+        tuning.changed.connect(self._widen_for_ofdm)
+
+    def start_on(self, timeline: Timeline) -> None:
+        rate = timeline.sample_rate
+        first_view = max(min(_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / rate), self._shortest_live_view_s())
+        start_s, stop_s = timeline.start / rate, timeline.stop / rate
+        limits = start_s, max(stop_s, start_s + first_view) if timeline.live else stop_s
+        self._view.reset(limits, 256 / rate, first_view)
+
+    def _shortest_live_view_s(self) -> float:
+        """An OFDM channel's decisions are long, and the usual view would hold too few to make a trace."""
+        plan, timeline = self._tuning.plan, self._source.timeline
+        is_long = self._tuning.on_ofdm and timeline and timeline.live
+        return min(_FIRST_VIEW_S, _DECISIONS_IN_VIEW * plan.sensing_time) if plan and is_long else 0.0
+
+    def _widen_for_ofdm(self) -> None:
+        view, wanted_s = self._view, self._shortest_live_view_s()
+        if self._tuning.on_ofdm and not self._was_on_ofdm and view.length < wanted_s:
+            view.show(view.high - wanted_s, view.high)
+        self._was_on_ofdm = self._tuning.on_ofdm
 
     def _follow_stream(self) -> None:
         if timeline := self._source.timeline:

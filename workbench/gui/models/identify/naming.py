@@ -8,9 +8,10 @@ from PySide6.QtCore import QTimer, Signal
 
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
-from workbench.gui.workers.worker import Worker
+from workbench.gui.workers.pool import Workers
 from workbench.jobs.identify.window import NARROWEST_BOX_HZ, identify_stretch, window_at, window_samples
 from workbench.sensing.identify.identifier import Identification
+from workbench.sensing.identify.prefix import Pause
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.timeline import Timeline
 
@@ -35,14 +36,15 @@ class NamingModel(DerivedModel):
 
     changed = Signal()
 
-    def __init__(self, inputs: Inputs, channels: ChannelsModel, worker: Worker) -> None:
+    def __init__(self, inputs: Inputs, channels: ChannelsModel, workers: Workers) -> None:
         super().__init__(inputs)
-        self._channels = channels
+        self._channels, self._give_way = channels, workers.give_way
         self.result: Identification | None = None
         self._took_s = 0.0  # on a busy machine, an answer is already this old when it comes
         self._changed_at: tuple[object, int] = None, 0  # the timeline, and the sample
         self._answers: OrderedDict[_Question, Identification] = OrderedDict()
-        self._lane = worker.lane(self._remember, lambda _: None)  # the detector reports a source that cannot be read
+        # The detector reports a source that cannot be read.
+        self._lane = workers.naming.lane(self._remember, lambda _: None)
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self.refresh)
         self._tuning.changed.connect(self._wait_for_the_sliders)
@@ -98,7 +100,7 @@ class NamingModel(DerivedModel):
             self.result = result
             self.changed.emit()
         if question and timeline and question not in self._answers and not (self._lane.busy or self._pause.isActive()):
-            self._lane.call(_timed_answer, timeline, question)
+            self._lane.call(_timed_answer, timeline, question, self._give_way)
 
     def _answer_to(self, question: _Question, rate: float) -> Identification | None:
         if question in self._answers or not self._playback.playing:
@@ -121,7 +123,7 @@ class NamingModel(DerivedModel):
         self._follow()
 
 
-def _timed_answer(timeline: Timeline, question: _Question) -> tuple[_Question, Identification, float]:
+def _timed_answer(timeline: Timeline, question: _Question, pause: Pause) -> tuple[_Question, Identification, float]:
     began = time.monotonic()
-    answer = identify_stretch(timeline, question.window, plan=question.plan, band=question.band, pfa=_PFA)
+    answer = identify_stretch(timeline, question.window, plan=question.plan, band=question.band, pfa=_PFA, pause=pause)
     return question, answer, time.monotonic() - began
