@@ -6,10 +6,10 @@ import numpy as np
 
 from workbench.sensing.dsp.filters import Samples, read_from
 from workbench.sensing.find.feature import Feature, in_order_of_time
+from workbench.sensing.find.lines.search import Search
 from workbench.sensing.find.pausing import finish
-from workbench.sensing.find.search import Search
 from workbench.sensing.find.segment import Stretch, open_segment
-from workbench.sensing.find.tracker import Tracker
+from workbench.sensing.find.transmissions.tracker import Tracker
 from workbench.sensing.tuning.plan import Plan, make_plan
 from workbench.sensing.tuning.settings import Settings
 

@@ -1,7 +1,10 @@
 """Recordings and probes that the benchmarks share."""
 
 import compileall
+import subprocess
+import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +28,26 @@ def long_recording(folder, seconds, rate=2.4e6, datatype="cu8"):
         for _ in range(seconds):
             file.write(data)
     return meta
+
+
+def seconds_of(*arguments):
+    """Time the whole command, start-up included."""
+    began = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "workbench", *arguments], stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - began
+
+
+def peak_megabytes_of(*arguments):
+    """Add up the command and its workers, counting shared pages once. Looking slows them, so this run is not timed."""
+    peak = 0
+    with subprocess.Popen([sys.executable, "-m", "workbench", *arguments], stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(OSError, IndexError):  # one has just ended
+                pids = [process.pid, *Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]
+                rollups = [Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in pids]
+                peak = max(peak, sum(int(rollup.split("Pss:")[1].split()[0]) for rollup in rollups))
+            time.sleep(0.02)
+    return peak / 1024
 
 
 def resident_megabytes(field="VmRSS"):

@@ -3,17 +3,12 @@
 Run: python -m tests.benchmarks.finding [scenes] [packets] [noise] [speed]
 """
 
-import os
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-
-from tests.benchmarks.common import compile_as_installed, long_recording
-from tests.benchmarks.throughput import WITH_PEAK_MEMORY
+from tests.benchmarks.common import compile_as_installed, long_recording, peak_megabytes_of, seconds_of
 from tests.finding_in_memory import find_in_samples
 from tests.helpers import SHARED, noise, stored, write_pair
 from tests.scenes import RATE, first_packets, found_in, matches, plan_for, scene
@@ -67,19 +62,16 @@ def busy_recording(folder, seconds):
 def speed():
     compile_as_installed()
     for name, make, seconds in (
-        ("A pilot", long_recording, 20),
+        ("A pilot", long_recording, 40),
         ("A pilot", long_recording, 200),
         ("Busy", busy_recording, 40),
     ):
         with tempfile.TemporaryDirectory() as folder:
-            meta, began, before = make(folder, seconds), time.perf_counter(), os.times()
-            command = [sys.executable, "-c", WITH_PEAK_MEMORY, "find", meta, "--json"]
-            outcome = subprocess.run(command, capture_output=True, text=True, check=True)
-            wall, cpu = time.perf_counter() - began, np.subtract(os.times(), before)[2:4].sum()
-            peak = int(outcome.stderr.split("VmHWM:")[1].split()[0]) / 1024
+            meta = make(folder, seconds)
+            speeds = sorted(seconds / seconds_of("find", meta, "--json") for _ in range(3))
             print(
-                f"{name}, {seconds} s: {seconds / wall:.1f} times real time, {seconds / cpu:.1f} for each core's worth "
-                f"of CPU time, {peak:.0f} MB, {len(outcome.stdout.splitlines())} boxes"
+                f"{name}, {seconds} s: {speeds[1]:.1f} times real time ({speeds[0]:.1f} to {speeds[2]:.1f}), "
+                f"{peak_megabytes_of('find', meta, '--json'):.0f} MB"
             )
             timeline, began = file_timeline(open_recording(meta)), time.process_time()
             fit_feature(timeline, plan_for(FAST_RATE), timeline.stop // 2, -250e3)

@@ -6,23 +6,16 @@ GNU Radio (Debian's gnuradio) is only a peer here, and is skipped if the system'
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
 
 import numpy as np
 import scipy.fft
 
-from tests.benchmarks.common import compile_as_installed, long_recording
+from tests.benchmarks.common import compile_as_installed, long_recording, peak_megabytes_of, seconds_of
 from workbench.jobs.system.process import tuned_for_blocks
 
 RATE, SECONDS, REPEATS = 2_400_000, {"cu8": 400, "cf32_le": 400}, 5
-WITH_PEAK_MEMORY = """
-import atexit, sys
-from workbench.cli.main import run
-atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
-run()
-"""
 GNU_RADIO = """
 import sys, time
 from gnuradio import blocks, fft, gr
@@ -41,12 +34,8 @@ print(time.perf_counter() - began)
 """
 
 
-def run_detect(meta):
-    """Return the whole command's seconds, start-up included, and its peak megabytes."""
-    command = [sys.executable, "-c", WITH_PEAK_MEMORY, "detect", meta, "--channel", "20", "--json"]
-    began = time.perf_counter()
-    outcome = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True)
-    return time.perf_counter() - began, int(outcome.stderr.split("VmHWM:")[1].split()[0]) / 1024
+def detecting(meta):
+    return "detect", meta, "--channel", "20", "--json"
 
 
 def bare_fft(sample_count):
@@ -71,10 +60,14 @@ if __name__ == "__main__":
             short, long = (long_recording(folder, length, RATE, datatype) for length in (seconds // 10, seconds))
             os.sync()
             rounds = np.array(
-                [(*run_detect(short), *run_detect(long), bare_fft(seconds * RATE)) for _ in range(REPEATS)]
+                [
+                    (seconds_of(*detecting(short)), seconds_of(*detecting(long)), bare_fft(seconds * RATE))
+                    for _ in range(REPEATS)
+                ]
             )
-            short_s, short_mb, long_s, long_mb, _ = np.median(rounds, axis=0)
-            ratios = rounds[:, 4] / rounds[:, 2]
+            short_s, long_s, _ = np.median(rounds, axis=0)
+            short_mb, long_mb = (peak_megabytes_of(*detecting(meta)) for meta in (short, long))
+            ratios = rounds[:, 2] / rounds[:, 1]
             print(f"{datatype}, {seconds} s: {seconds * RATE / long_s / 1e6:.0f} MS/s")
             print(f"  {np.median(ratios):.2f} × the bare FFT ({ratios.min():.2f} to {ratios.max():.2f})")
             print(f"  {gnu_radio(long, datatype) / long_s:.2f} × GNU Radio")

@@ -46,7 +46,7 @@ def answers(monkeypatch):
         return waiting.pop(0)
 
     monkeypatch.setattr(dialogs, "ask", ask)
-    monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", lambda *_: (str(waiting.pop(0)), ""))
+    monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", lambda *_, **__: (str(waiting.pop(0)), ""))
     yield waiting
     assert not waiting
 

@@ -1,6 +1,7 @@
 import csv
 
 import pytest
+from PySide6.QtWidgets import QFileDialog
 
 from tests.gui.driver import CONTROL, Key, wait_for
 from tests.surveys import write_log
@@ -66,3 +67,19 @@ def test_a_log_that_was_only_opened_is_not_added_to(app, tmp_path):
     scanned(app, "14")
     with LogReader(path) as reader:
         assert (reader.sweep_count(), app.workspace.scan.log.path != path) == (2, True)
+
+
+def test_the_log_menu_opens_a_log_adds_to_it_and_starts_anew(app, answers, monkeypatch, tmp_path):
+    path, log = write_log(tmp_path / "hall.sqlite", 2), app.workspace.scan.log
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    page = app.window.pages.open("Scan")
+    open_it, add_to, start_anew, _ = page.log_menu.actions()
+    open_it.trigger()
+    wait_for(lambda: page.waterfall.values is not None and len(page.waterfall.values) == 2)
+    answers.append(tmp_path / "evening")
+    add_to.trigger()
+    scanned(app, "521M-523M")
+    with LogReader(tmp_path / "evening.sqlite") as reader:
+        assert reader.sweep_count() == 1
+    start_anew.trigger()
+    assert log.path is None

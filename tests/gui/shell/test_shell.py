@@ -132,3 +132,13 @@ def test_an_unexpected_error_is_shown_and_logged_and_edits_are_kept(app, burst, 
     assert "in fail" in (tmp_path / "logs" / "log.txt").read_text()
     assert len(list(app.workspace.document.journals.glob("*.json"))) == 1
     caplog.clear()
+
+
+def test_what_is_said_of_the_watched_band_stays_on_the_watch_page(app, burst):
+    app.open(burst)
+    said = app.window.notice_line.text()
+    assert "Watching" in said
+    app.window.pages.open("Lab")
+    assert not app.window.notice_line.text()
+    app.window.pages.open("Watch")
+    assert app.window.notice_line.text() == said

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.helpers import slow
 from tests.jobs.scan.unhurried import emitters_of, swept
 from tests.stand_ins.air import MICROPHONES, OFDM, PILOT_ABOVE_EDGE, Air, Station, compare, random_band
 from tests.stand_ins.radio import SPUR_COMB
@@ -62,6 +63,14 @@ def test_a_quick_scan_is_not_fooled_by_a_droop_but_sees_a_real_edge():
     assert [result.verdict for result in findings.channels] == ["none", "none", "energy", "none", "none"]
 
 
+@pytest.mark.parametrize(("kind", "snr_db"), [("DVB-T2", 12), slow("ISDB-T", 3), slow("DVB-T/T2", 20)])
+def test_a_quick_scan_measures_an_ofdm_station_with_no_empty_channel_beside_it(kind, snr_db):
+    target = channels(*PLANS[kind][::-1])
+    findings, _ = swept(Air([Station(kind, target.channels[0].center_hz, snr_db)]), target, quick=True)
+    assert findings.emitters[0].snr_db == pytest.approx(snr_db, abs=2)
+
+
+@pytest.mark.slow
 def test_a_microphone_at_a_pilots_place_is_no_station():
     stations = [Station(kind, PILOT_20 + 6e6 * place, 6) for place, kind in enumerate(MICROPHONES)]
     findings, _ = swept(Air(stations), channels("20-23"))
@@ -69,6 +78,7 @@ def test_a_microphone_at_a_pilots_place_is_no_station():
     assert {result.verdict for result in findings.channels} == {"energy"}
 
 
+@pytest.mark.slow
 def test_microphones_at_the_very_edges_stay_in_their_channels():
     stations = [Station("soft", 506.02e6, 6), Station("ATSC 1.0", PILOT_20, -10), Station("soft", 512.02e6, 6)]
     findings, _ = swept(Air(stations), channels("20-21"))

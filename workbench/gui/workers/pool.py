@@ -4,6 +4,7 @@ import time
 
 from PySide6.QtCore import QObject, QThread, QTimer
 
+from workbench.errors import WorkbenchError
 from workbench.gui.workers.worker import Worker
 
 _GIVING_WAY_S = 0.015
@@ -47,9 +48,11 @@ class Workers(QObject):
             self.processing.rest(once_answered=True)
             QTimer.singleShot(0, self, self._show_first_answer)
 
-    def give_way(self) -> None:
-        """For the naming thread to call often. A third busy thread makes the window stall on two cores."""
-        deadline = time.monotonic() + _GIVING_WAY_S
+    def pause_naming(self, may_wait: bool) -> None:
+        """For its thread to call often. A third busy thread makes the window stall on two cores, so it gives way."""
+        if self.naming.stopping:
+            raise WorkbenchError("Cancelled.")
+        deadline = time.monotonic() + (_GIVING_WAY_S if may_wait else 0)
         while (self.processing.is_working or self.reading.is_working) and time.monotonic() < deadline:
             time.sleep(_GIVING_WAY_S / 5)
         self.naming.sit_out_any_rest()
@@ -65,5 +68,5 @@ class Workers(QObject):
     def stop(self) -> None:
         self._after_painting.stop()
         self._resume()
-        for worker in self._all:  # naming comes last, so it has nothing left to give way to
+        for worker in self._all:
             worker.stop()

@@ -8,9 +8,9 @@ import scipy.fft
 
 from workbench.counting import divide_up, in_batches
 from workbench.errors import SettingsError
+from workbench.sensing.dsp.channel import Channel
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.dsp.spectrum import occupied
-from workbench.sensing.find.channel import Channel
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.metadata.captures import Segment

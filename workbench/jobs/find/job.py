@@ -11,8 +11,8 @@ from workbench.jobs.find.annotations import feature_annotations
 from workbench.jobs.find.naming import with_standard
 from workbench.sensing.find.feature import Feature, in_order_of_time
 from workbench.sensing.find.fitting import fit
+from workbench.sensing.find.lines.search import Search
 from workbench.sensing.find.pausing import finish
-from workbench.sensing.find.search import Search
 from workbench.sensing.find.segment import (
     BLOCK_SAMPLES,
     FEWEST_SAMPLES,
@@ -21,7 +21,7 @@ from workbench.sensing.find.segment import (
     Stretch,
     open_segment,
 )
-from workbench.sensing.find.tracker import Tracker
+from workbench.sensing.find.transmissions.tracker import Tracker
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 from workbench.storage.metadata.captures import Segment

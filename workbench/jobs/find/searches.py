@@ -9,7 +9,7 @@ from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.jobs.find.job import FindJob
 from workbench.jobs.opening.for_job import JobInput
 from workbench.jobs.tuning.starting_point import ANY_LENGTH, describe_fit, fit_settings
-from workbench.sensing.find.dwells import MIN_HALF_BINS
+from workbench.sensing.find.lines.dwells import MIN_HALF_BINS
 from workbench.sensing.tuning.plan import make_plan
 from workbench.sensing.tuning.settings import MIN_PFA, Settings
 

@@ -15,7 +15,7 @@ from workbench.jobs.scan.pilots import is_crystal_harmonic, pilot_plan, reach_hz
 from workbench.jobs.scan.results import ChannelResult, Findings, nominal_pilot_hz, ppm_error
 from workbench.jobs.scan.target import Span, Target, overlaps
 from workbench.jobs.scan.tunings import block_for_another_look, sweep_blocks
-from workbench.sensing.find.dwells import Values
+from workbench.sensing.find.lines.dwells import Values
 from workbench.sensing.scan.grid import Grid, View
 from workbench.sensing.scan.narrow import PeakFinder
 from workbench.sensing.scan.passband import FEWEST_VIEWS, learn_passband

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.jobs.scan.looks import Taken
 from workbench.sensing.detect.theory import PILOT_SHARE, SNR_BANDWIDTH
-from workbench.sensing.find.dwells import Values, periodograms
-from workbench.sensing.find.search import Hit, Search
+from workbench.sensing.find.lines.dwells import Values, periodograms
+from workbench.sensing.find.lines.search import Hit, Search
 from workbench.sensing.identify.standards import ATSC_1, CLOCK_ERROR
 from workbench.sensing.tuning.plan import Plan, make_plan
 from workbench.sensing.tuning.settings import Settings

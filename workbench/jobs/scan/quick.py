@@ -24,8 +24,8 @@ from workbench.jobs.scan.pilots import (
 from workbench.jobs.scan.results import ChannelResult, Findings, nominal_pilot_hz
 from workbench.jobs.scan.target import Target, joined
 from workbench.sensing.detect.theory import predicted_pd, snr_for
-from workbench.sensing.find.dwells import Values, periodograms
-from workbench.sensing.find.search import Hit
+from workbench.sensing.find.lines.dwells import Values, periodograms
+from workbench.sensing.find.lines.search import Hit
 from workbench.sensing.scan.grid import BLOCK, block_medians
 from workbench.sources.live.detour import Steps
 from workbench.sources.live.stream import LiveStream
@@ -37,6 +37,7 @@ from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 # the channel's lower edge stays clear of DC and the roll-off.
 _PLACES_HZ = (-250e3, 180e3, -470e3, 520e3)
 _LEVEL_OFFSETS_HZ = 580e3, 760e3  # above the pilot at every place, so that a passband's droop is always the same
+_EDGE_OFFSET_HZ, _GUARD_HZ = 250e3, 40e3  # every OFDM standard leaves more than the second free at its edge
 _ENERGY_DB = 3.0
 _NEIGHBOURHOOD_HZ = 60e6  # the tuner's gain is about even over this
 _OFDM_LIMIT_DB = 0
@@ -173,7 +174,8 @@ class QuickSweep:
         self._searched.append((channel.center_hz - SAME_LINE_HZ, channel.center_hz + SAME_LINE_HZ))
         standard = trials[-1].standard if trials[0].mode == trials[-1].mode else None
         level_dbfs = 10 * math.log10(1e3 * look.density(*_LEVEL_OFFSETS_HZ))
-        named = Emitter(lower_hz=band[0], upper_hz=band[1], peak_hz=channel.center_hz, snr_db=0.0, standard=standard)
+        snr_db = (yield from self._snr_over_guard_band(looks, channel)) if standard else 0.0
+        named = Emitter(lower_hz=band[0], upper_hz=band[1], peak_hz=channel.center_hz, snr_db=snr_db, standard=standard)
         return ChannelResult(
             channel=channel,
             verdict="energy" if standard else "none",
@@ -183,16 +185,28 @@ class QuickSweep:
             limit=f"OFDM at {_OFDM_LIMIT_DB} dB, and no microphone",
         )
 
+    def _snr_over_guard_band(self, looks: Looks, channel: Channel) -> Steps[float]:
+        """Compare the channel with its empty lower edge. They lie either side of DC, so the droop cancels."""
+        look = self._spectrum_of((yield from looks.at(channel.lower_hz + _EDGE_OFFSET_HZ, self._plan.window_samples)))
+        place_hz = channel.lower_hz - look.tuned_hz
+        noise, inside = (look.density(hertz - _GUARD_HZ, hertz + _GUARD_HZ) for hertz in (place_hz, -place_hz))
+        return _snr_db(inside / noise)
+
     def _against_neighbours(self, result: ChannelResult) -> ChannelResult:
         """At a fixed gain, a channel far louder than the quiet ones near it is occupied, edge or no edge."""
         settings, middle_hz = self._stream.settings, result.channel.center_hz
         near = sorted(r.level_dbfs for r in self._results if abs(r.channel.center_hz - middle_hz) <= _NEIGHBOURHOOD_HZ)
         above_db = result.level_dbfs - near[len(near) // 5]
         if result.verdict == "energy" and result.emitters:
-            snr_db = 10 * math.log10(max(_FAINTEST_SNR, 10 ** (above_db / 10) - 1))
+            # Neighbours may all be occupied, and a strong station leaks into its guard band. Each errs low.
+            snr_db = max(result.emitters[0].snr_db, _snr_db(10 ** (above_db / 10)))
             return replace(result, emitters=(replace(result.emitters[0], snr_db=snr_db),))
         is_louder = above_db > _ENERGY_DB and settings.gain_db is not None and not settings.agc
         return replace(result, verdict="energy") if result.verdict == "none" and is_louder else result
+
+
+def _snr_db(level_over_noise: float) -> float:
+    return 10 * math.log10(max(_FAINTEST_SNR, level_over_noise - 1))
 
 
 def _station(look: _Look, pilot: Hit) -> Emitter:

@@ -1,1 +1,1 @@
-"""Searching a whole recording."""
+"""Searching a whole recording. Start with `segment`."""

@@ -7,10 +7,10 @@ import numpy as np
 from workbench.sensing.dsp.filters import Read
 from workbench.sensing.dsp.spectrum import occupied
 from workbench.sensing.find.feature import Feature
-from workbench.sensing.find.floor import Floor
-from workbench.sensing.find.grid import Grid
-from workbench.sensing.find.patch import Patch
+from workbench.sensing.find.pieces.patch import Patch
 from workbench.sensing.find.sharpening import peak_place, sharp_band, sharp_times
+from workbench.sensing.find.spectrogram.floor import Floor
+from workbench.sensing.find.spectrogram.grid import Grid
 from workbench.sensing.tuning.span import span_of
 
 

@@ -10,23 +10,23 @@ import numpy as np
 
 from workbench.counting import divide_up, in_batches
 from workbench.sensing.dsp.filters import Read, read_from
-from workbench.sensing.find.block import Block
 from workbench.sensing.find.feature import Feature
-from workbench.sensing.find.floor import Floor, floor_of, survey
-from workbench.sensing.find.gain import gains
-from workbench.sensing.find.gathering import gather
-from workbench.sensing.find.grid import Grid
-from workbench.sensing.find.joining import Joiner, pause_frames
-from workbench.sensing.find.lines import LineWalk
+from workbench.sensing.find.lines.search import Search
+from workbench.sensing.find.lines.walk import LineWalk
 from workbench.sensing.find.measuring import measure
-from workbench.sensing.find.overload import dynamic_ranges, overloaded
-from workbench.sensing.find.patch import Patch
-from workbench.sensing.find.picking import pick
-from workbench.sensing.find.reconciling import Verdict, with_lines
-from workbench.sensing.find.scan import score_threshold
-from workbench.sensing.find.search import Search
+from workbench.sensing.find.pieces.patch import Patch
+from workbench.sensing.find.pieces.picking import pick
+from workbench.sensing.find.pieces.seeds import score_threshold
 from workbench.sensing.find.sharpening import is_click
-from workbench.sensing.find.tracker import Tracker
+from workbench.sensing.find.spectrogram.block import Block
+from workbench.sensing.find.spectrogram.floor import Floor, floor_of, survey
+from workbench.sensing.find.spectrogram.gain import gains
+from workbench.sensing.find.spectrogram.grid import Grid
+from workbench.sensing.find.spectrogram.overload import dynamic_ranges, overloaded
+from workbench.sensing.find.transmissions.gathering import gather
+from workbench.sensing.find.transmissions.joining import Joiner, pause_frames
+from workbench.sensing.find.transmissions.reconciling import Verdict, with_lines
+from workbench.sensing.find.transmissions.tracker import Tracker
 from workbench.sensing.noise.spurs import spurs_in
 from workbench.sensing.tuning.plan import Plan
 

@@ -12,6 +12,8 @@ from workbench.errors import WorkbenchError
 _PASSING = "passing"
 _PASSING_MS = 15_000
 _REMEMBERED = 200
+_ABOUT_THE_WATCHED_BAND = {"band", "band's reason", "fault", "spurs", "settings", "transmitter"}
+_ABOUT_ITS_NOISE = {"reference", "mismatch", "noise power", "self-calibration"}
 
 
 class Level(IntEnum):
@@ -35,6 +37,7 @@ class Notices(QObject):
         super().__init__(parent)
         self.history: deque[Message] = deque(maxlen=_REMEMBERED)
         self._by_topic: dict[str, Message] = {}
+        self._hidden_topics: set[str] = set()
         self._expiry = QTimer(self, interval=_PASSING_MS, singleShot=True)
         self._expiry.timeout.connect(self.forget_passing)
 
@@ -46,6 +49,11 @@ class Notices(QObject):
         self._by_topic.pop(topic, None)
         if text:
             self._by_topic[topic] = self._remember(topic, level, text, replacing=None if topic == _PASSING else before)
+        self.changed.emit()
+
+    def set_watching(self, watching: bool) -> None:
+        """Beside a survey or an experiment, what is said of the watched band would seem to be said of that."""
+        self._hidden_topics = set() if watching else _ABOUT_THE_WATCHED_BAND | _ABOUT_ITS_NOISE
         self.changed.emit()
 
     def tell(self, text: str, level: Level = Level.INFO) -> None:
@@ -70,7 +78,7 @@ class Notices(QObject):
     def current(self) -> list[tuple[Level, str]]:
         """The passing one first, then the gravest, and the newest first among equals."""
         ordered = sorted(self._by_topic.values(), key=lambda each: (each.topic == _PASSING, each.level))
-        return [(each.level, each.text) for each in reversed(ordered)]
+        return [(each.level, each.text) for each in reversed(ordered) if each.topic not in self._hidden_topics]
 
     def _remember(self, topic: str, level: Level, text: str, replacing: Message | None = None) -> Message:
         """A message that comes and goes, or keeps a count, is listed once."""

@@ -2,6 +2,7 @@
 
 import time
 from collections import OrderedDict
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QTimer, Signal
@@ -38,7 +39,7 @@ class NamingModel(DerivedModel):
 
     def __init__(self, inputs: Inputs, channels: ChannelsModel, workers: Workers) -> None:
         super().__init__(inputs)
-        self._channels, self._give_way = channels, workers.give_way
+        self._channels, self._workers = channels, workers
         self.result: Identification | None = None
         self._took_s = 0.0  # on a busy machine, an answer is already this old when it comes
         self._changed_at: tuple[object, int] = None, 0  # the timeline, and the sample
@@ -100,7 +101,9 @@ class NamingModel(DerivedModel):
             self.result = result
             self.changed.emit()
         if question and timeline and question not in self._answers and not (self._lane.busy or self._pause.isActive()):
-            self._lane.call(_timed_answer, timeline, question, self._give_way)
+            # A live source keeps the other workers busy for good, and its name is wanted soon.
+            pause = partial(self._workers.pause_naming, may_wait=not timeline.live)
+            self._lane.call(_timed_answer, timeline, question, pause)
 
     def _answer_to(self, question: _Question, rate: float) -> Identification | None:
         if question in self._answers or not self._playback.playing:

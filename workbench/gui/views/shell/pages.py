@@ -42,6 +42,7 @@ class Pages(QStackedWidget):
             self._workspace.scan.stop()
         elif not self._workspace.source.live:
             self._workspace.playback.set_playing(False)
+        self._workspace.notices.set_watching(name == "Watch")
         self.choices[name].setChecked(True)
         self.setCurrentWidget(self._pages[name])
         return self._pages[name]
@@ -52,6 +53,7 @@ class Pages(QStackedWidget):
         if page and self.indexOf(page) < 0:
             self._add(page)
         self._cover = page
+        self._workspace.notices.set_watching(True)
         self.choices["Watch"].setChecked(True)
         self.setCurrentWidget(page or self._pages["Watch"])
 

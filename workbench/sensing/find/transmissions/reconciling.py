@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.sensing.find.block import Block
-from workbench.sensing.find.dwells import Values
-from workbench.sensing.find.grid import Grid
-from workbench.sensing.find.patch import Patch
-from workbench.sensing.find.search import Hit, Search
+from workbench.sensing.find.lines.dwells import Values
+from workbench.sensing.find.lines.search import Hit, Search
+from workbench.sensing.find.pieces.patch import Patch
+from workbench.sensing.find.spectrogram.block import Block
+from workbench.sensing.find.spectrogram.grid import Grid
 
 _DEAFENING = 3e4  # times one bin's noise; its skirts then ripple across the span in SCS's unwindowed dwells
 

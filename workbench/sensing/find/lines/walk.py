@@ -7,9 +7,9 @@ import numpy as np
 
 from workbench.sensing.dsp.filters import Read
 from workbench.sensing.dsp.impulses import blanked
-from workbench.sensing.find.dwells import Values, dwell_batches, judgeable_periodograms
-from workbench.sensing.find.reconciling import Verdict
-from workbench.sensing.find.search import Search
+from workbench.sensing.find.lines.dwells import Values, dwell_batches, judgeable_periodograms
+from workbench.sensing.find.lines.search import Search
+from workbench.sensing.find.transmissions.reconciling import Verdict
 
 _FLOOR_WINDOWS, _FLOOR_SAMPLES = 64, 1 << 21
 

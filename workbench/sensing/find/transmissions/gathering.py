@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.sensing.find.block import Block
-from workbench.sensing.find.joining import Joiner
-from workbench.sensing.find.kinship import CLICK_FRAMES, during, is_copy, is_part, take_turns
-from workbench.sensing.find.patch import Patch, united
+from workbench.sensing.find.pieces.patch import Patch, united
+from workbench.sensing.find.spectrogram.block import Block
+from workbench.sensing.find.transmissions.joining import Joiner
+from workbench.sensing.find.transmissions.kinship import CLICK_FRAMES, during, is_copy, is_part, take_turns
 
 
 class _Heap:

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from workbench.sensing.find.block import Block
-from workbench.sensing.find.dwells import Values
-from workbench.sensing.find.grid import Grid
-from workbench.sensing.find.joining import switch_together
-from workbench.sensing.find.overload import HARD_CLIPPED
-from workbench.sensing.find.patch import Patch, band_gap, ratio, time_gap
+from workbench.sensing.find.lines.dwells import Values
+from workbench.sensing.find.pieces.patch import Patch, band_gap, ratio, time_gap
+from workbench.sensing.find.spectrogram.block import Block
+from workbench.sensing.find.spectrogram.grid import Grid
+from workbench.sensing.find.spectrogram.overload import HARD_CLIPPED
+from workbench.sensing.find.transmissions.joining import switch_together
 
 CLICK_FRAMES = 4
 _SWING_FRAMES = 32

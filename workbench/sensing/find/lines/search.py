@@ -13,7 +13,7 @@ from workbench.sensing.algorithms.floor import WANDER_HZ, require_reference_leng
 from workbench.sensing.algorithms.scs import reference_factor, widened
 from workbench.sensing.algorithms.thresholds import analytical_threshold
 from workbench.sensing.dsp.filters import read_from
-from workbench.sensing.find.dwells import (
+from workbench.sensing.find.lines.dwells import (
     ROUNDING_NOISE,
     Values,
     dwell_batches,

@@ -2,10 +2,10 @@
 
 from collections.abc import Generator, Sequence
 
-from workbench.sensing.find.floor import DC_REACH
-from workbench.sensing.find.gathering import gather
-from workbench.sensing.find.joining import Joiner
-from workbench.sensing.find.patch import Patch
+from workbench.sensing.find.pieces.patch import Patch
+from workbench.sensing.find.spectrogram.floor import DC_REACH
+from workbench.sensing.find.transmissions.gathering import gather
+from workbench.sensing.find.transmissions.joining import Joiner
 
 
 class Tracker:

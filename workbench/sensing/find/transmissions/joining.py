@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from workbench.sensing.find.floor import Floor
-from workbench.sensing.find.grid import Grid
-from workbench.sensing.find.patch import Patch, band_gap, ratio, time_gap, united
+from workbench.sensing.find.pieces.patch import Patch, band_gap, ratio, time_gap, united
+from workbench.sensing.find.spectrogram.floor import Floor
+from workbench.sensing.find.spectrogram.grid import Grid
 
 _KEYING_S, _KEYING_SAMPLES = 0.012, 3000  # the longest pause within a packet; slow recordings hold slow keying
 _KEYING_CYCLES = 400  # and no longer than this over the signal's bandwidth

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from workbench.sensing.dsp.filters import Read
-from workbench.sensing.find.dwells import Values
-from workbench.sensing.find.grid import CELLS_PER_LOOK, Grid, Mask
+from workbench.sensing.find.lines.dwells import Values
+from workbench.sensing.find.spectrogram.grid import CELLS_PER_LOOK, Grid, Mask
 
 DC_REACH = 2  # bins to each side that the receiver's own spike fills
 _PARTS, _FEWEST_FRAMES, _MOST_SAMPLES = 48, 8, 1 << 22

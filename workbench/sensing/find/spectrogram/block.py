@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.sensing.find.grid import Cells, Mask
-from workbench.sensing.find.overload import Ranges
+from workbench.sensing.find.spectrogram.grid import Cells, Mask
+from workbench.sensing.find.spectrogram.overload import Ranges
 
 
 @dataclass(frozen=True)

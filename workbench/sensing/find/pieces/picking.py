@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from workbench.sensing.find.block import Block
-from workbench.sensing.find.gain import roughness
-from workbench.sensing.find.grid import CELLS_PER_LOOK, Mask
-from workbench.sensing.find.growth import Field
-from workbench.sensing.find.patch import Patch
-from workbench.sensing.find.scan import LEAST_LEVEL, Rectangle, discount, score, seeds
+from workbench.sensing.find.pieces.growth import Field
+from workbench.sensing.find.pieces.patch import Patch
+from workbench.sensing.find.pieces.seeds import LEAST_LEVEL, Rectangle, discount, score, seeds
+from workbench.sensing.find.spectrogram.block import Block
+from workbench.sensing.find.spectrogram.gain import roughness
+from workbench.sensing.find.spectrogram.grid import CELLS_PER_LOOK, Mask
 
 _SEED_SHARE = 0.55  # of the threshold; a seed's sides are powers of two, so it seldom fits its signal
 _RECOVERY_SNR = 3.0  # the floor can be out by this much next to an overload

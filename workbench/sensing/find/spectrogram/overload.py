@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.find.grid import Mask
+from workbench.sensing.find.spectrogram.grid import Mask
 
 Ranges = NDArray[np.float32]  # for each frame, a ratio of powers; infinite where the receiver is at ease
 HARD_CLIPPED, _CLIPPED, _NEAR_FULL_SCALE = 4.0, 100.0, 5000.0

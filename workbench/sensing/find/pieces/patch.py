@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.sensing.find.dwells import Values
-from workbench.sensing.find.scan import score
-from workbench.sensing.find.search import Hit
+from workbench.sensing.find.lines.dwells import Values
+from workbench.sensing.find.lines.search import Hit
+from workbench.sensing.find.pieces.seeds import score
 
 _LINE_BINS = 5  # a steady tone fills up to this many
 _CORE_RANGE = 10.0  # a piece this many times fainter than the main one is a skirt or a click

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Read, Samples
-from workbench.sensing.find.dwells import is_silent
+from workbench.sensing.find.lines.dwells import is_silent
 
 Cells = NDArray[np.float32]  # frames by bins, lowest frequency first
 Mask = NDArray[np.bool_]

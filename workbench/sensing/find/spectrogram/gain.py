@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
-from workbench.sensing.find.grid import CELLS_PER_LOOK, Cells, Mask
+from workbench.sensing.find.spectrogram.grid import CELLS_PER_LOOK, Cells, Mask
 
 _BANDS, _SLOW_FRAMES = 16, 32
 _QUIET_RANK = 3  # of the bands from the lowest, so that signals may fill three quarters of the span

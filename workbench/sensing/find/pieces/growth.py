@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from workbench.sensing.find.dwells import Values
-from workbench.sensing.find.grid import CELLS_PER_LOOK, Cells
-from workbench.sensing.find.scan import LEAST_LEVEL, Rectangle
+from workbench.sensing.find.lines.dwells import Values
+from workbench.sensing.find.pieces.seeds import LEAST_LEVEL, Rectangle
+from workbench.sensing.find.spectrogram.grid import CELLS_PER_LOOK, Cells
 
 _GIVE_UP = 9.0  # an edge stops moving once the log likelihood has fallen this far below its best
 _RANGE = 30.0  # a strong signal's edge is where it has fallen towards this share of its level, not to the floor

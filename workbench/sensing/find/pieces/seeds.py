@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from workbench.sensing.find.dwells import Values
-from workbench.sensing.find.grid import CELLS_PER_LOOK, Cells
+from workbench.sensing.find.lines.dwells import Values
+from workbench.sensing.find.spectrogram.grid import CELLS_PER_LOOK, Cells
 
 LEAST_LEVEL = 1.2  # over the floor, which no real receiver holds flatter than this
 # Chances that noise has of passing a score s, for each cell searched, in units of exp(-s). From simulation.

@@ -1,0 +1,1 @@
+"""Picks rectangles of signal out of the spectrogram."""

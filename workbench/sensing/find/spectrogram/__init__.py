@@ -1,0 +1,1 @@
+"""The spectrogram that is searched, and the noise under it."""

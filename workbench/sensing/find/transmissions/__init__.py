@@ -1,0 +1,1 @@
+"""Joins the pieces that are one transmission."""
