@@ -115,7 +115,8 @@ class SurveyModel(QObject):
 
     def _leave_source(self) -> None:
         self.stop()
-        self._adds_to_log = False
+        if self.progress:  # until then, a log that was just chosen waits for its source
+            self._adds_to_log = False
 
     def _follow_plan(self) -> None:
         if self.target.plan not in (None, self._channels.plan):

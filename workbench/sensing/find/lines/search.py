@@ -78,7 +78,7 @@ class Search:
         self._thresholds = np.zeros(self.band_count)
         self._trends = np.linalg.qr(np.vander(np.linspace(-1, 1, plan.bins), 3, increasing=True))[0][:, 1:]
         self._usable_in_band = self._in_bands(self._usable)
-        self._shapes = self._usable_in_band[:, :, None] * np.column_stack([np.ones(plan.bins), self._trends])
+        self._shapes = self._usable_in_band[:, None] * np.vstack([np.ones(plan.bins), self._trends.T])
         self._counts = self._usable_in_band.sum(axis=1)
         self._usable_trends = self._usable_in_band @ self._trends
 
@@ -106,17 +106,17 @@ class Search:
         """Reduce some of a window's periodograms. The results of all its parts add up."""
         flat = power * (1 / self._floor)
         moments = self._moments(flat)
-        means = moments[..., 0] / np.maximum(1, self._counts)[:, None]
-        trends = (moments[..., 1:] - means[..., None] * self._usable_trends[:, None]).reshape(self.band_count, -1)
+        means = moments[:, 0] / np.maximum(1, self._counts)[:, None]
+        trends = (moments[:, 1:] - means[:, None] * self._usable_trends[..., None]).reshape(self.band_count, -1)
         squares = self._in_bands(np.einsum("tk,tk->k", flat, flat) * self._usable).sum(axis=1)
-        explained = np.vecdot(means, moments[..., 0]) + np.vecdot(trends, trends)
+        explained = np.vecdot(means, moments[:, 0]) + np.vecdot(trends, trends)
         return WindowSums(flat.sum(axis=0), np.maximum(squares - explained, squares * ROUNDING_NOISE))
 
     def _moments(self, flat: Values) -> Values:
         """Return each band's sum, slope and curve in each dwell. All bands but the span's last are evenly spaced."""
-        bands = sliding_window_view(flat, self.plan.bins, axis=1).swapaxes(0, 1)
+        bands = sliding_window_view(flat, self.plan.bins, axis=1).transpose(1, 2, 0)
         even = bands[self._starts[0] : self._starts[-1] : self.plan.half_bins]
-        return np.concatenate([even @ self._shapes[:-1], bands[self._starts[-1:]] @ self._shapes[-1:]])
+        return np.concatenate([self._shapes[:-1] @ even, self._shapes[-1:] @ bands[self._starts[-1:]]])
 
     def judge(self, sums: WindowSums) -> tuple[list[Hit], Values]:
         """Return a whole window's hits, and each band's T."""

@@ -17,7 +17,7 @@ LEAST_LEVEL = 1.2  # over the floor, which no real receiver holds flatter than t
 _CHANCES_PER_CELL = 1.0
 _MOST_SEEDS = 1000  # of one shape
 _SMALL, _SMALL_SIDES, _LARGE_SIDES = 8, (2, 4, 8), tuple(16 << doublings for doublings in range(24))
-_STRIPE_CELLS = 1 << 18
+_STRIPE_CELLS = 1 << 17
 
 Rectangles = NDArray[np.int64]  # a row of a Rectangle's four numbers for each
 _Seeds = tuple[Rectangles, Values]  # and each one's sum over the least that makes a seed
@@ -145,14 +145,25 @@ def _pool_frames(cells: Cells) -> Cells:
 
 
 def _doubled_both_ways(cells: Cells, lengths: Sequence[int], widths: Sequence[int]) -> Iterator[tuple[int, int, Cells]]:
-    for width, columns in zip(widths, _doubled(cells.T), strict=False):
-        for length, sums in zip(lengths, _doubled(columns.T), strict=False):
+    for width, columns in zip(widths, _doubled_across(cells), strict=False):
+        for length, sums in zip(lengths, _doubled_down(columns), strict=False):
             yield length, width, sums
 
 
-def _doubled(rows: Cells) -> Iterator[Cells]:
+def _doubled_down(rows: Cells) -> Iterator[Cells]:
     """Yield the sums of 2, 4, 8... rows, starting every 1, 2, 4... rows."""
     while len(rows) > 1:
         sums = rows[:-1] + rows[1:]
         yield sums
         rows = sums[::2]
+
+
+def _doubled_across(cells: Cells) -> Iterator[Cells]:
+    """The same for columns, whose number is a power of two. Adding them as one long row is twice as quick."""
+    flat, (rows, columns) = cells.ravel(), cells.shape
+    while columns > 1:
+        sums = np.empty((rows, columns), np.float32)
+        np.add(flat[:-1], flat[1:], out=sums.ravel()[:-1])
+        sums[:, -1] = 0  # these ran on into the next row
+        yield sums
+        flat, columns = sums.ravel()[::2], columns // 2
