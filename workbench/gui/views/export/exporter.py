@@ -26,12 +26,14 @@ class Exporter:
         self._workspace, self._window = workspace, window
         self._tasks: list[Task] = []
 
-    def choose(self, what: str, kinds: dict[str, str]) -> Path | None:
+    def choose(self, what: str, kinds: dict[str, str], title: str = "") -> Path | None:
         recording = self._workspace.document.recording
         name = f"{recording.stem if recording else 'scs'}-{what.lower().replace(' ', '-')}"
-        return dialogs.choose_output(self._window, self._workspace.preferences, f"Export: {what}", name, kinds)
+        return dialogs.choose_output(self._window, self._workspace.preferences, f"Export: {title or what}", name, kinds)
 
-    def run(self, what: str, kinds: dict[str, str], write: Callable[[Path], Iterator[float] | None]) -> None:
+    def run(
+        self, what: str, kinds: dict[str, str], write: Callable[[Path], Iterator[float] | None], title: str = ""
+    ) -> None:
         """`write` may return what it wrote, in words, where that is not just the path."""
         written: list[str] = []
 
@@ -39,7 +41,7 @@ class Exporter:
             result = yield from cast(Generator[float, None, object], write(path) or iter(()))
             written.append(result if isinstance(result, str) else str(path))
 
-        if path := self.choose(what, kinds):
+        if path := self.choose(what, kinds, title):
             # One export must not cancel another.
             if (task := next((task for task in self._tasks if not task.running), None)) is None:
                 self._tasks.append(task := Task(self._workspace.tasks, writes_a_file=True))

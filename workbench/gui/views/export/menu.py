@@ -20,6 +20,7 @@ from workbench.jobs.export.results import export_annotations, export_decisions, 
 from workbench.jobs.export.samples import export_selection
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.disk.names import META
+from workbench.units import format_offset
 
 _FOR_A_DECODER = 0.02, 100e3  # seconds of noise at each end, and the lowest rate
 
@@ -87,6 +88,12 @@ class ExportMenu(QMenu):
         if timeline is None or not boxes:
             return
 
+        # Accepting a proposal selects the next, so say which box this is.
+        first = boxes[0][0]
+        where = format_offset(sum(self._workspace.boxes.edges_of(first)) / 2)
+        title = (
+            f"the box at {timeline.time_of(first.start):.3f} s, {where}" if len(boxes) == 1 else f"{len(boxes)} boxes"
+        )
         margin_s, least_rate = _FOR_A_DECODER if self.for_a_decoder.isChecked() else (0, 0)
         margin = round(margin_s * timeline.sample_rate)
         boxes = [(box._replace(start=box.start - margin, stop=box.stop + margin), label) for box, label in boxes]
@@ -103,7 +110,7 @@ class ExportMenu(QMenu):
             yield from job.steps()
             return f"{job.written[0]} and {len(boxes) - 1} more" if len(boxes) > 1 else str(job.written[0])
 
-        self._exporter.run("box", {META: "SigMF recording"}, write)
+        self._exporter.run("box", {META: "SigMF recording"}, write, title)
 
     def _export_decisions(self) -> None:
         if job_input := self._workspace.whole_file.job_input():
