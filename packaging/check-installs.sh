@@ -31,7 +31,8 @@ installers() {
 oldest() {
     $uv venv --quiet --python python3 oldest
     $uv pip install --quiet --python oldest --resolution lowest-direct --editable tree
-    $uv pip install --quiet --python oldest pytest pytest-qt pytest-timeout pytest-xdist hypothesis hatchling pandas
+    $uv pip freeze --quiet --python oldest --exclude-editable >kept.txt  # or pandas would bring a newer NumPy
+    $uv pip install --quiet --python oldest --constraint kept.txt pytest pytest-qt pytest-timeout pytest-xdist hypothesis hatchling pandas
     $uv pip list --quiet --python oldest | grep -iE 'numpy|scipy|pyside|pyqtgraph|rtlsdr|sigmf|threadpool'
     smoke oldest/bin/scs-workbench
     (cd tree && ../oldest/bin/python -m pytest --quiet --numprocesses=2)
