@@ -133,7 +133,7 @@ def test_a_live_trace_keeps_what_it_has_drawn_when_the_machine_is_busy(app, monk
 
     drawn = app.workspace.detection.trace.judged.sum()
     app.workspace.detection.trace_changed.connect(note)
-    app.workspace.workers.set_batching(False)
+    app.workspace.workers.set_playing(False, live=True)
     wait_for(lambda: sum(progress < 0.5 for progress, _, _ in seen) >= 3)
     assert min(judged for _, judged, _ in seen) >= 0.8 * drawn
     assert not [tally for _, _, tally in seen if "working" in tally]

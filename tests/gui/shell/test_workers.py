@@ -1,9 +1,12 @@
-"""After a change of settings, the detector's first answer is shown before any other work goes on."""
+"""How the workers leave the processor to the window."""
 
+import threading
+
+import pytest
 from PySide6.QtCore import QObject
 
-from tests.gui.driver import wait_for
-from workbench.gui.workers import worker
+from tests.gui.driver import spin, wait_for
+from workbench.gui.workers import turns, worker
 from workbench.gui.workers.pool import Workers
 
 
@@ -27,3 +30,23 @@ def test_other_work_waits_for_the_first_answer_and_then_goes_on(qtbot, monkeypat
         workers.stop()
     assert log[:2] == ["answer 1", "answer 1 shown"]
     assert {"answer 2 shown", "picture 2 shown"} <= set(log)
+
+
+@pytest.mark.parametrize(("live", "together"), [(False, 1), (True, 2)])
+def test_on_two_cores_workers_take_turns_while_a_file_plays(qtbot, monkeypatch, live, together):
+    monkeypatch.setattr(turns, "cores", lambda: 2)
+    monkeypatch.setattr(turns, "_LONGEST_WAIT_S", 60)
+    owner, inside, finish = QObject(), [], threading.Event()
+    workers = Workers(owner)
+    try:
+        workers.set_playing(True, live)
+        for each in workers.reading, workers.processing:
+            each.lane(print, print).call(lambda: inside.append(1) or (finish.wait() and None))
+        wait_for(lambda: len(inside) >= together)
+        spin(0.1)
+        assert len(inside) == together
+        finish.set()
+        wait_for(lambda: len(inside) == 2)
+    finally:
+        finish.set()
+        workers.stop()

@@ -221,5 +221,5 @@ class Workspace(QObject):
         self.playback.ease_off(self.source.live and self.workers.processing.is_overworked)
 
     def _playback_changed(self) -> None:
-        self.workers.set_batching(self.playback.playing)
+        self.workers.set_playing(self.playback.playing, self.source.live)
         self.preferences.set("loop", self.playback.looping)

@@ -5,6 +5,7 @@ import time
 from PySide6.QtCore import QObject, QThread, QTimer
 
 from workbench.errors import WorkbenchError
+from workbench.gui.workers.turns import Turns
 from workbench.gui.workers.worker import Worker
 
 _GIVING_WAY_S = 0.015
@@ -13,9 +14,10 @@ _GIVING_WAY_S = 0.015
 class Workers(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.reading = Worker("reading", self)  # the waterfall and the spectrum
-        self.processing = Worker("processing", self)  # the detector
-        self.background = Worker("background", self)  # passes over a whole recording
+        self._turns = Turns()
+        self.reading = Worker("reading", self, self._turns)  # the waterfall and the spectrum
+        self.processing = Worker("processing", self, self._turns)  # the detector
+        self.background = Worker("background", self, self._turns)  # passes over a whole recording
         self.opening = Worker("opening", self)  # calls that may take long: unpacking, the USB driver
         self.naming = Worker("naming", self)  # identifying, whose steps are long
         self._all = self.reading, self.processing, self.background, self.opening, self.naming
@@ -31,8 +33,10 @@ class Workers(QObject):
     def busy(self) -> bool:
         return any(worker.busy for worker in self._all)
 
-    def set_batching(self, batching: bool) -> None:
-        self.reading.batching = self.processing.batching = batching
+    def set_playing(self, playing: bool, live: bool) -> None:
+        """While playing, results come once a frame. A live detector must keep up, so it never waits for a turn."""
+        self.reading.batching = self.processing.batching = playing
+        self._turns.enforced = playing and not live
         self.deliver()
 
     def deliver(self) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from workbench.errors import WorkbenchError
+from workbench.gui.workers.turns import Turns
 
 _HOLD_S, _BRIEF_WAIT_S = 0.015, 0.02
 _OVERWORKED_S = 0.2
@@ -70,8 +71,9 @@ class Lane:
 class Worker(QThread):
     _results_waiting = Signal()
 
-    def __init__(self, name: str, parent: QObject) -> None:
+    def __init__(self, name: str, parent: QObject, turns: Turns | None = None) -> None:
         super().__init__(parent)
+        self._turns = turns or Turns()
         self.setObjectName(name)
         self.changed = threading.Condition()
         self._lanes: list[Lane] = []
@@ -179,7 +181,8 @@ class Worker(QThread):
             return
         finished = True
         try:
-            outcome, finished = next(steps), False
+            with self._turns.take():
+                outcome, finished = next(steps), False
         except StopIteration:
             outcome = None
         except WorkbenchError as error:
