@@ -8,29 +8,40 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from tests.benchmarks.common import compile_as_installed, long_recording, peak_megabytes_of, seconds_of
 from tests.finding_in_memory import find_in_samples
 from tests.helpers import SHARED, noise, stored, write_pair
 from tests.scenes import RATE, first_packets, found_in, matches, plan_for, scene
 from workbench import open_recording
 from workbench.jobs.find.job import fit_feature
+from workbench.sensing.find.pieces.seeds import score_threshold
 from workbench.sources.file import file_timeline
 
 FAST_RATE = 2_400_000
 
 
+def has_enough_energy(truth, snr_db, count):
+    """Whether its exact box, scored at its mean level, passes the threshold that a search of the whole scene needs."""
+    snr, independent_samples = 10 ** (snr_db / 10), (truth.stop - truth.start) * (truth.upper - truth.lower)
+    return independent_samples * (snr - np.log1p(snr)) > score_threshold(0.005, 2 * count)
+
+
 def scenes():
     for count, seeds in (1 << 21, 40), (1 << 20, 30), (1 << 19, 30):
         for snr_db in (0, 20), (-3, -3):
-            signals = boxes = matched = 0
+            signals = boxes = matched = findable = 0
             for seed in range(1000, 1000 + seeds):
                 samples, truths = scene(seed, snr_db, count)
                 features = found_in(samples)
                 signals, boxes = signals + len(truths), boxes + len(features)
                 matched += matches(truths, features)
+                findable += sum(has_enough_energy(truth, snr_db[0], count) for truth in truths)
             print(
                 f"{seeds} scenes of {count / RATE:.2f} s at {snr_db[0]} to {snr_db[1]} dB: "
-                f"recall {matched / signals:.3f}, precision {matched / boxes:.3f}"
+                f"recall {matched / signals:.3f}, precision {matched / boxes:.3f}; "
+                f"at {snr_db[0]} dB, {findable / signals:.3f} have enough energy"
             )
 
 
