@@ -70,3 +70,13 @@ def test_the_tour_is_offered_once_and_shows_what_it_speaks_of(app, preferences):
     app.open(None)
     spin(0)
     assert (tour.isVisible(), preferences.get("toured", False)) == (False, True)
+
+
+def test_the_tour_moves_with_its_target_and_leaves_a_banner_clear(app):
+    tour, banner = app.window.tour, app.window.banner
+    tour.offer_once()
+    app.open(None)
+    banner.report("Edits were never saved.")
+    spin(0.05)
+    assert tour.isVisible()
+    assert tour.y() >= banner.mapTo(app.window, banner.rect().bottomLeft()).y()

@@ -47,7 +47,10 @@ class Tour(QFrame):
         self._put_away()
         workspace.source.opened.connect(self._follow_source)
         for stop in self._stops:
-            stop.target.installEventFilter(self)
+            widget: QWidget | None = stop.target
+            while widget and widget is not window:  # a banner moves a target by moving what holds it
+                widget.installEventFilter(self)
+                widget = widget.parentWidget()
 
     def offer_once(self) -> None:
         """Begin when the demo has opened, unless the tour has been offered before."""
@@ -59,10 +62,11 @@ class Tour(QFrame):
 
     @guarded_or(False)
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if self.isVisible() and watched is self._stops[self._number].target:
-            if event.type() == QEvent.Type.Resize:
+        if self.isVisible():
+            is_target = watched is self._stops[self._number].target
+            if event.type() in (QEvent.Type.Resize, QEvent.Type.Move):
                 self._place()
-            elif event.type() == QEvent.Type.Hide and not event.spontaneous():
+            elif is_target and event.type() == QEvent.Type.Hide and not event.spontaneous():
                 self._put_away()
         return False
 
