@@ -12,7 +12,8 @@ import numpy as np
 from tests.benchmarks.common import PaintLog, StallLog, long_recording, resident_megabytes
 from tests.gui.driver import Driver, spin, wait_for
 from tests.helpers import capture, noise, stored, tone, write_pair
-from workbench.gui.application import open_window, qt_application
+from workbench.gui.application import qt_application
+from workbench.gui.assembly import open_window
 from workbench.jobs.opening.request import OpenRequest
 from workbench.jobs.system.process import tuned_for_blocks
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
@@ -86,7 +87,7 @@ if __name__ == "__main__":
         tuned_for_blocks(),
         tempfile.TemporaryDirectory() as scratch,
         qt_application(),
-        open_window(Preferences()) as window,
+        open_window(Preferences()) as contents,
     ):
         for measure in sparse, many_annotations:
-            measure(Driver(window), Path(scratch))
+            measure(Driver(contents), Path(scratch))

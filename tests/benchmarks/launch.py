@@ -9,21 +9,24 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtGui import QGuiApplication
 
 from tests.benchmarks.common import compile_as_installed
 from tests.helpers import noise, stored, tone, write_pair
 
 REPEATS = 15
 # The real command, made to exit just after a view has painted what is wanted.
+# It names only base classes, so that nothing is imported sooner than it would be.
 UNTIL_PAINTED = """
 import os
 from workbench.cli import main
 from workbench.cli.commands import window
 def run(args, real=window.run):
-    from workbench.gui.views.{module} import {view} as View
+    from workbench.gui.views.widgets.{module} import {base} as View
     def paint(self, event, real=View.paintEvent):
         real(self, event)
         if {condition}:
@@ -33,39 +36,55 @@ def run(args, real=window.run):
 window.run = run
 main.run()
 """
-A_PICTURE = UNTIL_PAINTED.format(module="explore.waterfall", view="WaterfallView", condition="self.values is not None")
-A_VERDICT = UNTIL_PAINTED.format(module="detect.verdict", view="VerdictView", condition='"PRESENT" in self.headline')
+THE_WHOLE_WINDOW = UNTIL_PAINTED.format(
+    module="heatmap", base="Heatmap", condition='self.accessibleName() == "Waterfall" and self.values is not None'
+)
+A_VERDICT = UNTIL_PAINTED.format(
+    module="placard", base="Placard", condition='"PRESENT" in self.accessibleDescription()'
+)
 AN_EMPTY_PLOT = """
-import os, {libraries}
+import os, pyqtgraph
 application, plot = pyqtgraph.mkQApp(), pyqtgraph.plot()
 application.processEvents()
 os._exit(0)
 """
 
 
-def seconds_for(code, *arguments):
+@contextmanager
+def new_user():
     with tempfile.TemporaryDirectory() as home:
-        environment = os.environ | {"XDG_CONFIG_HOME": home, "XDG_DATA_HOME": home, "OPENBLAS_NUM_THREADS": "1"}
+        yield os.environ | {"XDG_CONFIG_HOME": home, "XDG_DATA_HOME": home, "OPENBLAS_NUM_THREADS": "1"}
+
+
+def seconds_for(code, *arguments):
+    with new_user() as environment:
         began = time.perf_counter()
         subprocess.run([sys.executable, "-c", code, *arguments], env=environment, capture_output=True, check=True)
         return time.perf_counter() - began
 
 
-def seconds_for_inspectrum(meta):
-    """Until the screen has its spectrogram's many colours."""
-    from PySide6.QtGui import QGuiApplication
+def seconds_until_on_screen(command, corner):
+    """Until a patch of the screen has a spectrogram's many colours."""
+    screen = (QGuiApplication.instance() or QGuiApplication()).primaryScreen()
 
-    application = QGuiApplication.instance() or QGuiApplication()
-    began = time.perf_counter()
-    with subprocess.Popen(["inspectrum", meta], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            while time.perf_counter() - began < 20:
-                patch = application.primaryScreen().grabWindow(0, 420, 60, 100, 100).toImage()
-                if len(np.unique(np.frombuffer(patch.constBits(), np.uint32))) > 30:
-                    return time.perf_counter() - began
-                time.sleep(0.01)
-        finally:
-            process.kill()
+    def colours():
+        patch = screen.grabWindow(0, *corner, 100, 100).toImage()
+        return len(np.unique(np.frombuffer(patch.constBits(), np.uint32)))
+
+    while colours() > 1:  # the last window is still there
+        time.sleep(0.01)
+    with new_user() as environment:
+        began = time.perf_counter()
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        ) as process:
+            try:
+                while time.perf_counter() - began < 20:
+                    if colours() > 30:
+                        return time.perf_counter() - began
+                    time.sleep(0.01)
+            finally:
+                process.kill()
     return np.nan
 
 
@@ -81,15 +100,15 @@ if __name__ == "__main__":
     compile_as_installed()
     with tempfile.TemporaryDirectory() as scratch:
         large = sparse_recording(scratch)
+        ours = [sys.executable, "-m", "workbench", large]
         launches = {
-            "An empty plot": lambda: seconds_for(AN_EMPTY_PLOT.format(libraries="pyqtgraph")),
-            "The same with SciPy's FFT": lambda: seconds_for(AN_EMPTY_PLOT.format(libraries="scipy.fft, pyqtgraph")),
-            "A 20 GiB file's first picture": lambda: seconds_for(A_PICTURE, large),
+            "An empty plot": lambda: seconds_for(AN_EMPTY_PLOT),
+            "A 20 GiB file's first picture": lambda: seconds_until_on_screen(ours, (500, 250)),
+            "The whole window on that file": lambda: seconds_for(THE_WHOLE_WINDOW, large),
             "The demo's first verdict": lambda: seconds_for(A_VERDICT),
         }
         if shutil.which("inspectrum"):
-            launches["inspectrum's first picture"] = lambda: seconds_for_inspectrum(large)
+            launches["inspectrum's first picture"] = lambda: seconds_until_on_screen(["inspectrum", large], (420, 60))
         rounds = np.array([[launch() for launch in launches.values()] for _ in range(REPEATS)])
     for name, seconds in zip(launches, rounds.T, strict=True):
-        plain, with_scipy = np.median(seconds / rounds[:, :2].T, axis=1)
-        print(f"{name}: {np.median(seconds):.2f} s, {plain:.2f} × an empty plot, {with_scipy:.2f} × one with SciPy")
+        print(f"{name}: {np.median(seconds):.2f} s, {np.median(seconds / rounds[:, 0]):.2f} × an empty plot")

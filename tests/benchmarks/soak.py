@@ -21,7 +21,8 @@ from tests.gui.driver import spin, wait_for
 from tests.stand_ins.fixtures import soapy_module_in
 from tests.stand_ins.server import RtlTcpServer
 from workbench import open_recording
-from workbench.gui.application import open_window, qt_application
+from workbench.gui.application import qt_application
+from workbench.gui.assembly import open_window
 from workbench.jobs.opening.request import OpenRequest
 from workbench.jobs.system.process import tuned_for_blocks
 from workbench.storage.opening.overrides import Overrides
@@ -68,9 +69,9 @@ def main(seconds, wide):
         receiver(wide, folder) as (request, period),
         tuned_for_blocks(),
         qt_application(),
-        open_window(Preferences()) as window,
+        open_window(Preferences()) as contents,
     ):
-        workspace, rng = window.workspace, random.Random(0)
+        workspace, rng = contents.workspace, random.Random(0)
         workspace.open(request)
         wait_for(lambda: workspace.source.live)
         workspace.recording.set_folder(Path(folder))
@@ -79,7 +80,7 @@ def main(seconds, wide):
         workspace.detection.moment_changed.connect(lambda: moments.append(None))
         while (elapsed := time.monotonic() - began) < seconds:
             if not wide:
-                slider = rng.choice(list(window.side.tuning.sliders.values())).slider
+                slider = rng.choice(list(contents.side.tuning.sliders.values())).slider
                 slider.setValue(rng.randint(0, slider.maximum()))
             spin(0.25)
             memory[int(10 * elapsed / seconds)] = round(resident_megabytes())
@@ -89,7 +90,7 @@ def main(seconds, wide):
         print(f"Resident MB after each tenth: {list(memory.values())}; peak {resident_megabytes('VmHWM'):.0f}")
         cores = (time.process_time() - began_cpu) / elapsed
         print(f"Cores busy: {cores:.2f}; verdicts a second: {len(moments) / elapsed:.1f}")
-        window.close()
+        contents.window.close()
         recording = open_recording(recorder.paths[0])
         starts = range(0, recording.sample_count - period + 1, period)
         periods = {hashlib.sha1(recording.read_stored(start, period)).digest() for start in starts}

@@ -11,7 +11,8 @@ import numpy as np
 from tests.benchmarks.common import PaintLog, StallLog, long_recording
 from tests.gui.driver import Driver, spin, wait_for
 from workbench import Settings
-from workbench.gui.application import open_window, qt_application
+from workbench.gui.application import qt_application
+from workbench.gui.assembly import open_window
 from workbench.jobs.system.process import tuned_for_blocks
 from workbench.storage.preferences import Preferences
 
@@ -48,7 +49,7 @@ def sliders(app, moves=100):
         print(f"{name}, 95th percentile: effect {effect:.0f} ms, whole trace {whole:.0f} ms")
 
     everything = []
-    for name, control in app.window.side.tuning.sliders.items():
+    for name, control in app.contents.side.tuning.sliders.items():
         slider, latencies = control.slider, []
         while len(latencies) < moves:
             app.settle()
@@ -68,7 +69,7 @@ def sliders(app, moves=100):
 
 
 def extremes(app):
-    controls, stalls = ([control.slider for control in app.window.side.tuning.sliders.values()], StallLog(app.window))
+    controls, stalls = ([control.slider for control in app.contents.side.tuning.sliders.values()], StallLog(app.window))
     app.workspace.playback.set_playing(True)
     for corner in range(16):
         for bit, slider in enumerate(controls):
@@ -93,9 +94,9 @@ if __name__ == "__main__":
         tuned_for_blocks(),
         tempfile.TemporaryDirectory() as folder,
         qt_application(),
-        open_window(Preferences()) as window,
+        open_window(Preferences()) as contents,
     ):
-        driver = Driver(window)
+        driver = Driver(contents)
         driver.open(long_recording(folder, 30))
         for measure in playback, sliders, extremes, idle:
             measure(driver)

@@ -7,7 +7,8 @@ from PySide6.QtCore import QEvent, QLocale, QThread, QTimer
 
 from tests.gui.driver import Driver
 from tests.helpers import capture, eventually, noise, tone, write_pair
-from workbench.gui.application import open_window, qt_application
+from workbench.gui.application import qt_application
+from workbench.gui.assembly import open_window
 from workbench.gui.views.widgets import dialogs
 from workbench.storage.preferences import Preferences
 
@@ -22,15 +23,16 @@ def app(qtbot, preferences, caplog, private_home):
     """The real window. A test fails if a job crashes, or if closing leaves a thread or a timer running."""
     threads = set(threading.enumerate())
     QLocale.setDefault(QLocale.c())  # or the channel plan would depend on where the tests are run
-    with qt_application() as application, open_window(preferences, private_home / "recovery") as window:
+    with qt_application() as application, open_window(preferences, private_home / "recovery") as contents:
+        window = contents.window
         qtbot.waitExposed(window)
-        yield Driver(window)
+        yield Driver(contents)
         window.close_at_once()
-        assert not [thread for thread in window.workspace.findChildren(QThread) if thread.isRunning()]
-        assert not [timer for timer in window.workspace.findChildren(QTimer) if timer.isActive()]
+        assert not [thread for thread in contents.workspace.findChildren(QThread) if thread.isRunning()]
+        assert not [timer for timer in contents.workspace.findChildren(QTimer) if timer.isActive()]
         eventually(lambda: set(threading.enumerate()) <= threads | not_ours(), seconds=5)
     window.deleteLater()
-    window.workspace.deleteLater()
+    contents.workspace.deleteLater()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     assert not [record for record in caplog.get_records("call") if record.levelno >= logging.ERROR]

@@ -29,8 +29,9 @@ def wait_for(condition, seconds=90):
 
 
 class Driver:
-    def __init__(self, window):
-        self.window, self.workspace, self.page = window, window.workspace, window.page
+    def __init__(self, contents):
+        self.contents, self.window = contents, contents.window
+        self.workspace, self.page = contents.workspace, contents.page
 
     @property
     def moment(self):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit
 
 from tests.gui.driver import CONTROL, SHIFT, Driver, Key, spin, wait_for
 from tests.helpers import SHARED, capture, noise, shared, tone, write_pair
-from workbench.gui.application import open_window
+from workbench.gui.assembly import open_window
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.opening.overrides import Overrides
@@ -31,7 +31,7 @@ def column(app, number):
 
 def test_draw_move_resize_label_undo_and_save(app, burst):
     app.open(burst)
-    data, panel = burst.with_suffix(".sigmf-data").read_bytes(), app.window.side.open("Annotations")
+    data, panel = burst.with_suffix(".sigmf-data").read_bytes(), app.contents.side.open("Annotations")
     app.draw_box()
     assert bounds(app) == [pytest.approx([0.6, 1.4, 0.5, 1.5], abs=0.02)]
     assert app.window.focusWidget() is panel.label
@@ -57,7 +57,7 @@ def test_the_table_sorts_filters_edits_and_follows_the_selection(app, tmp_path):
         capture(25_600 * n, sample_count=12_000 - n, label=label) for n, label in enumerate(["b", "C", "a", "ab"])
     ]
     app.open(write_pair(tmp_path / "x", noise(128_000), annotations=entries))
-    panel, table = app.window.side.open("Annotations"), app.workspace.annotation_table
+    panel, table = app.contents.side.open("Annotations"), app.workspace.annotation_table
     app.press(Key.Key_A)
     panel.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     assert column(app, 0) == ["a", "ab", "b", "C"]
@@ -78,7 +78,7 @@ def test_stepping_between_detections_and_annotating_them(app, burst):
     wait_for(lambda: app.workspace.whole_file.complete)
     assert app.moment.decision.time_s == pytest.approx(0.6)
     app.press(Key.Key_N)
-    assert "no later transmission" in app.window.notice_line.text()
+    assert "no later transmission" in app.contents.notice_line.text()
     app.press(Key.Key_End)
     app.press(Key.Key_P)
     assert app.moment.decision.time_s == pytest.approx(0.6)
@@ -98,7 +98,7 @@ def test_a_pass_over_a_huge_file_can_be_cancelled(app, tmp_path):
     wait_for(lambda: app.page.waterfall.values is not None)
     app.press(Key.Key_W)
     wait_for(lambda: app.workspace.whole_file.task.progress > 0)
-    app.window.status.cancel.click()
+    app.contents.status.cancel.click()
     assert (app.workspace.tasks.running, app.workspace.whole_file.complete) == ([], False)
 
 
@@ -116,12 +116,12 @@ def test_edits_are_not_discarded_unasked(app, burst, answers):
 def test_another_programs_changes_are_noticed_and_merged(app, burst, answers):
     app.open(burst)
     app.draw_box()
-    dialog = app.window.edit_menu.edit_details()
+    dialog = app.contents.edit_menu.edit_details()
     dialog.findChildren(QPlainTextEdit)[1].setPlainText("Zoë")
     dialog.findChild(QDialogButtonBox).accepted.emit()
     theirs = json.loads(burst.read_text()) | {"annotations": [capture(1, label="theirs")], "extra": 1}
     burst.write_text(json.dumps(theirs))
-    wait_for(lambda: "Another program" in app.window.banner.message.text())
+    wait_for(lambda: "Another program" in app.contents.banner.message.text())
     answers.append("Merge and save")
     app.press(Key.Key_S, CONTROL)
     merged = json.loads(burst.read_text(encoding="utf-8"))
@@ -144,16 +144,16 @@ def test_edits_are_recovered_after_a_crash(app, burst, answers):
     app.draw_box()
     journals = app.workspace.document.journals
     wait_for(lambda: list(journals.glob("*.json")))
-    with open_window(Preferences(), journals) as window:  # the first never gets to close
-        second = Driver(window)
+    with open_window(Preferences(), journals) as contents:  # the first never gets to close
+        second = Driver(contents)
         second.open(None)
-        assert "never saved" in window.banner.message.text()
-        window.banner.remedy.click()
-        wait_for(lambda: window.workspace.document.modified)
+        assert "never saved" in contents.banner.message.text()
+        contents.banner.remedy.click()
+        wait_for(lambda: contents.workspace.document.modified)
         assert bounds(second) == bounds(app)
         answers.append("Discard")
-        assert window.close()
-    window.deleteLater()
+        assert contents.window.close()
+    contents.window.deleteLater()
     assert not list(journals.glob("*.json"))
 
 
@@ -164,12 +164,12 @@ def test_choosing_a_recording_a_channel_and_the_swap(app, tmp_path):
             for path in meta, meta.with_suffix(".sigmf-data"):
                 packed.add(path, path.name)
     app.open(tmp_path / "two.sigmf")
-    QTest.keyClick(app.window.choosers.member, Key.Key_Down)
+    QTest.keyClick(app.contents.choosers.member, Key.Key_Down)
     assert app.moment.decision.statistic < 2
     app.press(Key.Key_B, CONTROL)
-    app.window.choosers.channel.stepUp()
+    app.contents.choosers.channel.stepUp()
     assert app.moment.decision.statistic > 20
-    app.window.file_menu.swap.trigger()
+    app.contents.file_menu.swap.trigger()
     assert app.moment.decision.statistic < 2
     assert (len(bounds(app)), app.workspace.document.modified) == (1, True)
 
@@ -179,7 +179,7 @@ def test_a_bug_in_a_table_is_reported_and_the_window_lives(app, burst, qtbot, mo
     app.draw_box()
     with qtbot.capture_exceptions() as caught, monkeypatch.context() as patch:
         patch.setattr(app.workspace.annotation_table, "rows", [3])
-        app.window.side.open("Annotations").table.grab()
+        app.contents.side.open("Annotations").table.grab()
     assert {kind for kind, *_ in caught} == {AttributeError}
     assert app.moment
 
@@ -188,7 +188,7 @@ def test_a_bug_in_a_table_is_reported_and_the_window_lives(app, burst, qtbot, mo
 def test_every_reference_file_opens_in_the_window_or_says_why_not(app):
     shared("MANIFEST.tsv")
     failures = []
-    app.window.file_menu.asks_for_details = False
+    app.contents.file_menu.asks_for_details = False
     app.workspace.notices.failed.connect(failures.append)
     for path in sorted(path for path in SHARED.glob("*/*") if path.suffix not in (".tsv", ".jsonl")):
         for overrides in (Overrides(), Overrides(rate=1e6)) if path.suffix != ".sigmf-data" else ():
@@ -208,7 +208,7 @@ def test_a_data_file_cut_short_is_reported_and_the_edits_can_still_be_saved(app,
     burst.with_suffix(".sigmf-data").write_bytes(bytes(80))
     app.workspace.tuning.change(ts=4e-3, bf=5e3)
     app.settle()
-    assert "has become shorter" in app.window.banner.message.text()
+    assert "has become shorter" in app.contents.banner.message.text()
     app.press(Key.Key_S, CONTROL)
     assert len(json.loads(burst.read_text())["annotations"]) == 1
 

@@ -9,7 +9,7 @@ from workbench.sensing.registry import DETECTORS
 @pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 def test_detectors_side_by_side_each_agree_with_detect(app, burst):
     app.open(burst)
-    row = app.window.side.tuning.detectors
+    row = app.contents.side.tuning.detectors
     for name in DETECTORS[1:]:
         row.compared[name].trigger()
     app.workspace.playback.seek_time(1.0)
@@ -18,14 +18,14 @@ def test_detectors_side_by_side_each_agree_with_detect(app, burst):
         decisions = list(detect(open_recording(burst), Settings(detector=name), offset=app.moment.offset_hz))
         assert 10 ** view.line[1] == pytest.approx([d.statistic for d in decisions], rel=1e-3)
         assert view.threshold == pytest.approx(decisions[0].threshold)
-    assert "● Multiscale" in app.window.side.rivals.lines["multiscale"].text()
+    assert "● Multiscale" in app.contents.side.rivals.lines["multiscale"].text()
     QTest.keyClick(row.chosen, Key.Key_Down)
     assert (app.moment.plan.settings.detector, app.page.rivals["multiscale"].isVisible()) == ("multiscale", False)
 
 
 def test_the_prediction_beside_the_sliders_and_its_reverse(app):
     app.open(None)
-    panel = app.window.side.tuning
+    panel = app.contents.side.tuning
     wait_for(lambda: "-24.1 dB: meets" in panel.sensitivity.text())
     app.type(panel.sliders["nd"].entry, "4")
     wait_for(lambda: "misses" in panel.sensitivity.text())

@@ -23,13 +23,13 @@ PILOT_20 = 506_309_440.559
 def hold(app, time_s):
     app.workspace.playback.hold_at(time_s)
     app.settle()
-    return app.window.side.verdict
+    return app.contents.side.verdict
 
 
 def sensitivity(app):
     app.settle()
-    wait_for(app.window.side.tuning.sensitivity.text)
-    return app.window.side.tuning.sensitivity.text()
+    wait_for(app.contents.side.tuning.sensitivity.text)
+    return app.contents.side.tuning.sensitivity.text()
 
 
 @pytest.mark.slow
@@ -47,7 +47,7 @@ def test_the_verdict_holds_still_while_single_decisions_do_not(app, tmp_path):
     app.workspace.viewport.time.show(0, 1.2)
     app.workspace.noise.learn()
     assert (hold(app, 3).headline, verdict.caveat) == ("● SIGNAL PRESENT", "")
-    assert "from 0.00 to 1.00 s of x.sigmf-meta" in app.window.side.open("Noise").in_force.text()
+    assert "from 0.00 to 1.00 s of x.sigmf-meta" in app.contents.side.open("Noise").in_force.text()
 
 
 def test_the_middle_of_a_long_transmission_does_not_claim_to_know_its_start(app, tmp_path):
@@ -59,16 +59,16 @@ def test_a_measured_alpha_is_predicted_for_and_does_not_outlive_its_source(app, 
     app.open(FIRST_DEMO)
     assert sensitivity(app) == "Finds ATSC at -24.1 dB: meets 802.22"
     app.workspace.viewport.time.show(0.5, 1.1)
-    panel = app.window.side.open("Noise")
+    panel = app.contents.side.open("Noise")
     app.settle()
     assert panel.alarms.text() == "T passed γ in 20 of 20 decisions. Noise alone would pass it in about 2."
     panel.use_alpha.click()
     predicted = float(sensitivity(app).split()[3])
     assert predicted == pytest.approx(-21, abs=1)  # γ is now the mean T of a −22 dB pilot
-    assert app.window.side.tuning.changes.text() == "Changed: threshold, α_w"
+    assert app.contents.side.tuning.changes.text() == "Changed: threshold, α_w"
     assert preferences.settings == Settings()
     app.open(FIRST_DEMO)
-    assert (app.workspace.tuning.settings, app.window.side.tuning.changes.text()) == (Settings(), "Default settings")
+    assert (app.workspace.tuning.settings, app.contents.side.tuning.changes.text()) == (Settings(), "Default settings")
 
 
 def test_a_threshold_that_noise_passes_too_often_does_not_meet_802_22(app):
@@ -78,7 +78,7 @@ def test_a_threshold_that_noise_passes_too_often_does_not_meet_802_22(app):
 
 def test_reset_to_defaults(app, preferences):
     app.open(FIRST_DEMO)
-    panel = app.window.side.tuning
+    panel = app.contents.side.tuning
     app.type(panel.false_rate, "0.1")
     app.type(panel.sliders["nd"].entry, "12")
     assert (panel.changes.text(), preferences.settings.false_per_hour) == ("Changed: N_d, switch-ons", 0.1)
@@ -100,12 +100,12 @@ def test_a_rivals_verdict_is_for_the_cursor_wherever_the_view_is(app):
     right = next(
         each for each in detect(open_recording(FIRST_DEMO), Settings(detector="multiscale")) if each.time_s == start
     )
-    assert app.window.side.rivals.lines["multiscale"].text().startswith(f"● Multiscale: T {right.statistic:.2f}")
+    assert app.contents.side.rivals.lines["multiscale"].text().startswith(f"● Multiscale: T {right.statistic:.2f}")
 
 
 def test_the_real_dwell_is_shown_and_802_22_only_for_television(app, tmp_path):
     app.open(write_pair(tmp_path / "x", noise(100_000), 1e6))
-    assert app.window.side.tuning.timing.text() == "30 dwells of 512 µs: 15.4 ms a decision"
+    assert app.contents.side.tuning.timing.text() == "30 dwells of 512 µs: 15.4 ms a decision"
     app.open(write_pair(tmp_path / "audio", noise(96_000).real.copy(), 48e3, datatype="rf32_le"))
     assert sensitivity(app).startswith("Finds a line at")
 
@@ -113,10 +113,10 @@ def test_the_real_dwell_is_shown_and_802_22_only_for_television(app, tmp_path):
 @pytest.mark.parametrize("typed", ["506.315M", "506.35M", "506.9M"])
 def test_retyping_the_channel_goes_back_to_its_pilot(app, typed):
     app.open(FIRST_DEMO)
-    panel = app.window.side.tuning
-    assert "Watching the TV pilot" in app.window.notice_line.text()
+    panel = app.contents.side.tuning
+    assert "Watching the TV pilot" in app.contents.notice_line.text()
     app.type(panel.frequency, typed)
-    assert "Watching" not in app.window.notice_line.text()
+    assert "Watching" not in app.contents.notice_line.text()
     app.type(panel.channel, "20")
     assert app.workspace.tuning.watch.hertz == pytest.approx(PILOT_20)
 
@@ -129,7 +129,7 @@ def test_a_live_trace_keeps_what_it_has_drawn_when_the_machine_is_busy(app, monk
 
     def note():
         trace = app.workspace.detection.trace
-        seen.append((trace.progress, int(trace.judged.sum()), app.window.side.decision.tally))
+        seen.append((trace.progress, int(trace.judged.sum()), app.contents.side.decision.tally))
 
     drawn = app.workspace.detection.trace.judged.sum()
     app.workspace.detection.trace_changed.connect(note)
@@ -146,15 +146,15 @@ def test_the_trace_and_the_verdict_arrive_even_if_every_step_takes_longer_than_a
     monkeypatch.setattr(detection, "moment_at", lambda *arguments: time.sleep(0.03) or moment_at(*arguments))
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)
-    app.type(app.window.side.tuning.sliders["nd"].entry, "100")
+    app.type(app.contents.side.tuning.sliders["nd"].entry, "100")
     wait_for(lambda: app.page.trace.threshold and np.isfinite(app.page.trace.line[1]).sum() > 5)
-    wait_for(lambda: app.window.side.verdict.headline == "● SIGNAL PRESENT")
+    wait_for(lambda: app.contents.side.verdict.headline == "● SIGNAL PRESENT")
 
 
 def test_space_pauses_unless_a_button_was_reached_with_tab(app, burst):
     app.open(burst)
     app.draw_box()
-    panel = app.window.side.open("Annotations")
+    panel = app.contents.side.open("Annotations")
     app.type(panel.label, "mine")
     app.press(Key.Key_S, CONTROL)
     panel.comment.setFocus()
@@ -162,13 +162,13 @@ def test_space_pauses_unless_a_button_was_reached_with_tab(app, burst):
     QTest.keyClick(app.window.focusWidget(), Key.Key_Space)
     assert (app.workspace.playback.playing, app.workspace.document.modified) == (True, False)
 
-    button = app.window.side.open("Detector").find_line
+    button = app.contents.side.open("Detector").find_line
     QTest.mouseClick(button, LEFT)
     QTest.keyClick(button, Key.Key_Space)
     assert not app.workspace.playback.playing
     pressed = []
     button.clicked.connect(lambda: pressed.append(True))
-    app.window.side.tuning.frequency.setFocus()
+    app.contents.side.tuning.frequency.setFocus()
     QTest.keyClick(app.window.focusWidget(), Key.Key_Tab)
     QTest.keyClick(app.window.focusWidget(), Key.Key_Space)
     assert (app.workspace.playback.playing, len(pressed)) == (False, 1)
@@ -176,7 +176,7 @@ def test_space_pauses_unless_a_button_was_reached_with_tab(app, burst):
 
 def test_messages_keep_their_own_colour_give_way_and_are_listed(app, burst):
     app.open(burst)
-    line, panel = app.window.notice_line, app.window.side.tuning
+    line, panel = app.contents.notice_line, app.contents.side.tuning
     app.type(panel.hop, "<b>many")
     assert [colour for _, colour in line.parts()] == ["error", "muted"]
     app.press(Key.Key_B, CONTROL)

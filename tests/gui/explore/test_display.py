@@ -33,7 +33,7 @@ def test_each_control_is_automatic_until_touched(app, burst, preferences):
     app.type(bar.levels["high_db"], "-10")
     assert waterfall.scale_axis.range == [automatic_low, -10]
     app.type(bar.levels["low_db"], "-5")
-    assert ("must be above" in app.window.notice_line.text(), bar.levels["low_db"].text()) == (True, "")
+    assert ("must be above" in app.contents.notice_line.text(), bar.levels["low_db"].text()) == (True, "")
     app.type(bar.levels["low_db"], "-20")
     choose(bar.choices["colour_map"], "Grey")
     assert (colour_at(waterfall, -2e5, 1), preferences.get("colour_map", "")) == (QColor("black"), "grey")
@@ -99,7 +99,7 @@ def test_any_plot_fills_the_window_and_comes_back(app, burst):
         QTest.keyClick(plot, Key.Key_F)
         spin(0.02)
         assert [each for each in plots if each.isVisible()] == [plot]
-        assert plot.height() > 0.95 * app.window.pages.height()
+        assert plot.height() > 0.95 * app.contents.pages.height()
         assert plot.width() > 0.95 * app.window.width()
         QTest.keyClick(plot, Key.Key_Escape)
         spin(0.02)
@@ -132,13 +132,13 @@ def test_a_laptop_screen_has_room_for_four_rivals_and_the_tables(app, burst):
     app.draw_box()
     spin(0.05)
     assert (app.window.height() <= 728, app.page.waterfall.box.height() > 180) == (True, True)
-    table = app.window.side.open("Annotations").table
+    table = app.contents.side.open("Annotations").table
     assert table.horizontalHeader().length() <= table.viewport().width()
 
 
 def test_the_pages_are_tabs(app):
-    tabs = app.window.tool_bar.tabs
+    tabs = app.contents.tool_bar.tabs
     tabs.setCurrentIndex(2)
-    assert type(app.window.pages.currentWidget()).__name__ == "LabPage"
+    assert type(app.contents.pages.currentWidget()).__name__ == "LabPage"
     app.press(Key.Key_1, CONTROL)
     assert tabs.currentIndex() == 0

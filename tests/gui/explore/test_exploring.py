@@ -17,9 +17,9 @@ def drawn_statistics(app):
 def test_with_no_file_the_demo_plays_and_the_window_closes_while_playing(app):
     app.workspace.open(OpenRequest())
     app.workspace.playback.set_speed(2.0)
-    wait_for(lambda: app.workspace.playback.time_s > 1 and app.window.side.verdict.headline == "● LINE PRESENT")
+    wait_for(lambda: app.workspace.playback.time_s > 1 and app.contents.side.verdict.headline == "● LINE PRESENT")
     assert app.workspace.playback.playing
-    assert app.window.side.tuning.channel.text() == "20"
+    assert app.contents.side.tuning.channel.text() == "20"
     assert app.page.waterfall.values is not None
 
 
@@ -36,7 +36,7 @@ def test_the_window_and_detect_agree(app, name):
 @pytest.mark.parametrize(("field", "value"), [("ts", 2e-3), ("nd", 31), ("bf", 22e3), ("pfa", 0.15)])
 def test_a_slider_redraws_everything_while_paused(app, burst, field, value):
     app.open(burst)
-    QTest.keyClick(app.window.side.tuning.sliders[field].slider, Key.Key_Right)
+    QTest.keyClick(app.contents.side.tuning.sliders[field].slider, Key.Key_Right)
     decisions = list(detect(open_recording(burst), Settings(**{field: value}), offset=app.moment.offset_hz))
     plan = app.moment.plan
     assert plan.settings == Settings(**{field: value})
@@ -44,12 +44,12 @@ def test_a_slider_redraws_everything_while_paused(app, burst, field, value):
     assert app.page.trace.threshold == pytest.approx(decisions[0].threshold)
     assert app.page.partial.values.shape == (plan.bins, plan.dwells)
     assert app.page.covariance.values.sum() / plan.dwells == pytest.approx(decisions[0].statistic, rel=1e-4)
-    assert f"K {plan.half_bins}" in app.window.side.tuning.sizes.text()
+    assert f"K {plan.half_bins}" in app.contents.side.tuning.sizes.text()
 
 
 def test_typed_entry(app, burst):
     app.open(burst)
-    panel = app.window.side.tuning
+    panel = app.contents.side.tuning
     for field, text in {"ts": "2", "nd": "12", "bf": "30", "pfa": "1e-3"}.items():
         app.type(panel.sliders[field].entry, text)
     app.type(panel.hop, "4")
@@ -59,28 +59,28 @@ def test_typed_entry(app, burst):
         assert app.moment.offset_hz == pytest.approx(offset)
 
     app.type(panel.sliders["nd"].entry, "1")
-    assert (panel.sliders["nd"].entry.text(), "from 2 to" in app.window.notice_line.text()) == ("12", True)
+    assert (panel.sliders["nd"].entry.text(), "from 2 to" in app.contents.notice_line.text()) == ("12", True)
     app.type(panel.channel, "20")
-    assert "Watch from 99.774 MHz" in app.window.notice_line.text()
+    assert "Watch from 99.774 MHz" in app.contents.notice_line.text()
 
 
 def test_settings_that_cannot_work_say_what_would_and_recover(app, burst):
     app.open(burst)
-    entry = app.window.side.tuning.sliders["bf"].entry
+    entry = app.contents.side.tuning.sliders["bf"].entry
     app.type(entry, "100 Hz")
-    assert (app.moment, app.window.side.verdict.headline, app.page.partial.values) == (None, "NO VERDICT", None)
-    assert "Use t_s ≥ 16 ms" in app.window.notice_line.text()
+    assert (app.moment, app.contents.side.verdict.headline, app.page.partial.values) == (None, "NO VERDICT", None)
+    assert "Use t_s ≥ 16 ms" in app.contents.notice_line.text()
     app.type(entry, "20k")
     assert app.moment
-    assert "t_s" not in app.window.notice_line.text()
+    assert "t_s" not in app.contents.notice_line.text()
 
 
 def test_the_paper_rule_shows_its_real_rate(app, burst):
     app.open(burst)
-    QTest.keyClick(app.window.side.tuning.rule, Key.Key_Down)
+    QTest.keyClick(app.contents.side.tuning.rule, Key.Key_Down)
     app.settle()
-    assert "rate of 0.42" in app.window.side.tuning.real_rate.text()
-    app.type(app.window.side.tuning.alpha_w, "0.32")
+    assert "rate of 0.42" in app.contents.side.tuning.real_rate.text()
+    app.type(app.contents.side.tuning.alpha_w, "0.32")
     assert app.moment.decision.threshold == pytest.approx(10.56, abs=0.01)
 
 
@@ -94,7 +94,7 @@ def test_dragging_the_band_and_its_edge(app, burst):
     assert app.moment.plan.settings.bf == pytest.approx(50e3, abs=3e3)
     app.click(app.page.spectrum, 10e3, app.page.spectrum.box.viewRect().center().y(), double=True)
     app.settle()
-    assert "DC" in app.window.notice_line.text()
+    assert "DC" in app.contents.notice_line.text()
 
 
 def test_clicking_shows_that_moments_matrices(app, burst):
@@ -102,9 +102,9 @@ def test_clicking_shows_that_moments_matrices(app, burst):
     app.workspace.playback.set_playing(True)
     app.click(app.page.trace, 1.0, 0.1)
     assert not app.workspace.playback.playing
-    assert (app.moment.decision.time_s, app.window.side.verdict.headline) == (pytest.approx(0.99), "● LINE PRESENT")
+    assert (app.moment.decision.time_s, app.contents.side.verdict.headline) == (pytest.approx(0.99), "● LINE PRESENT")
     statistic, covariance = paper_statistic(app.moment.partial)
-    assert f"T {statistic:.2f}" in app.window.side.decision.comparison
+    assert f"T {statistic:.2f}" in app.contents.side.decision.comparison
     np.testing.assert_allclose(app.page.covariance.values, covariance / covariance.diagonal().mean(), atol=1e-9)
     app.click(app.page.waterfall, -2e5, 0.285)
     assert app.moment.decision.time_s == pytest.approx(0.27)
@@ -136,7 +136,7 @@ def test_axes_are_linked_and_the_pointer_reads_absolute_values(app, burst):
     assert page.waterfall.box.viewRange() == [page.spectrum.box.viewRange()[0], page.trace.box.viewRange()[0]]
     app.settle()
     app.hover(page.waterfall, -1e5, 1.0)
-    megahertz, _, _, _, seconds, *_ = app.window.status.pointer.text().split()
+    megahertz, _, _, _, seconds, *_ = app.contents.status.pointer.text().split()
     assert (float(megahertz), float(seconds)) == (pytest.approx(99.9, abs=1e-3), pytest.approx(1.0, abs=0.01))
     app.press(Key.Key_0)
     assert page.waterfall.box.viewRange() == [[-256e3, 256e3], [0, 2]]
@@ -149,10 +149,10 @@ def test_zeros_nan_and_retunes_are_shown_as_gaps(app, tmp_path):
     assert app.trace.judged.tolist() == [1, 0, 1, 0, 1, 1, 1, 1]
     app.click(app.page.trace, 0.105, 0.0)
     app.settle()
-    assert (app.window.side.verdict.headline, "NaN" in app.window.notice_line.text()) == ("NOT JUDGED", True)
+    assert (app.contents.side.verdict.headline, "NaN" in app.contents.notice_line.text()) == ("NOT JUDGED", True)
     app.click(app.page.trace, 0.28, 0.0)
     spin(0.05)
-    assert (app.moment, "centre 200 MHz" in app.window.source_facts.text()) == (None, True)
+    assert (app.moment, "centre 200 MHz" in app.contents.source_facts.text()) == (None, True)
 
 
 def test_the_window_fits_a_small_screen(app):

@@ -13,7 +13,7 @@ from workbench.storage.disk.atomic import replacing
 def test_exports(app, burst, answers, tmp_path):
     app.open(burst)
     app.draw_box()
-    menu = app.window.export_menu
+    menu = app.contents.export_menu
     waterfall = menu.plots.actions()[1]
     actions = {"part.sigmf": menu.selection, "d.csv": menu.decisions, "a.csv": menu.annotations, "m": menu.matrices}
     for name, action in (actions | {"w.png": waterfall, "w.svg": waterfall}).items():
@@ -41,7 +41,7 @@ def test_closing_during_an_export_asks_first(app, burst, answers, tmp_path):
     app.open(burst)
     answers += [tmp_path / "out" / "slow.csv", None, "Abandon it and close"]
     (tmp_path / "out").mkdir()
-    app.window.exporter.run("decisions", {".csv": "CSV"}, endless)
+    app.contents.exporter.run("decisions", {".csv": "CSV"}, endless)
     wait_for(lambda: list((tmp_path / "out").iterdir()))
     assert not app.window.close()
     assert app.workspace.tasks.running

@@ -23,7 +23,7 @@ def packets(tmp_path):
 def find(app):
     app.press(Key.Key_F, CONTROL)
     wait_for(lambda: app.workspace.finder.complete)
-    return app.window.side.open("Find")
+    return app.contents.side.open("Find")
 
 
 def boxed(app):
@@ -65,24 +65,24 @@ def test_proposals_are_decided_from_the_keyboard(app, packets):
 def test_one_label_for_many_and_every_box_with_it_is_extracted(app, packets, answers, tmp_path):
     app.open(packets)
     find(app).accept_all.click()
-    panel = app.window.side.open("Annotations")
+    panel = app.contents.side.open("Annotations")
     app.workspace.boxes.select(app.workspace.document.annotations[1:3])
     app.type(panel.label, "bell")
     assert [label for _, label in boxed(app)] == ["Feature", "bell", "bell", "Feature"]
     panel.table.selectRow(1)
     answers.append(tmp_path / "bell")
-    app.window.export_menu.labelled.trigger()
-    wait_for(lambda: "and 1 more" in app.window.notice_line.text())
+    app.contents.export_menu.labelled.trigger()
+    wait_for(lambda: "and 1 more" in app.contents.notice_line.text())
     for number, (_, offset) in enumerate(PACKETS[1:3], start=1):
         extract = sigmf.fromfile(tmp_path / f"bell-{number}.sigmf-meta")
         extract.validate()
         assert extract.get_captures()[0]["core:frequency"] == pytest.approx(433e6 + offset, abs=5e3)
         assert extract.sample_count / extract.sample_rate == pytest.approx(0.05, abs=0.004)
         assert extract.sample_rate < 100e3
-    app.window.export_menu.for_a_decoder.trigger()
+    app.contents.export_menu.for_a_decoder.trigger()
     answers.append(tmp_path / "roomy")
     app.press(Key.Key_E, CONTROL)
-    wait_for(lambda: "roomy" in app.window.notice_line.text())
+    wait_for(lambda: "roomy" in app.contents.notice_line.text())
     extract = sigmf.fromfile(tmp_path / "roomy.sigmf-meta")
     assert (extract.sample_count / extract.sample_rate, extract.sample_rate) == (
         pytest.approx(0.09, abs=0.004),
@@ -93,7 +93,7 @@ def test_one_label_for_many_and_every_box_with_it_is_extracted(app, packets, ans
 def test_a_double_click_fits_a_box_and_its_inside_is_shown(app, packets):
     app.open(packets)
     app.click(app.page.waterfall, 0, 1.0, double=True)
-    wait_for(lambda: "No signal stands out" in app.window.notice_line.text())
+    wait_for(lambda: "No signal stands out" in app.contents.notice_line.text())
     app.click(app.page.waterfall, 70e3, 0.725, double=True)
     wait_for(lambda: app.workspace.boxes.current)
     start, stop, lower, upper = app.workspace.boxes.bounds[0]

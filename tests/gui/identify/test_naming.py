@@ -15,11 +15,11 @@ MULTIPLEX = ROOT / "recordings" / "dvbt_multiplex.sigmf-meta"
 def name_at(app, time_s):
     app.workspace.playback.hold_at(time_s)
     wait_for(lambda: app.workspace.naming.result)
-    return app.window.side.name.text()
+    return app.contents.side.name.text()
 
 
 def choose_plan(app, key):
-    plans = app.window.side.tuning.channels.plans
+    plans = app.contents.side.tuning.channels.plans
     plans.activated.emit(plans.findData(key))
 
 
@@ -27,10 +27,10 @@ def test_a_file_is_named_at_the_cursor_with_its_evidence(app):
     app.open(MULTIPLEX)
     assert name_at(app, 0.1) == "No broadcast standard recognised"
     assert name_at(app, 0.6) == "DVB-T/T2: 8K, guard 1/4, 8 MHz"
-    dialog = app.window.side.name.show_evidence()
+    dialog = app.contents.side.name.show_evidence()
     assert ("from 0.50 s" in dialog.reason.text(), len(dialog.plot.evidence.y) > 10) == (True, True)
     app.open(None)
-    assert "DVB" not in app.window.side.name.text()
+    assert "DVB" not in app.contents.side.name.text()
 
 
 def test_a_real_capture_is_named(app):
@@ -46,7 +46,7 @@ def test_the_demo_works_abroad(app, preferences, plan, channel, name):
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)
     choose_plan(app, plan)
-    panel, side = app.window.side.tuning, app.window.side
+    panel, side = app.contents.side.tuning, app.contents.side
     app.type(panel.channel, channel)
     assert (app.workspace.tuning.settings.bf, panel.channel.text(), panel.changes.text()) == (
         320e3,
@@ -76,8 +76,8 @@ def test_a_live_ofdm_signal_that_calibrated_itself_keeps_its_trace_and_its_durat
 def test_a_plan_leaves_the_demo_alone_and_a_channel_that_a_file_lacks_changes_nothing(app):
     choose_plan(app, "europe")
     app.open(None)
-    app.type(app.window.side.tuning.channel, "40")
-    assert "outside" in app.window.notice_line.text()
+    app.type(app.contents.side.tuning.channel, "40")
+    assert "outside" in app.contents.notice_line.text()
     assert (app.workspace.tuning.settings, app.workspace.band.is_on_a_tv_pilot) == (Settings(), True)
 
 
@@ -88,9 +88,11 @@ def test_any_simulated_signal_opens_on_a_channel_that_shows_it(app, address, bf)
     choose_plan(app, "europe")
     app.workspace.open(OpenRequest(address))
     wait_for(lambda: app.workspace.source.live)
-    assert (app.workspace.tuning.settings.bf, "outside the band" in app.window.notice_line.text()) == (bf, False)
+    assert (app.workspace.tuning.settings.bf, "outside the band" in app.contents.notice_line.text()) == (bf, False)
     app.workspace.band.simulate("dvbt")
-    wait_for(lambda: app.window.side.verdict.headline == "● SIGNAL PRESENT" and "DVB" in app.window.side.name.text())
+    wait_for(
+        lambda: app.contents.side.verdict.headline == "● SIGNAL PRESENT" and "DVB" in app.contents.side.name.text()
+    )
 
 
 def test_the_locale_suggests_a_plan_until_one_is_chosen(app, preferences, tmp_path):
@@ -104,6 +106,6 @@ def test_the_locale_suggests_a_plan_until_one_is_chosen(app, preferences, tmp_pa
         app.workspace.channels.choose(str(own))
         assert plan_at_launch() == str(own)
         preferences.set("channel_plan", str(tmp_path / "gone.json"))
-        assert (plan_at_launch(), "no channel plan" in app.window.notice_line.text()) == ("japan", True)
+        assert (plan_at_launch(), "no channel plan" in app.contents.notice_line.text()) == ("japan", True)
     finally:
         QLocale.setDefault(QLocale.c())

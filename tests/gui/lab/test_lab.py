@@ -5,7 +5,7 @@ from tests.gui.driver import CONTROL, Key, wait_for
 
 def test_the_lab_fills_in_can_be_cancelled_and_saves(app, answers, tmp_path):
     app.press(Key.Key_3, CONTROL)
-    page = app.window.pages.currentWidget()
+    page = app.contents.pages.currentWidget()
     page.fields["trials"].setText("100000")
     page.run.click()
     wait_for(lambda: len(page.model.results.points) == 30)
@@ -20,4 +20,4 @@ def test_the_lab_fills_in_can_be_cancelled_and_saves(app, answers, tmp_path):
     assert QImage(str(tmp_path / "curves.png")).size() == page.chart.size()
     page.fields["seed"].setText("many")
     page.run.click()
-    assert "Cannot read 'many'" in app.window.banner.message.text()
+    assert "Cannot read 'many'" in app.contents.banner.message.text()

@@ -10,12 +10,12 @@ from workbench import detect, open_recording
 
 
 def connect(app, address):
-    app.window.source_menu.connect_to(address)
+    app.contents.source_menu.connect_to(address)
     wait_for(lambda: app.workspace.source.live and app.workspace.detection.moment)
 
 
 def headline(app):
-    return app.window.side.verdict.headline
+    return app.contents.side.verdict.headline
 
 
 def record_for(app, folder, seconds):
@@ -35,19 +35,19 @@ def saved(app):
 
 def test_plug_in_pick_a_channel_and_see_the_verdict(app, dongle):
     dongle.set(stations={PILOT_20 + 60e6: 0.02})
-    menu = app.window.source_menu
+    menu = app.contents.source_menu
     menu.aboutToShow.emit()
     wait_for(lambda: "SN0" in menu.attached_actions[0].text())
     menu.aboutToHide.emit()
     menu.attached_actions[0].trigger()
     wait_for(lambda: app.workspace.detection.moment)
-    app.type(app.window.side.tuning.channel, "30")
+    app.type(app.contents.side.tuning.channel, "30")
     wait_for(lambda: (moment := app.workspace.detection.moment) and moment.decision.statistic > 10)
     wait_for(lambda: not app.workspace.receiver.self_calibration.busy)
     wait_for(lambda: dongle["center_hz"] == pytest.approx(PILOT_20 + 60.25e6, abs=500))
     wait_for(lambda: headline(app).startswith("●"))
 
-    panel = app.window.side.open("Radio")
+    panel = app.contents.side.open("Radio")
     for control, key in (panel.gain.slider, Key.Key_End), (panel.rate, Key.Key_Home):
         control.setFocus()
         QTest.keyClick(control, key)
@@ -60,14 +60,14 @@ def test_one_click_centres_the_band_on_an_offset_station(app, server):
     server.radio.lines = {PILOT_20 + 61e3: 0.01}
     connect(app, server.address)
     wait_for(lambda: app.workspace.playback.time_s > 0.3)
-    app.window.side.tuning.find_line.click()
+    app.contents.side.tuning.find_line.click()
     wait_for(lambda: app.workspace.tuning.watch.hertz == pytest.approx(PILOT_20 + 61e3, abs=500))
     wait_for(lambda: headline(app).startswith("●"))
 
 
 def test_the_simulator_counts_against_its_truth_even_while_paused(app):
     connect(app, "sim:atsc")
-    side, walk = app.window.side, app.workspace.live_decisions
+    side, walk = app.contents.side, app.workspace.live_decisions
     wait_for(lambda: walk.tally.hits >= 10)
     assert "signal ON" in side.truth.truth.text()
     app.press(Key.Key_Space)
@@ -86,8 +86,8 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
 @pytest.mark.filterwarnings("ignore:Using the detector settings")
 def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_path):
     connect(app, "sim:atsc,snr=-25")
-    app.type(app.window.side.tuning.sliders["nd"].entry, "20")
-    app.type(app.window.side.open("Radio").pre_roll, "0.5")
+    app.type(app.contents.side.tuning.sliders["nd"].entry, "20")
+    app.type(app.contents.side.open("Radio").pre_roll, "0.5")
     shown = {}
 
     def note():
@@ -98,7 +98,7 @@ def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_p
     wait_for(lambda: app.workspace.playback.time_s > 1)
     record_for(app, tmp_path, 0.4)
     app.press(Key.Key_M)
-    assert "REC" in app.window.status.recording.text()
+    assert "REC" in app.contents.status.recording.text()
     app.press(Key.Key_R)
     recording = saved(app)
     (marker,) = recording.get_annotations()
@@ -117,10 +117,10 @@ def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_p
 
 def test_armed_recording_waits_for_a_signal(app, tmp_path):
     connect(app, "sim:atsc,off")
-    app.window.side.open("Radio").on_detection.click()
+    app.contents.side.open("Radio").on_detection.click()
     record_for(app, tmp_path, 0.5)
     assert not list(tmp_path.glob("*.sigmf-data"))
-    app.window.side.open("Scene").switches["on"].click()
+    app.contents.side.open("Scene").switches["on"].click()
     wait_for(lambda: app.workspace.recording.recorder.seconds > 0.8)
     app.press(Key.Key_R)
     assert [a["core:label"] for a in saved(app).get_annotations()] == ["Trigger"]
@@ -133,12 +133,12 @@ def test_a_lost_stream_clears_the_verdict_and_comes_back_with_its_recording(app,
     record_for(app, tmp_path, 0.2)
     commands = len(server.commands)
     setattr(server, fault, True)
-    wait_for(app.window.banner.isVisible)
+    wait_for(app.contents.banner.isVisible)
     spin(0.2)
-    assert (headline(app), app.window.banner.remedy.text()) == ("NO VERDICT", "Disconnect")
+    assert (headline(app), app.contents.banner.remedy.text()) == ("NO VERDICT", "Disconnect")
     wait_for(lambda: len(server.commands) > commands)  # it has connected again
     server.stalled = False
-    wait_for(lambda: headline(app).startswith("●") and not app.window.banner.isVisible())
+    wait_for(lambda: headline(app).startswith("●") and not app.contents.banner.isVisible())
     wait_for(lambda: app.workspace.recording.recorder.lost_samples)
     app.press(Key.Key_R)
     assert len(saved(app).get_captures()) == 2
@@ -153,8 +153,8 @@ def test_closing_while_recording_saves(app, tmp_path):
 
 def test_files_still_open_when_the_driver_cannot_load(app, monkeypatch, burst):
     monkeypatch.setitem(sys.modules, "rtlsdr", None)
-    app.window.source_menu.connect_to("rtlsdr")
-    wait_for(lambda: "driver did not load" in app.window.banner.message.text())
+    app.contents.source_menu.connect_to("rtlsdr")
+    wait_for(lambda: "driver did not load" in app.contents.banner.message.text())
     app.open(burst)
     assert app.moment
-    assert not app.window.banner.isVisible()
+    assert not app.contents.banner.isVisible()

@@ -20,7 +20,7 @@ from workbench.storage.preferences import Preferences
 def radio_tab(app, address, **request):
     app.workspace.open(OpenRequest(address, **request))
     wait_for(lambda: app.workspace.source.live and app.workspace.detection.moment)
-    return app.window.side.open("Radio")
+    return app.contents.side.open("Radio")
 
 
 def scroll(dial, power, notches):
@@ -77,9 +77,9 @@ def test_bookmarks_are_kept_beside_what_cannot_be_read(app, preferences, tmp_pat
 def test_a_servers_settings_stay_as_found_until_they_are_chosen(app, server, preferences):
     preferences.set("receiver", {"rate": 2.4e6, "gain_db": 49.6, "ppm": 30})  # the USB dongle's
     preferences.set("self_calibrate", False)
-    app.window.source_menu.connect_to(server.address)
+    app.contents.source_menu.connect_to(server.address)
     wait_for(lambda: app.workspace.source.live)
-    panel = app.window.side.open("Radio")
+    panel = app.contents.side.open("Radio")
     assert (panel.gain.gain.text(), panel.ppm.text(), dict(server.commands).keys()) == (
         "Gain as found",
         "",
@@ -140,4 +140,4 @@ def test_the_window_plays_a_pipe(app, tmp_path):
     assert (panel.dial.isEnabled(), panel.gain.slider.isEnabled()) == (False, False)
     assert app.workspace.detection.moment.offset_hz == pytest.approx(100e3, abs=200)
     wait_for(lambda: app.workspace.source.stream is None)
-    assert (app.workspace.source.timeline.stop, app.window.banner.isVisible()) == (500_000, False)
+    assert (app.workspace.source.timeline.stop, app.contents.banner.isVisible()) == (500_000, False)

@@ -8,7 +8,7 @@ from workbench import Settings, detect, open_recording
 def test_one_click_learns_the_noise_and_the_window_shows_whether_to_trust_it(app, tmp_path, answers):
     path = write_pair(tmp_path / "x", noise(1_024_000) + tone(1_024_000, 0.2, 0.3), captures=[capture(0, 1e8)])
     app.open(path)
-    panel = app.window.side.open("Noise")
+    panel = app.contents.side.open("Noise")
     assert ("Too many" in panel.trust.text(), float(panel.correlation.text().split()[-1]) > 0.5) == (True, True)
     panel.learn.click()
     assert app.trace.detected.sum() < 25
@@ -21,7 +21,7 @@ def test_one_click_learns_the_noise_and_the_window_shows_whether_to_trust_it(app
 
     answers.append(tmp_path / "ref")
     panel.save.click()
-    app.type(app.window.side.tuning.sliders["bf"].entry, "30k")
+    app.type(app.contents.side.tuning.sliders["bf"].entry, "30k")
     trace = app.trace
     decisions = list(
         detect(open_recording(path), Settings(bf=30e3), offset=app.moment.offset_hz, noise_ref=tmp_path / "ref.sigmf")
@@ -32,6 +32,6 @@ def test_one_click_learns_the_noise_and_the_window_shows_whether_to_trust_it(app
     )
 
     app.open(write_pair(tmp_path / "y", noise(100_000), 250e3))
-    assert ("does not match" in app.window.notice_line.text(), app.moment.plan.reference) == (True, None)
+    assert ("does not match" in app.contents.notice_line.text(), app.moment.plan.reference) == (True, None)
     panel.use_alpha.click()
     assert app.moment.plan.settings.threshold == "paper"

@@ -15,14 +15,14 @@ def test_a_dropped_file_opens_and_is_remembered_with_the_settings(app, burst, pr
     for kind, place in (QDragEnterEvent, QPoint(600, 300)), (QDropEvent, QPointF(600, 300)):
         QApplication.sendEvent(app.window.windowHandle(), kind(place, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     wait_for(lambda: app.workspace.source.current)
-    app.type(app.window.side.tuning.sliders["nd"].entry, "12")
+    app.type(app.contents.side.tuning.sliders["nd"].entry, "12")
     assert (preferences.recent, preferences.settings) == ([str(burst)], Settings(nd=12))
 
 
 def test_settings_fitted_to_one_file_do_not_follow_to_the_next(app, burst, tmp_path):
     app.open(write_pair(tmp_path / "audio", noise(24_000).real.copy(), 8e3, datatype="rf32_le"))
     assert app.moment.plan.settings.bf < 2e3
-    assert "to suit this source" in app.window.notice_line.text()
+    assert "to suit this source" in app.contents.notice_line.text()
     app.open(burst)
     assert app.moment.plan.settings == Settings()
 
@@ -30,14 +30,14 @@ def test_settings_fitted_to_one_file_do_not_follow_to_the_next(app, burst, tmp_p
 def test_a_bad_file_leaves_the_last_one_open(app, burst, tmp_path):
     app.open(burst)
     (tmp_path / "<b>bad.sigmf-meta").write_text("{")
-    app.window.file_menu.open_path(str(tmp_path / "<b>bad.sigmf-meta"))
-    wait_for(app.window.banner.isVisible)
-    assert "<b>bad.sigmf-meta is not valid JSON" in app.window.banner.message.text()
+    app.contents.file_menu.open_path(str(tmp_path / "<b>bad.sigmf-meta"))
+    wait_for(app.contents.banner.isVisible)
+    assert "<b>bad.sigmf-meta is not valid JSON" in app.contents.banner.message.text()
     assert app.workspace.source.current.recording.path == burst
 
 
 def test_a_missing_rate_is_asked_for(app, tmp_path):
-    app.window.file_menu.open_path(str(write_pair(tmp_path / "x", noise(50_000), rate=None)))
+    app.contents.file_menu.open_path(str(write_pair(tmp_path / "x", noise(50_000), rate=None)))
     wait_for(lambda: app.window.findChild(DetailsDialog))
     dialog = app.window.findChild(DetailsDialog)
     QTest.keyClicks(dialog.rate, "250k")
@@ -48,8 +48,8 @@ def test_a_missing_rate_is_asked_for(app, tmp_path):
 def test_choosing_a_stretch_at_another_rate(app, tmp_path):
     captures = [capture(0, 1e8), capture(50_000, 1e8) | {"sdrangel:sample_rate": 512e3}]
     app.open(write_pair(tmp_path / "x", noise(120_000), captures=captures))
-    assert "256 kS/s from 0 s, then 512 kS/s" in app.window.notice_line.text()
-    app.window.choosers.rate.activated.emit(1)
+    assert "256 kS/s from 0 s, then 512 kS/s" in app.contents.notice_line.text()
+    app.contents.choosers.rate.activated.emit(1)
     assert (app.moment.plan.source_rate, app.workspace.source.timeline.start) == (512e3, 50_000)
 
 
@@ -57,7 +57,7 @@ def test_joining_numbered_files(app, tmp_path):
     for number in 1, 2:
         noise(20_000).tofile(tmp_path / f"a_256k_00{number}.cf32")
     app.open(tmp_path / "a_256k_001.cf32")
-    assert "File → Join" in app.window.notice_line.text()
-    app.window.file_menu.join.trigger()
+    assert "File → Join" in app.contents.notice_line.text()
+    app.contents.file_menu.join.trigger()
     app.settle()
     assert app.workspace.source.timeline.stop == 40_000

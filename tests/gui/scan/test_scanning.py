@@ -11,7 +11,7 @@ from workbench.storage.scan.log_reader import LogReader
 
 def scanned(app, target):
     app.press(Key.Key_2, CONTROL)
-    page = app.window.pages.currentWidget()
+    page = app.contents.pages.currentWidget()
     page.simulate.click()
     wait_for(page.start.isEnabled)
     app.type(page.target, target)
@@ -34,7 +34,7 @@ def test_scan_apply_the_ppm_and_watch_a_station(app, answers, tmp_path):
     page.apply_ppm.click()
     app.click(page.spectrum, 479e6, -40)
     wait_for(lambda: (moment := app.workspace.detection.moment) and moment.decision.statistic > 20)
-    assert (app.workspace.receiver.settings.ppm, app.window.side.tuning.channel.text()) == (40, "15")
+    assert (app.workspace.receiver.settings.ppm, app.contents.side.tuning.channel.text()) == (40, "15")
     assert app.workspace.tuning.watch.hertz == pytest.approx(476_309_441, abs=300)
     assert app.page.isVisible()
 
@@ -52,7 +52,7 @@ def test_a_range_is_logged_unasked_and_a_click_watches_its_microphone(app, priva
 def test_a_log_opens_with_no_receiver_and_is_followed_as_it_grows(app, tmp_path):
     path = write_log(tmp_path / "hall.sqlite", 5, names={16: "<b>16"})
     app.workspace.open(OpenRequest(str(path)))
-    page = app.window.pages.currentWidget()
+    page = app.contents.pages.currentWidget()
     wait_for(lambda: page.picture.digest and page.picture.digest.progress == 1)
     assert (len(page.waterfall.values), page.start.isEnabled()) == (5, False)
     assert "<b>16" in [row[1] for row in page.picture.channel_table.rows]
@@ -72,7 +72,7 @@ def test_a_log_that_was_only_opened_is_not_added_to(app, tmp_path):
 def test_the_log_menu_opens_a_log_adds_to_it_and_starts_anew(app, answers, monkeypatch, tmp_path):
     path, log = write_log(tmp_path / "hall.sqlite", 2), app.workspace.scan.log
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
-    page = app.window.pages.open("Scan")
+    page = app.contents.pages.open("Scan")
     open_it, add_to, start_anew, _ = page.log_menu.actions()
     open_it.trigger()
     wait_for(lambda: page.waterfall.values is not None and len(page.waterfall.values) == 2)

@@ -15,8 +15,8 @@ def test_the_presentation_is_a_view_of_its_own_and_keys_drive_the_simulator(app)
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)
     app.press(Key.Key_F11)
-    page, viewport = app.window.presentation.page, app.workspace.viewport
-    assert (app.window.isFullScreen(), app.window.side.isVisible(), page.controls.isVisible()) == (True, False, False)
+    page, viewport = app.contents.presentation.page, app.workspace.viewport
+    assert (app.window.isFullScreen(), app.contents.side.isVisible(), page.controls.isVisible()) == (True, False, False)
     wait_for(lambda: page.verdict.headline == "● SIGNAL PRESENT" and page.partial.values is not None)
     assert (viewport.time.length, viewport.frequency.length) == pytest.approx((15, 60e3))
     for key in Key.Key_Down, Key.Key_Down, Key.Key_Up, Key.Key_Down:
@@ -31,7 +31,7 @@ def test_the_presentation_is_a_view_of_its_own_and_keys_drive_the_simulator(app)
     press(app, Key.Key_K)
     assert page.controls.isVisible()
     press(app, Key.Key_Escape)
-    assert (app.window.isFullScreen(), app.window.side.isVisible(), viewport.time.length < 2) == (False, True, True)
+    assert (app.window.isFullScreen(), app.contents.side.isVisible(), viewport.time.length < 2) == (False, True, True)
     press(app, Key.Key_Down)
     assert app.workspace.receiver.scene.snr_db == -22
 
@@ -39,23 +39,23 @@ def test_the_presentation_is_a_view_of_its_own_and_keys_drive_the_simulator(app)
 def test_choosing_a_page_leaves_the_presentation(app, burst):
     app.press(Key.Key_F11)
     app.open(burst)
-    assert app.window.presentation.page.isVisible()
+    assert app.contents.presentation.page.isVisible()
     press(app, Key.Key_3, CONTROL)
-    assert (app.window.menuBar().isVisible(), app.window.presentation.page.isVisible()) == (True, False)
+    assert (app.window.menuBar().isVisible(), app.contents.presentation.page.isVisible()) == (True, False)
 
 
 def test_the_simulated_transmitter_follows_a_channel_or_is_said_not_to(app):
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)
-    app.type(app.window.side.tuning.channel, "31")
-    assert "moved to channel 31" in app.window.notice_line.text()
-    wait_for(lambda: "572.309 MHz" in app.window.side.verdict.details)
-    app.type(app.window.side.tuning.frequency, "572.9M")
-    assert "transmitter is at 572.309441 MHz, outside the band" in app.window.notice_line.text()
+    app.type(app.contents.side.tuning.channel, "31")
+    assert "moved to channel 31" in app.contents.notice_line.text()
+    wait_for(lambda: "572.309 MHz" in app.contents.side.verdict.details)
+    app.type(app.contents.side.tuning.frequency, "572.9M")
+    assert "transmitter is at 572.309441 MHz, outside the band" in app.contents.notice_line.text()
 
 
 def test_the_tour_is_offered_once_and_shows_what_it_speaks_of(app, preferences):
-    tour = app.window.tour
+    tour = app.contents.tour
     tour.offer_once()
     app.open(None)
     said = []
@@ -73,7 +73,7 @@ def test_the_tour_is_offered_once_and_shows_what_it_speaks_of(app, preferences):
 
 
 def test_the_tour_moves_with_its_target_and_leaves_a_banner_clear(app):
-    tour, banner = app.window.tour, app.window.banner
+    tour, banner = app.contents.tour, app.contents.banner
     tour.offer_once()
     app.open(None)
     banner.report("Edits were never saved.")

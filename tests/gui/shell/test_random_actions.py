@@ -28,7 +28,7 @@ TYPED = ["2", "0", "-1", "1e9", "5ms", "300", "40k", "0.001", "100.1M", "ch 20",
 
 def check_readouts(app):
     """Compare what is shown with a fresh, uncached pass over the whole file. Return whether there was anything."""
-    workspace, side, moment = app.workspace, app.window.side, app.moment
+    workspace, side, moment = app.workspace, app.contents.side, app.moment
     job_input = workspace.whole_file.job_input()
     if moment is None or job_input.first.live:
         return False
@@ -61,10 +61,10 @@ RUNS = int(os.environ.get("RANDOM_ACTION_RUNS", "2"))
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, RUNS))])
 def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
-    rng, window, workspace = random.Random(seed), app.window, app.workspace
+    rng, window, contents, workspace = random.Random(seed), app.window, app.contents, app.workspace
     monkeypatch.setattr(dialogs, "ask", lambda parent, question, *offered: rng.choice([*offered, None]))
     monkeypatch.setattr(dialogs, "choose_output", lambda *_: None)
-    window.file_menu.asks_for_details = False
+    contents.file_menu.asks_for_details = False
     workspace.recording.set_folder(tmp_path / "recorded")
     server.radio.keeps_what_it_sent = False
     sources = [
@@ -85,11 +85,11 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
         return [rng.uniform(*ends) for ends in plot.box.viewRange()]
 
     def slide():
-        slider = rng.choice(list(window.side.tuning.sliders.values())).slider
+        slider = rng.choice(list(contents.side.tuning.sliders.values())).slider
         slider.setValue(rng.randint(0, slider.maximum()))
 
     def type_something():
-        panel = window.side.tuning
+        panel = contents.side.tuning
         entries = [
             panel.frequency,
             panel.channel,
@@ -102,7 +102,7 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
 
     def use_the_radio():
         if workspace.source.live:
-            panel = window.side.open("Radio")
+            panel = contents.side.open("Radio")
             rng.choice(
                 [
                     lambda: panel.rate.activated.emit(rng.randrange(panel.rate.count())),
@@ -114,7 +114,7 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
             )()
 
     def use_the_survey():
-        page = window.pages.open("Scan")
+        page = contents.pages.open("Scan")
         for _ in range(3):
             rng.choice(
                 [
@@ -128,12 +128,12 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
                 ]
             )()
             spin(rng.choice([0, 0.02, 0.1]))
-        window.pages.open("Watch")
+        contents.pages.open("Watch")
 
     def present():
         app.press(Key.Key_F11)
         spin(0.02)
-        window.presentation.leave()
+        contents.presentation.leave()
         spin(0.02)
         window.resize(1366, 728)  # the offscreen platform forgets it
 
@@ -149,7 +149,7 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
 
     plots, checked, log = app.page.plots, [], write_log(tmp_path / "hall.sqlite", 3)
     actions = {
-        lambda: window.source_menu.connect_to(str(rng.choice(sources))): 3,
+        lambda: contents.source_menu.connect_to(str(rng.choice(sources))): 3,
         slide: 15,
         type_something: 5,
         lambda: app.press(getattr(Key, f"Key_{rng.choice(PLAIN_KEYS.split())}")): 25,
@@ -162,7 +162,7 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
             rng.choice([Modifier.NoModifier, Modifier.ShiftModifier]),
         ): 10,
         lambda: app.wheel(plot := rng.choice(plots), *point(plot), rng.randint(-9, 9)): 6,
-        lambda: window.side.tabs.setCurrentIndex(rng.randrange(window.side.tabs.count())): 3,
+        lambda: contents.side.tabs.setCurrentIndex(rng.randrange(contents.side.tabs.count())): 3,
         lambda: workspace.tuning.change(
             detector=rng.choice(DETECTORS[:1] * 5 + DETECTORS), threshold=rng.choice(["analytical", "paper"])
         ): 2,
@@ -172,7 +172,7 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
         )(): 3,
         lambda: rng.choice([workspace.tasks.cancel_newest, workspace.source.stop_stream, workspace.reconnect])(): 1,
         lambda: setattr(server, "hang_up", True): 0.2,
-        window.side.tuning.reset.click: 1.5,
+        contents.side.tuning.reset.click: 1.5,
         use_the_survey: 0.7,
         present: 0.3,
         use_the_radio: 2,

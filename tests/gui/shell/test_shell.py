@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QWidget
 
 from tests.gui.driver import CONTROL, Key, spin, wait_for
-from workbench.gui.application import open_window
+from workbench.gui.assembly import open_window
 from workbench.gui.crashes import reporting_errors
 from workbench.gui.views.widgets.frames import Split
 from workbench.storage.annotate.annotations import Box
@@ -19,13 +19,13 @@ def each_view(app, burst):
     """Show every tab and page in turn."""
     app.open(burst)
     for title in "Detector", "Noise", "Find", "Annotations":
-        yield app.window.side.open(title)
-    app.window.source_menu.connect_to("sim")
+        yield app.contents.side.open(title)
+    app.contents.source_menu.connect_to("sim")
     wait_for(lambda: app.workspace.source.live)
     for title in "Radio", "Scene":
-        yield app.window.side.open(title)
+        yield app.contents.side.open(title)
     for name in "Scan", "Lab":
-        yield app.window.pages.open(name)
+        yield app.contents.pages.open(name)
 
 
 def test_every_control_has_a_name_and_is_reached_by_tab(app, burst):
@@ -63,7 +63,7 @@ def test_no_two_actions_share_a_shortcut_or_a_menu_letter(app):
 def test_space_plays_again_once_a_value_has_been_entered(app, burst):
     app.open(burst)
     app.press(Key.Key_0)
-    entry = app.window.side.tuning.sliders["nd"].entry
+    entry = app.contents.side.tuning.sliders["nd"].entry
     entry.setFocus()
     app.type(entry, "12")
     QTest.keyClick(QApplication.focusWidget(), Key.Key_Space)
@@ -78,18 +78,18 @@ def test_themes_and_reset(app, burst, preferences):
         QColor("white"),
         "light",
     )
-    assert app.window.tool_bar.palette().window().color().lightness() > 200
+    assert app.contents.tool_bar.palette().window().color().lightness() > 200
     split = app.window.findChild(Split, "top")
-    app.window.reset_layout()
+    app.contents.reset_layout()
     before = split.sizes()
     split.setSizes([1, 1000])
     assert split.sizes() != before
-    app.window.reset_layout()
+    app.contents.reset_layout()
     assert split.sizes() == before
 
 
 @pytest.mark.parametrize(
-    "contents",
+    "stored",
     [
         "\0\0\0",
         json.dumps(
@@ -98,14 +98,14 @@ def test_themes_and_reset(app, burst, preferences):
         ),
     ],
 )
-def test_damaged_settings_do_not_stop_the_window(app, tmp_path, contents):
-    (tmp_path / "damaged.json").write_text(contents)
-    with open_window(Preferences(tmp_path / "damaged.json")) as window:
-        window.workspace.open(window.workspace.receiver.request_for("sim"))
-        window.workspace.receiver.request_for("rtlsdr")
-        wait_for(lambda: window.workspace.detection.moment)
-        assert window.close()
-    window.deleteLater()
+def test_damaged_settings_do_not_stop_the_window(app, tmp_path, stored):
+    (tmp_path / "damaged.json").write_text(stored)
+    with open_window(Preferences(tmp_path / "damaged.json")) as contents:
+        contents.workspace.open(contents.workspace.receiver.request_for("sim"))
+        contents.workspace.receiver.request_for("rtlsdr")
+        wait_for(lambda: contents.workspace.detection.moment)
+        assert contents.window.close()
+    contents.window.deleteLater()
 
 
 @pytest.mark.qt_no_exception_capture
@@ -128,7 +128,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_edits_are_kept(app, burst, 
             threading.Thread(target=fail).start()
         else:
             app.workspace.workers.reading.lane(pytest.fail, lambda _: None).call(fail)
-        wait_for(lambda: "log.txt" in app.window.banner.message.text())
+        wait_for(lambda: "log.txt" in app.contents.banner.message.text())
     assert "in fail" in (tmp_path / "logs" / "log.txt").read_text()
     assert len(list(app.workspace.document.journals.glob("*.json"))) == 1
     caplog.clear()
@@ -136,9 +136,9 @@ def test_an_unexpected_error_is_shown_and_logged_and_edits_are_kept(app, burst, 
 
 def test_what_is_said_of_the_watched_band_stays_on_the_watch_page(app, burst):
     app.open(burst)
-    said = app.window.notice_line.text()
+    said = app.contents.notice_line.text()
     assert "Watching" in said
-    app.window.pages.open("Lab")
-    assert not app.window.notice_line.text()
-    app.window.pages.open("Watch")
-    assert app.window.notice_line.text() == said
+    app.contents.pages.open("Lab")
+    assert not app.contents.notice_line.text()
+    app.contents.pages.open("Watch")
+    assert app.contents.notice_line.text() == said

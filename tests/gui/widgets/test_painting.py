@@ -43,7 +43,7 @@ def test_the_screen_follows_every_change(app, burst):
         "box": lambda: app.drag(waterfall, (-9e4, 0.9), (-2e4, 1.1), Qt.KeyboardModifier.ShiftModifier),
         "undo": workspace.document.undo_stack.undo,
         "rival": lambda: workspace.tuning.toggle_comparison("multiscale"),
-        "histogram": lambda: window.side.open("Noise"),
+        "histogram": lambda: app.contents.side.open("Noise"),
         "more decisions": lambda: workspace.tuning.change(nd=8),
         "theme": lambda: app.press(Qt.Key.Key_T, Qt.KeyboardModifier.ControlModifier),
         "size": lambda: window.resize(1200, 700),

@@ -66,3 +66,17 @@ def test_a_tone_reads_its_own_power_with_any_fft(tmp_path, fft_size, window):
     timeline = timeline_of(tmp_path, 1e-3 * noise(300_000) + tone(300_000, 0.125, 0.1), 1e6)
     picture = picture_of(timeline, range(100_000, 200_000), timeline.span, 40, fft_size=fft_size, window=window)
     assert (picture.peak_db, picture.power_db.shape[1] <= 512) == (pytest.approx(-20, abs=0.1), True)
+
+
+@pytest.mark.parametrize("span", [(-5e5, 5e5), (1e5, 1.5e5)])
+def test_a_hurried_picture_is_whole_at_once_and_ends_as_the_exact_one(tmp_path, span):
+    data = 0.01 * noise(3_000_000)
+    data[2_000_000:] += tone(1_000_000, 0.125, 0.1)
+    timeline = timeline_of(tmp_path, data, 1e6)
+    extent = Extent(range(3_000_000), span, 300, 512)
+    first, *_, last = Waterfall(timeline, extent, TileCache(1 << 26)).steps(hurried=True)
+    assert np.array_equal(last.power_db, picture_of(timeline, extent.samples, span, 300).power_db)
+    assert first.power_db.min() > first.floor_db - 10
+    assert first.floor_db == pytest.approx(last.floor_db, abs=1.5)
+    is_lit = first.power_db.max(axis=1) > first.floor_db + 20
+    assert is_lit.argmax() / len(is_lit) == pytest.approx(2 / 3, abs=0.13)

@@ -12,9 +12,12 @@ def run(args: argparse.Namespace) -> None:
     require_qt_libraries(choose_platform(headless_allowed=args.screenshot is not None))
 
     gc.disable()  # imports make no garbage, and the window then collects on a timer
-    from workbench.gui import application  # late, so that other commands need no Qt
-
+    # These are imported late, so that a missing library is explained above.
     if args.screenshot:
-        application.save_screenshot(request, args.screenshot)
+        from workbench.gui.screenshot import save_screenshot
+
+        save_screenshot(request, args.screenshot)
     else:
-        application.run_window(request)
+        from workbench.gui.launch import run_window
+
+        run_window(request)

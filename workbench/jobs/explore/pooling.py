@@ -39,7 +39,7 @@ class Rows:
 def summarise(power: Power, bins_each: int) -> Rows:
     """Take a spectrogram shaped (rows, frames, bins), for columns of `bins_each` bins."""
     rows, frames, _ = power.shape
-    columns = _column_means(power, bins_each)
+    columns = column_means(power, bins_each)
     runs = [run for run in (1, _RUN_FRAMES) if frames >= 4 * run]
     peaks = {run: columns.reshape(rows, frames // run, run, -1).mean(axis=2).max(axis=1) for run in runs}
     return Rows(power.mean(axis=1), power.max(axis=1), frames, peaks)
@@ -47,7 +47,7 @@ def summarise(power: Power, bins_each: int) -> Rows:
 
 def pixels(rows: Rows, bins_each: int, bins_per_cell: float) -> Power:
     """Return the power to show. `bins_per_cell` is how many bins the window blurs into one."""
-    mean = shown = _column_means(rows.mean, bins_each)
+    mean = shown = column_means(rows.mean, bins_each)
     cells = 1 + (bins_each - 1) / bins_per_cell
     candidates = [(peak, run * _FRAME_WORTH * cells, rows.frames // run) for run, peak in rows.peaks.items()]
     if bins_each > 1:
@@ -61,7 +61,7 @@ def pixels(rows: Rows, bins_each: int, bins_per_cell: float) -> Power:
     return shown
 
 
-def _column_means(power: Power, bins_each: int) -> Power:
+def column_means(power: Power, bins_each: int) -> Power:
     if bins_each == 1:
         return power
     means: Power = power.reshape(-1, bins_each) @ np.full(bins_each, 1 / bins_each, power.dtype)

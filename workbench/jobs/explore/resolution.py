@@ -13,6 +13,8 @@ from workbench.sources.timeline import Timeline
 FFT_SIZES = tuple(1 << power for power in range(5, 17))
 _MAX_AUTOMATIC = 1 << 15
 _LINE_S = 2e-3  # a frame this long shows a faint line, and dilutes a 1 ms burst little
+LONGEST_FIRST_VIEW_S = 10.0
+_FIRST_VIEW_SAMPLES = 3_300_000  # few enough that a slider redraws the whole trace at once
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Resolution:
         first, last = np.searchsorted(offsets, visible_hz).tolist()
         visible = slice(max(0, first - 1), last + 1)
         return visible, offsets[visible]
+
+
+def first_view_s(sample_rate: float) -> float:
+    return min(LONGEST_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / sample_rate)
 
 
 def resolution_for(timeline: Timeline, extent: Extent) -> Resolution:

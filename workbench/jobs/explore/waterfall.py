@@ -11,26 +11,18 @@ from workbench.counting import divide_up
 from workbench.jobs.base.pacing import Pacer
 from workbench.jobs.base.tiles import TileCache
 from workbench.jobs.explore import pooling
-from workbench.jobs.explore.resolution import Extent, Resolution, resolution_for
+from workbench.jobs.explore.picture import Picture, floor_and_peak
+from workbench.jobs.explore.resolution import Extent, resolution_for
+from workbench.jobs.tuning.spectra import sampled_spectra
 from workbench.sensing.dsp.columns import Columns
 from workbench.sensing.dsp.spectrum import FLOOR_DB, decibels, periodograms
 from workbench.sources.timeline import Timeline
 
 _SLAB_SAMPLES = 1 << 17
 _GLIMPSE_FRAMES = 4
+_SKETCH_SAMPLES = 1 << 19
 _PREVIEW_ABOVE_SAMPLES = 1 << 24
 _OVERLAP_LIVE_UP_TO = 4e6  # S/s; a faster stream needs the time for its recording
-
-
-@dataclass(frozen=True)
-class Picture:
-    power_db: NDArray[np.float32]  # shaped (time, frequency)
-    samples: range
-    offsets_hz: tuple[float, float]
-    resolution: Resolution
-    floor_db: float  # the noise, as far as the picture shows
-    peak_db: float
-    progress: float
 
 
 @dataclass(frozen=True)
@@ -62,7 +54,11 @@ class Waterfall:
         """
         if not self._rows:
             return
-        pacer = Pacer(first_s=0.01 if hurried else 0.1, then_s=0.25)
+        is_sketched = hurried and not self._growing and len(self._rows) * self._row_samples > _SKETCH_SAMPLES
+        if is_sketched:
+            self._sketch()
+            yield self._picture(0.0)
+        pacer = Pacer(first_s=0.01 if hurried and not is_sketched else 0.1, then_s=0.25)
         for _ in self._preview():
             yield self._picture(0.0) if pacer.due() else None
         for progress in self._fill_long_rows() if self._row_samples > self._slab else self._fill_short_rows():
@@ -95,6 +91,14 @@ class Waterfall:
                     self._cache.put((self._key, "row", row), drawn)
             self._draw(row, drawn)
 
+    def _sketch(self) -> None:
+        """Fill the whole picture from a few pieces, in one step."""
+        timeline, step = self._timeline, self._row_samples
+        start, stop = max(self._rows.start * step, timeline.start), min(self._rows.stop * step, timeline.stop)
+        power = sampled_spectra(timeline, start, stop, self._size, _SKETCH_SAMPLES, window=self._resolution.window)
+        pieces = decibels(pooling.column_means(power, self._resolution.bins_each))[:, self._columns]
+        self._image[:] = pieces[np.arange(len(self._rows)) * len(pieces) // len(self._rows)]
+
     def _preview(self) -> Iterator[None]:
         """Draw a long stretch from a glimpse of each row, until the full pass reaches it."""
         if len(self._rows) * self._row_samples < _PREVIEW_ABOVE_SAMPLES or self._growing:
@@ -124,9 +128,6 @@ class Waterfall:
         self._image[first_row - self._rows.start :][: len(rows)] = rows.power_db[:, self._columns]
 
     def _picture(self, progress: float) -> Picture:
-        probes = self._image.ravel()[:: self._image.size // 4096 | 1]
-        heard = probes[probes > FLOOR_DB]
-        peak = float(self._image.max())
-        floor = float(np.median(heard)) if len(heard) else max(-120.0, peak - 40)
+        floor, peak = floor_and_peak(self._image)
         samples = range(self._rows.start * self._row_samples, self._rows.stop * self._row_samples)
         return Picture(self._image.copy(), samples, self._edges, self._resolution, floor, peak, progress)

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
@@ -25,11 +24,19 @@ WINDOWS = {
 
 @lru_cache(maxsize=8)
 def window_of(name: str, size: int) -> NDArray[np.float32]:
-    """Return a periodic window that sums to 1."""
+    """Return a periodic window whose mean is 1."""
     phases = 2 * np.pi * np.arange(size) / size
     window = np.sum([(-1) ** order * term * np.cos(order * phases) for order, term in enumerate(WINDOWS[name])], axis=0)
-    result: NDArray[np.float32] = (window / window.sum()).astype(np.float32)
+    result: NDArray[np.float32] = (window / window.mean()).astype(np.float32)
     return result
+
+
+def _transforms(frames: Samples, window: str) -> Samples:
+    """The FFT is NumPy's, so that the first picture need not wait for SciPy. Only when scaled is it as quick."""
+    windowed: Samples = frames * window_of(window, frames.shape[-1])
+    if np.iscomplexobj(frames):
+        return np.fft.fft(windowed, norm="forward", out=windowed)
+    return np.fft.rfft(windowed, norm="forward")[..., :-1]
 
 
 def power_spectra(frames: Samples, window: str = "Hann") -> NDArray[np.float64]:
@@ -37,10 +44,8 @@ def power_spectra(frames: Samples, window: str = "Hann") -> NDArray[np.float64]:
 
     A full-scale complex tone reads 1. Frames with NaN or infinity count as silence.
     """
-    size, is_complex = frames.shape[-1], np.iscomplexobj(frames)
     with np.errstate(invalid="ignore", over="ignore"):
-        windowed: Samples = frames * window_of(window, size)
-        spectra = scipy.fft.fft(windowed, overwrite_x=True) if is_complex else scipy.fft.rfft(windowed)[..., :-1]
+        spectra = _transforms(frames, window)
         parts = spectra.view(spectra.real.dtype)
         squares = np.einsum("rfk,rfk->rk", parts, parts)
         if not 1e-25 < squares.max() < 1e30 and parts.any():
@@ -49,20 +54,17 @@ def power_spectra(frames: Samples, window: str = "Hann") -> NDArray[np.float64]:
             squares = np.nan_to_num(np.einsum("rfk,rfk->rk", parts, parts), posinf=0)
         power: NDArray[np.float64] = np.add(squares[:, ::2], squares[:, 1::2], dtype=np.float64)
     power /= frames.shape[1]
-    return scipy.fft.fftshift(power, axes=-1) if is_complex else power
+    return np.fft.fftshift(power, axes=-1) if np.iscomplexobj(frames) else power
 
 
 def periodograms(frames: Samples, window: str) -> NDArray[np.floating]:
     """Return the same for each of frames shaped (frames, size), in single precision where its range allows."""
     with np.errstate(invalid="ignore", over="ignore"):
-        windowed: Samples = frames * window_of(window, frames.shape[-1])
-        is_complex = np.iscomplexobj(frames)
-        spectra = scipy.fft.fft(windowed, overwrite_x=True) if is_complex else scipy.fft.rfft(windowed)[..., :-1]
-        power: NDArray[np.floating] = np.abs(spectra)
+        power: NDArray[np.floating] = np.abs(_transforms(frames, window))
         if not 1e-12 < power.max() < 1e15 and power.any():
             return power_spectra(frames[:, None], window)
         power *= power
-    return scipy.fft.fftshift(power, axes=-1) if is_complex else power
+    return np.fft.fftshift(power, axes=-1) if np.iscomplexobj(frames) else power
 
 
 def decibels(power: NDArray[np.floating]) -> NDArray[np.float32]:

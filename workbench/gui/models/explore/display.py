@@ -1,37 +1,14 @@
-"""How the spectrum and the waterfall are drawn."""
+"""The look in force, and the measuring cursors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from workbench.errors import SettingsError
 from workbench.gui.models.base.source import SourceModel
+from workbench.gui.models.explore.look import REMEMBERED, remembered_look
 from workbench.storage.preferences import Preferences
-
-COLOUR_MAPS = ("viridis", "inferno", "magma", "cividis", "turbo", "grey")
-_REMEMBERED = "colour_map", "grid", "time_across"  # the rest suit only the source that they were chosen for
-
-
-@dataclass(frozen=True)
-class Look:
-    """None means automatic."""
-
-    fft_size: int | None = None
-    window: str = "Hann"
-    colour_map: str = COLOUR_MAPS[0]
-    low_db: float | None = None
-    high_db: float | None = None
-    average_s: float = 0.0  # of the spectrum; with 0 it is that of one decision
-    peak_hold: bool = False
-    grid: bool = False
-    time_across: bool = False
-
-    def levels(self, low: float, high: float) -> tuple[float, float]:
-        """Return the automatic levels, less whichever the user has set."""
-        if self.low_db is not None:
-            return self.low_db, max(high, self.low_db + 1) if self.high_db is None else self.high_db
-        return (low, high) if self.high_db is None else (min(low, self.high_db - 1), self.high_db)
 
 
 class Cursors(NamedTuple):
@@ -47,7 +24,7 @@ class DisplayModel(QObject):
     def __init__(self, source: SourceModel, preferences: Preferences) -> None:
         super().__init__(source)
         self._preferences = preferences
-        self.look = self._remembered()
+        self.look = remembered_look(preferences)
         self.measuring = False
         self.cursors: Cursors | None = None
         source.opened.connect(self._start_afresh)
@@ -63,7 +40,7 @@ class DisplayModel(QObject):
             self.turning.emit()
         if look != self.look:
             self.look = look
-            for name in changes.keys() & _REMEMBERED:
+            for name in changes.keys() & REMEMBERED:
                 self._preferences.set(name, changes[name])
             self.changed.emit()
 
@@ -74,10 +51,6 @@ class DisplayModel(QObject):
     def set_cursors(self, cursors: Cursors | None) -> None:
         self.cursors = cursors
         self.cursors_changed.emit()
-
-    def _remembered(self) -> Look:
-        look = Look(**{name: self._preferences.get(name, getattr(Look(), name)) for name in _REMEMBERED})
-        return look if look.colour_map in COLOUR_MAPS else replace(look, colour_map=COLOUR_MAPS[0])
 
     def _start_afresh(self) -> None:
         self.set_measuring(False)

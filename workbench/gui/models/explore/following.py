@@ -3,10 +3,9 @@
 from PySide6.QtCore import QObject
 
 from workbench.gui.models.base.derived import Inputs
+from workbench.jobs.explore.resolution import LONGEST_FIRST_VIEW_S, first_view_s
 from workbench.sources.timeline import Timeline
 
-_FIRST_VIEW_SAMPLES = 3_300_000  # few enough that a slider redraws the whole trace at once
-_FIRST_VIEW_S = 10.0
 _DECISIONS_IN_VIEW = 20
 _LIVE_LAG_S = 0.08  # results trail the samples by a frame or two, and would leave a ragged edge
 _CURSOR_LEAD = 0.8  # while playing, the view scrolls to hold the cursor this far along
@@ -24,7 +23,7 @@ class Following(QObject):
 
     def start_on(self, timeline: Timeline) -> None:
         rate = timeline.sample_rate
-        first_view = max(min(_FIRST_VIEW_S, _FIRST_VIEW_SAMPLES / rate), self._shortest_live_view_s())
+        first_view = max(first_view_s(rate), self._shortest_live_view_s())
         start_s, stop_s = timeline.start / rate, timeline.stop / rate
         limits = start_s, max(stop_s, start_s + first_view) if timeline.live else stop_s
         self._view.reset(limits, 256 / rate, first_view)
@@ -33,7 +32,7 @@ class Following(QObject):
         """An OFDM channel's decisions are long, and the usual view would hold too few to make a trace."""
         plan, timeline = self._tuning.plan, self._source.timeline
         is_long = self._tuning.on_ofdm and timeline and timeline.live
-        return min(_FIRST_VIEW_S, _DECISIONS_IN_VIEW * plan.sensing_time) if plan and is_long else 0.0
+        return min(LONGEST_FIRST_VIEW_S, _DECISIONS_IN_VIEW * plan.sensing_time) if plan and is_long else 0.0
 
     def _widen_for_ofdm(self) -> None:
         view, wanted_s = self._view, self._shortest_live_view_s()

@@ -14,9 +14,10 @@ from workbench.gui.workers.pool import Workers
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.base.pacing import Pacer
 from workbench.jobs.base.tiles import TileCache
+from workbench.jobs.explore.picture import Picture
 from workbench.jobs.explore.resolution import Extent, resolution_for
 from workbench.jobs.explore.spectrum import Spectrum, spectrum_of
-from workbench.jobs.explore.waterfall import Picture, Waterfall
+from workbench.jobs.explore.waterfall import Waterfall
 from workbench.jobs.tuning.cautions import CLIPPING
 from workbench.jobs.tuning.decision_grid import nearest_decision
 from workbench.sensing.dsp.spectrum import FLOOR_DB

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from workbench import units
-from workbench.gui.models.explore.display import COLOUR_MAPS
+from workbench.gui.models.explore.look import COLOUR_MAPS
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.text import named

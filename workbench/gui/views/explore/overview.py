@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.explore.waterfall import picture_levels
 from workbench.gui.views.widgets.axes import Axis
 from workbench.gui.views.widgets.canvas import Canvas
 from workbench.gui.views.widgets.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Drag, Plot
@@ -104,7 +103,7 @@ class OverviewView(Plot):
                 picture.samples.start / timeline.sample_rate, 0, len(picture.samples) / timeline.sample_rate, 1
             )
             colours = sequential_colours(self._workspace.display.look.colour_map)
-            self._raster = Raster(quantised(picture.power_db.T, *picture_levels(picture)), colours, area)
+            self._raster = Raster(quantised(picture.power_db.T, *picture.levels), colours, area)
         self.redraw()
 
 

@@ -6,15 +6,12 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotate.boxes import BoxOverlay
 from workbench.gui.views.detect.band import BandOverlay, frequency_text
 from workbench.gui.views.explore.cursors import CursorOverlay
+from workbench.gui.views.explore.spectrogram import Spectrogram
 from workbench.gui.views.find.proposals import ProposalOverlay
-from workbench.gui.views.widgets.axes import Axis, label_frequencies, label_times
 from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.heatmap import Heatmap
-from workbench.gui.views.widgets.levels import SteadyRange
 from workbench.gui.views.widgets.plot import Drag
 from workbench.gui.views.widgets.raster import sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
-from workbench.jobs.explore.waterfall import Picture
 from workbench.sensing.dsp.spectrum import FLOOR_DB
 from workbench.units import format_frequency
 
@@ -23,19 +20,14 @@ _BAND_COLOUR, _DWELLS_COLOUR = "#ffffff", "#ff9e57"
 _BREAKS_UP_TO = 40
 
 
-def picture_levels(picture: Picture) -> tuple[float, float]:
-    return picture.floor_db - 5, min(max(picture.peak_db - 3, picture.floor_db + 20), picture.floor_db + 70)
-
-
-class WaterfallView(Heatmap):
+class WaterfallView(Spectrogram):
     def __init__(self, workspace: Workspace, may_turn: bool = True) -> None:
-        super().__init__("Waterfall", Axis("left", "Time (s)"), Axis("bottom"), sequential_colours(), "dBFS")
+        super().__init__("Waterfall")
         self._workspace = workspace
         self._band = BandOverlay(self, workspace)
         self._boxes = BoxOverlay(self, workspace)
         self._proposals = ProposalOverlay(self, workspace)
         self.cursors = CursorOverlay(self, workspace.display)
-        self._levels = SteadyRange(step=2, slack=6)
         self._may_turn = may_turn
 
         self.follow(x=workspace.viewport.frequency, y=workspace.viewport.time)
@@ -51,12 +43,6 @@ class WaterfallView(Heatmap):
         ):
             signal.connect(self._label_axes)
         self.restyle()
-
-    def restyle(self) -> None:
-        super().restyle()
-        self.grid.setContentsMargins(
-            2, self.fontMetrics().height() + 1, 8, 2
-        )  # labels go above, where they hide nothing
 
     def draw(self, canvas: Canvas) -> None:
         super().draw(canvas)
@@ -146,20 +132,11 @@ class WaterfallView(Heatmap):
             self._workspace.pictures.set_pixels(*((across, up) if self.turned else (up, across)))
 
     def _label_axes(self) -> None:
-        viewport = self._workspace.viewport
-        time, frequency = (self.bottom, self.left) if self.turned else (self.left, self.bottom)
-        label_frequencies(frequency, self._workspace.playback.center_hz, viewport.frequency)
-        label_times(time, viewport.time)
-        self.redraw()
+        self.label_axes(self._workspace.viewport, self._workspace.playback.center_hz)
 
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.waterfall.value, self._workspace.source.timeline
         if picture is None or timeline is None or not self.isVisible():
             self.show_nothing()
-            return
-        (low, high), rate = picture.offsets_hz, timeline.sample_rate
-        self._levels.fit(*picture_levels(picture))
-        area = QRectF(low, picture.samples.start / rate, high - low, len(picture.samples) / rate)
-        self.show_values(
-            picture.power_db, area, self._workspace.display.look.levels(self._levels.low, self._levels.high)
-        )
+        else:
+            self.show_picture(picture, timeline.sample_rate, self._workspace.display.look)

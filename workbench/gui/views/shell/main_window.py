@@ -1,117 +1,52 @@
-"""The window: menus, a side bar of controls, and the plots."""
+"""The window's frame. It needs little, so it is on screen before its contents have loaded."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import cast
 
-from PySide6.QtCore import QByteArray, QEvent, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import QByteArray, QEvent, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
+from PySide6.QtWidgets import QApplication, QMainWindow
 
 from workbench.bundled import RESOURCES
 from workbench.gui.guard import guarded, guarded_or
-from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.annotate.edit_menu import EditMenu
-from workbench.gui.views.explore.playback_menu import PlaybackMenu
-from workbench.gui.views.export.exporter import Exporter
-from workbench.gui.views.export.menu import ExportMenu
-from workbench.gui.views.live.source_menu import SourceMenu
-from workbench.gui.views.opening.choosers import Choosers
-from workbench.gui.views.shell.enlarger import Enlarger
-from workbench.gui.views.shell.file_menu import FileMenu
-from workbench.gui.views.shell.help_menu import HelpMenu
-from workbench.gui.views.shell.messages import FailureBanner, NoticeLine, StatusBar
-from workbench.gui.views.shell.pages import Pages
-from workbench.gui.views.shell.presentation import Presentation
-from workbench.gui.views.shell.side_bar import SideBar
-from workbench.gui.views.shell.tool_bar import ToolBar
-from workbench.gui.views.shell.tour import Tour
-from workbench.gui.views.shell.view_menu import ViewMenu
-from workbench.gui.views.shell.watch_page import WatchPage
-from workbench.gui.views.widgets.actions import KeyOwner, add_action
-from workbench.gui.views.widgets.frames import Split
-from workbench.gui.views.widgets.plot import Plot
-from workbench.gui.views.widgets.text import Readout
+from workbench.gui.views.widgets.actions import KeyOwner
 from workbench.gui.views.widgets.theme import apply_theme
-from workbench.jobs.opening.request import OpenRequest
-from workbench.storage.annotate.journal import recordings_with_edits
-from workbench.storage.opening.overrides import Overrides
-from workbench.units import format_frequency, format_rate
+from workbench.storage.preferences import Preferences
 
-FIRST_SIZE = 1366, 728  # a 1366 × 768 screen, less a title bar
+_FIRST_SIZE = 1366, 728  # a 1366 × 768 screen, less a title bar
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, workspace: Workspace) -> None:
+    file_dropped = Signal(str)
+    closing = Signal()
+
+    def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._key_owner = KeyOwner(self)
-        apply_theme(workspace.preferences.get("theme", ""))
-        self.workspace = workspace
+        self.preferences = preferences
+        self.may_close: Callable[[], bool] = lambda: True
+        apply_theme(preferences.get("theme", ""))
         self.setWindowTitle("SCS Workbench")
         self.setWindowIcon(QIcon(str(RESOURCES / "scs-workbench.svg")))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-
-        self.exporter, self.choosers = Exporter(workspace, self), Choosers(workspace)
-        self.side = SideBar(workspace, self.exporter)
-        self.page = WatchPage(workspace)
-        self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
-        self.status = StatusBar(workspace)
-        self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
-        self.export_menu = ExportMenu(workspace, self.exporter, self.page.plots, self)
-        self.file_menu, self.edit_menu = FileMenu(workspace, self.export_menu, self), EditMenu(workspace, self)
-        self.playback_menu = PlaybackMenu(workspace, self)
-        self.source_menu = SourceMenu(workspace, self)
-        self.view_menu = ViewMenu(workspace, self.page, self.reset_layout, self)
-        for menu in (
-            self.file_menu,
-            self.edit_menu,
-            self.source_menu,
-            self.playback_menu,
-            self.view_menu,
-            HelpMenu(self, self._take_the_tour),
-        ):
-            self.menuBar().addMenu(menu)
-        watch = Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100))
-        self.pages = Pages(workspace, self.exporter, watch, self.view_menu)
-        self.presentation = Presentation(self, workspace, self.pages, self.view_menu)
-        self.enlarger = Enlarger(self.pages, self.page.waterfall, self.view_menu)
-        self.view_menu.removeAction(
-            add_action(self.view_menu, "Go back from a filled window, measuring or presenting", self._go_back, "Esc")
-        )
-        self.tool_bar = self._build_tool_bar()
-        self._lay_out()
-        self._restore_layout()
-        self.tour = Tour(self, workspace, self.page, self.side)
-
-        for plot in self.page.plots:
-            self._adopt_plot(plot)
-        for part in self.pages, self.page, self.side:
-            part.plot_added.connect(self._adopt_plot)
-        self.page.plot_added.connect(self.exporter.offer)
-        workspace.source.opened.connect(self._show_source)
-        workspace.playback.center_changed.connect(self._show_source)
-        workspace.document.changed.connect(self._show_source)
-        workspace.document.changed_elsewhere.connect(self._offer_to_merge)
-        workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
-        for signal in workspace.tuning.rivals_changed, workspace.display.turning, workspace.inside.wanted_changing:
-            signal.connect(self.enlarger.restore)
-        workspace.may_leave = self.file_menu.saving.may_leave
-        self._may_close: Callable[[], bool] = self.file_menu.saving.may_close
-        self.page.waterfall.setFocus()
-        if workspace.scan.log.path:
-            self.pages.open("Scan")
+        if not self.restoreGeometry(self.remembered_state("window")):
+            self.resize(*_FIRST_SIZE)
+            if QApplication.platformName() != "offscreen":  # whose make-believe screen is tiny
+                self.resize(self.size().boundedTo(self.screen().availableSize()))
 
     def close_at_once(self) -> None:
         """Close with no question. Unsaved edits stay in the recovery journal."""
-        self._may_close = lambda: True
+        self.may_close = lambda: True
         self.close()
 
-    def reset_layout(self) -> None:
-        self.enlarger.restore()
-        self.presentation.leave()
-        for split in self.findChildren(Split):
-            split.reset()
+    def remembered_state(self, part: str) -> QByteArray:
+        stored: dict[str, object] = self.preferences.get("layout", {})
+        return QByteArray.fromHex(str(stored.get(part, "")).encode(errors="replace"))
+
+    def remember_state(self, part: str, state: QByteArray) -> None:
+        stored: dict[str, object] = self.preferences.get("layout", {})
+        self.preferences.set("layout", stored | {part: bytes(state.toHex().data()).decode()})
 
     @guarded_or(False)
     def event(self, event: QEvent) -> bool:
@@ -128,99 +63,13 @@ class MainWindow(QMainWindow):
     @guarded
     def dropEvent(self, event: QDropEvent) -> None:
         if paths := [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]:
-            self.file_menu.open_path(paths[0])
+            self.file_dropped.emit(paths[0])
 
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._may_close():
+        if not self.may_close():
             event.ignore()
             return
-        self.enlarger.restore()
-        self.presentation.leave()
-        parts = {split.objectName(): split.saveState() for split in self.findChildren(Split)}
-        layout = {name: bytes(state.toHex().data()).decode() for name, state in parts.items()}
-        layout["window"] = bytes(self.saveGeometry().toHex().data()).decode()
-        self.workspace.preferences.set("layout", layout)
-        self.workspace.close()
+        self.closing.emit()
+        self.remember_state("window", self.saveGeometry())
         super().closeEvent(event)
-
-    def _go_back(self) -> None:
-        if self.enlarger.plot:
-            self.enlarger.restore()
-        elif self.workspace.display.measuring:
-            self.workspace.display.set_measuring(False)
-        else:
-            self.presentation.leave()
-
-    def _take_the_tour(self) -> None:
-        self.pages.open("Watch")
-        self.tour.start()
-
-    def _adopt_plot(self, plot: Plot) -> None:
-        plot.pointed.connect(self.status.show_pointer)
-        self.enlarger.offer(plot)
-        plot.setAcceptDrops(False)  # or it would keep a dropped file from the window
-
-    def _build_tool_bar(self) -> ToolBar:
-        bar, playback, view = ToolBar(self.workspace, self.pages), self.playback_menu, self.view_menu
-        sources = QAction("Source", self)
-        sources.setMenu(self.source_menu)
-        getting = (self.file_menu.open_action, "open"), (sources, "source")
-        bar.add_group(*getting, (self.source_menu.record, "record"), named_tools=True, watch_only=False)
-        transport = (playback.back, "back"), (playback.play, "play"), (playback.forward, "forward")
-        bar.add_group(*transport, (playback.loop, "loop"), playback.speed, named_tools=False)
-        looking = (view.show_all, "show-all"), (view.display, "display"), (view.measure, "measure")
-        bar.add_group(*looking, (self.presentation.action, "present"), named_tools=False)
-        bar.add_group((playback.find_signals, "find"), (self.edit_menu.annotate, "annotate"), named_tools=True)
-        bar.addWidget(self.choosers)
-        self.source_facts.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        bar.addWidget(self.source_facts)
-        self.addToolBar(bar)
-        return bar
-
-    def _lay_out(self) -> None:
-        centre = QWidget()
-        rows = QVBoxLayout(centre)
-        rows.setContentsMargins(0, 0, 0, 0)
-        rows.setSpacing(2)
-        rows.addWidget(self.banner)
-        rows.addWidget(self.pages, 1)
-        rows.addWidget(self.notice_line)
-        self.setCentralWidget(centre)
-        self.setStatusBar(self.status)
-
-    def _restore_layout(self) -> None:
-        stored: dict[str, object] = self.workspace.preferences.get("layout", {})
-
-        def state(name: str) -> QByteArray:
-            return QByteArray.fromHex(str(stored.get(name, "")).encode(errors="replace"))
-
-        if not self.restoreGeometry(state("window")):
-            self.resize(*FIRST_SIZE)
-            if QApplication.platformName() != "offscreen":  # whose make-believe screen is tiny
-                self.resize(self.size().boundedTo(self.screen().availableSize()))
-        for split in self.findChildren(Split):
-            split.restoreState(state(split.objectName()))
-
-    def _show_source(self) -> None:
-        opened, center_hz = self.workspace.source.current, self.workspace.playback.center_hz
-        if opened is None:
-            return
-        name = opened.name
-        centre = f"centre {format_frequency(center_hz)}" if center_hz is not None else "centre not stated"
-        facts = name, centre, format_rate(opened.timeline.sample_rate), opened.timeline.format.name
-        self.source_facts.set_text("  ·  ".join(facts), "muted")
-        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SCS Workbench")
-        self.setWindowModified(self.workspace.document.modified)
-
-    def _offer_to_merge(self) -> None:
-        self.banner.report(
-            "Another program has changed this recording's metadata.", ("Load its changes", self.file_menu.saving.merge)
-        )
-
-    def _offer_recovery(self) -> None:
-        document = self.workspace.document
-        if document.journals and not document.modified and (waiting := recordings_with_edits(document.journals)):
-            path, member = waiting[0]
-            request = OpenRequest(path, Overrides(member=str(member) if member else None))
-            self.banner.report(f"Edits to {path} were never saved.", ("Open it", partial(self.workspace.open, request)))

@@ -186,6 +186,9 @@ class StatusBar(QStatusBar):
             state = "Live" if playback.playing else "Display paused"
             self.position.set_text(f"{state} at {playback.time_s:.1f} s" if source.live else "Connecting…")
             return
+        if source.timeline is None:
+            self.position.set_text("")
+            return
         end_s = self._workspace.viewport.time.limits[1]
         decimals = 3 if end_s >= 0.5 else 5
         self.position.set_text(f"{self._workspace.playback.time_s:.{decimals}f} s of {end_s:.{decimals}f} s")

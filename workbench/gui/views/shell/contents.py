@@ -1,0 +1,179 @@
+"""What the window holds: menus, a side bar of controls, and the plots."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.annotate.edit_menu import EditMenu
+from workbench.gui.views.explore.playback_menu import PlaybackMenu
+from workbench.gui.views.export.exporter import Exporter
+from workbench.gui.views.export.menu import ExportMenu
+from workbench.gui.views.live.source_menu import SourceMenu
+from workbench.gui.views.opening.choosers import Choosers
+from workbench.gui.views.shell.enlarger import Enlarger
+from workbench.gui.views.shell.file_menu import FileMenu
+from workbench.gui.views.shell.help_menu import HelpMenu
+from workbench.gui.views.shell.main_window import MainWindow
+from workbench.gui.views.shell.messages import FailureBanner, NoticeLine, StatusBar
+from workbench.gui.views.shell.pages import Pages
+from workbench.gui.views.shell.presentation import Presentation
+from workbench.gui.views.shell.side_bar import SideBar
+from workbench.gui.views.shell.starting_page import StartingPage
+from workbench.gui.views.shell.tool_bar import ToolBar
+from workbench.gui.views.shell.tour import Tour
+from workbench.gui.views.shell.view_menu import ViewMenu
+from workbench.gui.views.shell.watch_page import WatchPage
+from workbench.gui.views.widgets.actions import add_action
+from workbench.gui.views.widgets.frames import Split
+from workbench.gui.views.widgets.plot import Plot
+from workbench.gui.views.widgets.text import Readout
+from workbench.jobs.opening.request import OpenRequest
+from workbench.storage.annotate.journal import recordings_with_edits
+from workbench.storage.opening.overrides import Overrides
+from workbench.units import format_frequency, format_rate
+
+
+class Contents(QObject):
+    def __init__(self, window: MainWindow, workspace: Workspace) -> None:
+        super().__init__(window)
+        self.window, self.workspace = window, workspace
+        self.exporter, self.choosers = Exporter(workspace, window), Choosers(workspace)
+        self.side = SideBar(workspace, self.exporter)
+        self.page = WatchPage(workspace)
+        self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
+        self.status = StatusBar(workspace)
+        self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
+        self.export_menu = ExportMenu(workspace, self.exporter, self.page.plots, window)
+        self.file_menu, self.edit_menu = FileMenu(workspace, self.export_menu, window), EditMenu(workspace, window)
+        self.playback_menu = PlaybackMenu(workspace, window)
+        self.source_menu = SourceMenu(workspace, window)
+        self.view_menu = ViewMenu(workspace, self.page, self.reset_layout, window)
+        for menu in (
+            self.file_menu,
+            self.edit_menu,
+            self.source_menu,
+            self.playback_menu,
+            self.view_menu,
+            HelpMenu(window, self._take_the_tour),
+        ):
+            window.menuBar().addMenu(menu)
+        watch = Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100))
+        self.pages = Pages(workspace, self.exporter, watch, self.view_menu)
+        self.presentation = Presentation(window, workspace, self.pages, self.view_menu)
+        self.enlarger = Enlarger(self.pages, self.page.waterfall, self.view_menu)
+        self.view_menu.removeAction(
+            add_action(self.view_menu, "Go back from a filled window, measuring or presenting", self._go_back, "Esc")
+        )
+        self.tool_bar = self._build_tool_bar()
+        self._lay_out()
+        self.tour = Tour(window, workspace, self.page, self.side)
+
+        for plot in self.page.plots:
+            self._adopt_plot(plot)
+        for part in self.pages, self.page, self.side:
+            part.plot_added.connect(self._adopt_plot)
+        self.page.plot_added.connect(self.exporter.offer)
+        workspace.source.opened.connect(self._show_source)
+        workspace.playback.center_changed.connect(self._show_source)
+        workspace.document.changed.connect(self._show_source)
+        workspace.document.changed_elsewhere.connect(self._offer_to_merge)
+        workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
+        for signal in workspace.tuning.rivals_changed, workspace.display.turning, workspace.inside.wanted_changing:
+            signal.connect(self.enlarger.restore)
+        workspace.may_leave = self.file_menu.saving.may_leave
+        window.may_close = self.file_menu.saving.may_close
+        window.file_dropped.connect(self.file_menu.open_path)
+        window.closing.connect(self._close)
+        self.page.waterfall.setFocus()
+        if workspace.scan.log.path:
+            self.pages.open("Scan")
+
+    def reset_layout(self) -> None:
+        self.enlarger.restore()
+        self.presentation.leave()
+        for split in self.window.findChildren(Split):
+            split.reset()
+
+    def _close(self) -> None:
+        self.enlarger.restore()
+        self.presentation.leave()
+        for split in self.window.findChildren(Split):
+            self.window.remember_state(split.objectName(), split.saveState())
+        self.workspace.close()
+
+    def _go_back(self) -> None:
+        if self.enlarger.plot:
+            self.enlarger.restore()
+        elif self.workspace.display.measuring:
+            self.workspace.display.set_measuring(False)
+        else:
+            self.presentation.leave()
+
+    def _take_the_tour(self) -> None:
+        self.pages.open("Watch")
+        self.tour.start()
+
+    def _adopt_plot(self, plot: Plot) -> None:
+        plot.pointed.connect(self.status.show_pointer)
+        self.enlarger.offer(plot)
+        plot.setAcceptDrops(False)  # or it would keep a dropped file from the window
+
+    def _build_tool_bar(self) -> ToolBar:
+        bar, playback, view = ToolBar(self.workspace, self.pages), self.playback_menu, self.view_menu
+        sources = QAction("Source", self)
+        sources.setMenu(self.source_menu)
+        getting = (self.file_menu.open_action, "open"), (sources, "source")
+        bar.add_group(*getting, (self.source_menu.record, "record"), named_tools=True, watch_only=False)
+        transport = (playback.back, "back"), (playback.play, "play"), (playback.forward, "forward")
+        bar.add_group(*transport, (playback.loop, "loop"), playback.speed, named_tools=False)
+        looking = (view.show_all, "show-all"), (view.display, "display"), (view.measure, "measure")
+        bar.add_group(*looking, (self.presentation.action, "present"), named_tools=False)
+        bar.add_group((playback.find_signals, "find"), (self.edit_menu.annotate, "annotate"), named_tools=True)
+        bar.addWidget(self.choosers)
+        self.source_facts.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        bar.addWidget(self.source_facts)
+        self.window.addToolBar(bar)
+        return bar
+
+    def _lay_out(self) -> None:
+        centre = QWidget()
+        rows = QVBoxLayout(centre)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.setSpacing(2)
+        rows.addWidget(self.banner)
+        rows.addWidget(self.pages, 1)
+        rows.addWidget(self.notice_line)
+        if isinstance(starting := self.window.centralWidget(), StartingPage) and starting.picture:
+            starting.picture.stand_in_for(self.page.waterfall, self.workspace)
+        self.window.setCentralWidget(centre)
+        self.window.setStatusBar(self.status)
+        for split in self.window.findChildren(Split):
+            split.restoreState(self.window.remembered_state(split.objectName()))
+        for part in self.window.menuBar(), self.tool_bar, self.status, centre:
+            part.show()  # now, since the window may already be on screen
+
+    def _show_source(self) -> None:
+        opened, center_hz = self.workspace.source.current, self.workspace.playback.center_hz
+        if opened is None:
+            return
+        name = opened.name
+        centre = f"centre {format_frequency(center_hz)}" if center_hz is not None else "centre not stated"
+        facts = name, centre, format_rate(opened.timeline.sample_rate), opened.timeline.format.name
+        self.source_facts.set_text("  ·  ".join(facts), "muted")
+        self.window.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SCS Workbench")
+        self.window.setWindowModified(self.workspace.document.modified)
+
+    def _offer_to_merge(self) -> None:
+        self.banner.report(
+            "Another program has changed this recording's metadata.", ("Load its changes", self.file_menu.saving.merge)
+        )
+
+    def _offer_recovery(self) -> None:
+        document = self.workspace.document
+        if document.journals and not document.modified and (waiting := recordings_with_edits(document.journals)):
+            path, member = waiting[0]
+            request = OpenRequest(path, Overrides(member=str(member) if member else None))
+            self.banner.report(f"Edits to {path} were never saved.", ("Open it", partial(self.workspace.open, request)))
