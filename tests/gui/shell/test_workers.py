@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QObject
 
 from tests.gui.driver import spin, wait_for
-from workbench.gui.workers import turns, worker
+from workbench.gui.workers import pool, turns, worker
 from workbench.gui.workers.pool import Workers
 
 
@@ -49,4 +49,22 @@ def test_on_two_cores_workers_take_turns_while_a_file_plays(qtbot, monkeypatch, 
         wait_for(lambda: len(inside) == 2)
     finally:
         finish.set()
+        workers.stop()
+
+
+@pytest.mark.parametrize(
+    ("live", "shortest_spell_s", "rests"), [(False, 0, True), (True, 0, False), (False, float("inf"), False)]
+)
+def test_workers_rest_for_a_frame_unless_live_or_just_back_at_work(qtbot, monkeypatch, live, shortest_spell_s, rests):
+    monkeypatch.setattr(worker, "_LONGEST_REST_S", 60)
+    monkeypatch.setattr(pool, "_SHORTEST_SPELL_S", shortest_spell_s)
+    owner, has_run = QObject(), threading.Event()
+    workers = Workers(owner)
+    try:
+        workers.set_playing(True, live)
+        workers.begin_frame()
+        workers.reading.lane(print, print).call(has_run.set)
+        assert has_run.wait(0.2 if rests else 30) != rests  # the frame lasts until the event loop runs
+        wait_for(has_run.is_set)
+    finally:
         workers.stop()

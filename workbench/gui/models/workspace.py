@@ -114,7 +114,7 @@ class Workspace(QObject):
         self.tuning.changed.connect(self.notices.forget_refusal)
         for signal in self.boxes.selection_changed, self.finder.selection_changed:
             signal.connect(self.inside.refresh)
-        self.playback.frame_due.connect(workers.deliver)
+        self.playback.frame_due.connect(workers.begin_frame)
         self.playback.frame_due.connect(self._pace_frames)
         self.playback.state_changed.connect(self._playback_changed)
         self.notices.show("preferences", preferences.problem)

@@ -9,6 +9,7 @@ from workbench.gui.workers.turns import Turns
 from workbench.gui.workers.worker import Worker
 
 _GIVING_WAY_S = 0.015
+_SHORTEST_SPELL_S = 0.005  # of work between rests, or frames that come back to back would starve the workers
 
 
 class Workers(QObject):
@@ -21,6 +22,7 @@ class Workers(QObject):
         self.opening = Worker("opening", self)  # calls that may take long: unpacking, the USB driver
         self.naming = Worker("naming", self)  # identifying, whose steps are long
         self._all = self.reading, self.processing, self.background, self.opening, self.naming
+        self._resumed_at = 0.0
         self._after_painting = QTimer(self, interval=1, singleShot=True)
         self._after_painting.timeout.connect(self._resume)
         self.opening.start()
@@ -42,6 +44,14 @@ class Workers(QObject):
     def deliver(self) -> None:
         self.reading.deliver()
         self.processing.deliver()
+
+    def begin_frame(self) -> None:
+        """Hand over the results. The workers rest meanwhile, since painting is slow if it shares the interpreter."""
+        if self._turns.enforced and time.monotonic() - self._resumed_at > _SHORTEST_SPELL_S:
+            for worker in self.reading, self.processing, self.background, self.naming:
+                worker.rest()
+            self._after_painting.start()
+        self.deliver()
 
     def make_way(self) -> None:
         """The settings have changed. Other work waits until the detector's first answer is painted."""
@@ -66,6 +76,7 @@ class Workers(QObject):
         self._after_painting.start()
 
     def _resume(self) -> None:
+        self._resumed_at = time.monotonic()
         for worker in self._all:
             worker.resume()
 

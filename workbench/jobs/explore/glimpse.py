@@ -21,7 +21,7 @@ from workbench.sources.timeline import Timeline
 from workbench.storage.opening.open_path import open_with
 from workbench.storage.opening.reader import Checkpoint
 
-_FFT_SIZE, _ROWS, _SAMPLES_READ = 512, 256, 1 << 21
+_FFT_SIZE, _ROWS, _SAMPLES_READ = 512, 256, 1 << 20
 
 
 @dataclass(frozen=True)

@@ -29,4 +29,6 @@ def floor_and_peak(power_db: NDArray[np.float32]) -> tuple[float, float]:
     probes = power_db.ravel()[:: power_db.size // 4096 | 1]
     heard = probes[probes > FLOOR_DB]
     peak = float(power_db.max())
-    return float(np.median(heard)) if len(heard) else max(-120.0, peak - 40), peak
+    if len(heard) == 0:
+        return max(-120.0, peak - 40), peak
+    return float(np.sort(heard)[len(heard) // 2]), peak  # `np.median` would first load masked arrays
