@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import sigmf
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
 
 from tests.gui.driver import CONTROL, LEFT, SHIFT, Key, wait_for
 from tests.helpers import capture, noise, write_pair
+from workbench.storage.annotate.annotations import Box
 
 PACKETS = (0.2, -120e3), (0.7, 60e3), (1.2, 150e3), (1.6, -60e3)  # each 50 ms of FSK, ±10 kHz at 1 kbaud
 
@@ -113,3 +115,24 @@ def test_a_double_click_fits_a_box_and_its_inside_is_shown(app, packets):
     assert not app.stale_plots()
     app.press(Key.Key_I)
     assert app.page.trace.isVisible()
+
+
+def test_what_the_user_has_labelled_is_not_proposed_again(app, packets):
+    app.open(packets)
+    app.type(find(app).label, "door")
+    for key in Key.Key_J, Key.Key_Y:
+        app.press(key)
+    app.draw_box()  # it holds a packet, but is far larger
+    panel = find(app)
+    assert panel.summary.text() == "3 to decide. J goes to the next. Left out, as already annotated: 1."
+    panel.accept_all.click()
+    assert [start for start, label in boxed(app) if label == "door"] == [0.2, 0.7, 1.2, 1.6]
+
+
+def test_the_extract_dialog_names_its_box(app, packets, monkeypatch):
+    titles = []
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda _, title, *__: titles.append(title) or ("", ""))
+    app.open(packets)
+    app.workspace.boxes.add(Box(256_000, 300_000, -20e3, 50e3))
+    app.press(Key.Key_E, CONTROL)
+    assert titles == ["Export: the box at 0.500 s, from -20 kHz to +50 kHz"]

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from tests.gui.driver import Key, spin, wait_for
 from tests.stand_ins.radio import PILOT_20
 from workbench import detect, open_recording
+from workbench.sources.live import stream
 
 
 def connect(app, address):
@@ -158,3 +159,14 @@ def test_files_still_open_when_the_driver_cannot_load(app, monkeypatch, burst):
     app.open(burst)
     assert app.moment
     assert not app.contents.banner.isVisible()
+
+
+def test_a_short_stall_is_reported_and_passes_without_reconnecting(app, server, preferences, monkeypatch):
+    monkeypatch.setattr(stream, "_DEAD_S", 600)  # so that a busy machine changes nothing
+    preferences.set("self_calibrate", False)
+    connect(app, server.address)
+    commands, server.stalled = list(server.commands), True
+    wait_for(lambda: "stalled" in app.contents.banner.message.text())
+    server.stalled = False
+    wait_for(lambda: headline(app).startswith("●") and not app.contents.banner.isVisible())
+    assert server.commands == commands

@@ -83,3 +83,18 @@ def test_the_log_menu_opens_a_log_adds_to_it_and_starts_anew(app, answers, monke
         assert reader.sweep_count() == 1
     start_anew.trigger()
     assert log.path is None
+
+
+def test_a_clipped_sweep_is_warned_of_until_the_source_is_left(app, server, preferences):
+    preferences.set("self_calibrate", False)
+    server.radio.lines = {476.3e6: 2.0}
+    app.contents.source_menu.connect_to(server.address)
+    wait_for(lambda: app.workspace.source.live)
+    page = app.contents.pages.open("Scan")
+    app.type(page.target, "15")
+    app.workspace.scan.quick = True
+    page.start.click()
+    wait_for(lambda: not app.workspace.scan.running and page.report.isEnabled())
+    assert "The input clipped at" in app.contents.notice_line.text()
+    app.workspace.source.stop_stream()
+    assert "clipped" not in app.contents.notice_line.text()

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from tests.stand_ins.air import Air, Station, compare
-from tests.stand_ins.radio import troubled_band
+from tests.stand_ins.radio import PILOT_20, troubled_band
 from workbench.errors import RecordingError
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
@@ -110,3 +110,11 @@ def test_a_survey_goes_on_while_its_log_cannot_be_written(cli, tmp_path, monkeyp
     assert (outcome.status, len(outcome.out.splitlines()), outcome.err.count("wait in memory")) == (status, 3, 1)
     with LogReader(tmp_path / "log") as reader:
         assert reader.sweep_count() == logged
+
+
+@pytest.mark.parametrize(("amplitude", "warns"), [(0.5, False), (2.0, True)])
+def test_a_sweep_says_where_the_input_clipped(cli, server, amplitude, warns):
+    server.radio.lines = {PILOT_20: amplitude}
+    outcome = cli("scan", server.address, "--channels", "19-20", "--quick")
+    places = [float(each) for each in re.findall(r"clipped at .*?(\d+\.\d)", outcome.err)]
+    assert (outcome.status, places) == (0, [pytest.approx(PILOT_20 / 1e6, abs=1.1)] if warns else [])

@@ -93,6 +93,8 @@ class _Scan:
             if outcome := self._survey.outcome():
                 self._keep_and_report(outcome, number)
         if outcome:
+            if outcome.caution:
+                output.warn(outcome.caution)
             self._advise_on_ppm(outcome)
 
     def _keep_and_report(self, outcome: Outcome, number: int) -> None:

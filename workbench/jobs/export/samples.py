@@ -11,6 +11,7 @@ from typing import BinaryIO
 from workbench.counting import in_batches
 from workbench.errors import RecordingError
 from workbench.jobs.export.pair import writing_pair
+from workbench.jobs.export.sidecar import carrying_sidecar
 from workbench.storage.annotate.annotations import COUNT, LOWER, START, UPPER, Annotation
 from workbench.storage.disk.atomic import write_atomically
 from workbench.storage.disk.names import SIGMF_VERSION, pair_of
@@ -59,11 +60,12 @@ def export_selection(
     if path.suffix.lower() != ".sigmf":
         meta, data = pair_of(path)
         recording.require_apart_from(meta, data)
-        with writing_pair(meta, data, document) as file:
+        with carrying_sidecar(recording, document, meta) as document, writing_pair(meta, data, document) as file:
             yield from copy_samples(file)
         return
     recording.require_apart_from(path)
-    with writing_archive(path, document, len(samples) * recording.format.sample_bytes) as file:
+    size = len(samples) * recording.format.sample_bytes
+    with carrying_sidecar(recording, document, path) as document, writing_archive(path, document, size) as file:
         yield from copy_samples(file)
 
 
@@ -115,7 +117,7 @@ def save_copy(recording: Recording, document: Fields, path: Path) -> Iterator[fl
     else:
         captures = [{k: v for k, v in entry.items() if k != "core:header_bytes"} for entry in capture_entries(document)]
         document = document | {"global": _plain_header(recording, document), "captures": captures}
-    with writing_pair(meta, data, document) as file:
+    with carrying_sidecar(recording, document, meta) as document, writing_pair(meta, data, document) as file:
         for frames in in_batches(range(dataset.frame_count), 4 * _BLOCK // dataset.frame_bytes):
             file.write(dataset.read_frames(frames.start, len(frames)).data)
             yield frames.start / dataset.frame_count

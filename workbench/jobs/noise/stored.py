@@ -2,22 +2,19 @@
 
 from dataclasses import replace
 
-from workbench.errors import RecordingError, WorkbenchError
+from workbench.errors import WorkbenchError
 from workbench.jobs.noise import calibration
 from workbench.sources.timeline import Timeline
-from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_of
+from workbench.storage.record.noise_sidecar import stored_sidecar
 from workbench.storage.recording import Recording
 
 
 def with_stored_reference(timeline: Timeline, recording: Recording) -> tuple[Timeline, str | None]:
     """Return the timeline, and a warning if the recording names a reference that cannot be used."""
-    if not (name := recording.global_text(SIDECAR_KEY)):
-        return timeline, None
     try:
-        if "/" in name or "\\" in name:
-            raise RecordingError("Its name leads to another folder.")
-        renamed = sidecar_of(recording.path)
-        loaded = calibration.load(renamed if renamed.is_file() else recording.path.parent / name)
+        if (path := stored_sidecar(recording)) is None:
+            return timeline, None
+        loaded = calibration.load(path)
         loaded.require_usable_on(timeline)
     except (WorkbenchError, OSError, ValueError) as error:
         return (

@@ -25,10 +25,19 @@ _LOWEST_RATE, _LOWEST_QUICK_RATE = 0.9e6, 1.8e6
 class Outcome:
     findings: Findings
     sweep: Sweep  # the same, as it is logged
+    clipped_hz: tuple[float, ...] = ()  # the tunings at which the input clipped, lowest first
 
     @property
     def ppm_error(self) -> float | None:
         return ppm_error([(result.channel, result.pilot_hz) for result in self.findings.channels])
+
+    @property
+    def caution(self) -> str | None:
+        if not self.clipped_hz:
+            return None
+        lowest, highest = (f"{hertz / 1e6:.1f}" for hertz in (self.clipped_hz[0], self.clipped_hz[-1]))
+        where = f"at {lowest}" if lowest == highest else f"at {len(self.clipped_hz)} tunings from {lowest} to {highest}"
+        return f"The input clipped {where} MHz, which makes false signals and hides weak ones. Lower the gain."
 
 
 class Survey:
@@ -42,7 +51,7 @@ class Survey:
         if stream.settings.rate < (lowest := _LOWEST_QUICK_RATE if quick else _LOWEST_RATE):
             raise SettingsError(f"A {'quick ' if quick else ''}scan needs at least {format_rate(lowest)}.")
         self._stream, self._target, self._pfa, self._quick = stream, target, pfa, quick
-        self._current: tuple[FullSweep | QuickSweep, Setup, datetime, float] | None = None
+        self._current: tuple[FullSweep | QuickSweep, Looks, Setup, datetime, float] | None = None
         fill_simulated_band(stream.device, target.plan)
 
     def sweep(self) -> Iterator[float | None]:
@@ -65,13 +74,16 @@ class Survey:
                 if self._quick
                 else FullSweep(stream, hardware.tuner, target, self._pfa)
             )
-            self._current = sweep, setup, datetime.now(UTC), time.monotonic()
-            yield from sweep.steps(Looks(detour, settings.rate))
+            looks = Looks(detour, settings.rate)
+            self._current = sweep, looks, setup, datetime.now(UTC), time.monotonic()
+            yield from sweep.steps(looks)
 
     def outcome(self) -> Outcome | None:
         """Return what the latest sweep has found, even if it was cut short."""
         if self._current is None:
             return None
-        sweep, setup, began, began_s = self._current
-        findings = sweep.findings()
-        return Outcome(findings, findings.as_sweep(setup, began, time.monotonic() - began_s)) if findings else None
+        sweep, looks, setup, began, began_s = self._current
+        if not (findings := sweep.findings()):
+            return None
+        logged = findings.as_sweep(setup, began, time.monotonic() - began_s)
+        return Outcome(findings, logged, tuple(sorted(looks.clipped_hz)))

@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.errors import RecordingError
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.storage.disk.names import SIGMF_VERSION, base_of
 from workbench.storage.export.archive_writer import writing_archive
 from workbench.storage.metadata.extension import GENERATOR, declare
 from workbench.storage.metadata.fields import Fields
+from workbench.storage.recording import Recording
 
 SIDECAR_KEY = "scs:noise_reference"
 VERSION_KEY, VERSION = "scs:noise_reference_version", 1
@@ -17,6 +19,16 @@ SUFFIX = ".scs-noise"  # not .sigmf, or a folder of recordings would seem to hol
 
 def sidecar_of(name: Path) -> Path:
     return Path(f"{base_of(name)}{SUFFIX}")
+
+
+def stored_sidecar(recording: Recording) -> Path | None:
+    """Return where the one that a recording names should be. It may have been renamed with the pair."""
+    if not (name := recording.global_text(SIDECAR_KEY)):
+        return None
+    if "/" in name or "\\" in name:
+        raise RecordingError("Its name leads to another folder.")
+    renamed = sidecar_of(recording.path)
+    return renamed if renamed.is_file() else recording.path.parent / name
 
 
 def reference_header(datatype: str, rate: float) -> Fields:

@@ -22,7 +22,7 @@ from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.settings import require_valid
 from workbench.sources.timeline import Timeline
-from workbench.storage.annotate.annotations import Annotation, Box
+from workbench.storage.annotate.annotations import GENERATOR_KEY, Annotation, Box
 from workbench.storage.metadata.extension import FIND_GENERATOR
 from workbench.units import format_hertz, format_seconds
 
@@ -53,6 +53,8 @@ class FinderModel(QObject):
         self._jobs: list[FindJob] = []  # the worker puts the job here once it has made it
         self._rejected: set[Feature] = set()
         self._accepted: dict[Feature, int] = {}  # with the edit that accepted each
+        self._users_boxes = np.empty((0, 4))  # as they were when the search began
+        self._is_annotated: dict[Feature, bool] = {}
         self._rows: dict[Feature, list[str]] = {}
         self._fit_lane = worker.lane(self._add_fitted, self._notices.fail)
         self.task.changed.connect(self._collect)
@@ -69,6 +71,11 @@ class FinderModel(QObject):
     def found(self) -> list[Feature]:
         return self._jobs[0].features if self._jobs else []
 
+    @property
+    def already_annotated(self) -> int:
+        """How many of those found are not proposed, because the user has much the same box."""
+        return sum(self._is_annotated.values())
+
     def set_pfa(self, pfa: float) -> None:
         require_valid(pfa=pfa)
         self.pfa = pfa
@@ -78,6 +85,7 @@ class FinderModel(QObject):
         timeline, plan = self._source.timeline, self._tuning.plan
         if timeline and plan and self._document.recording:
             self._forget()
+            self._users_boxes = self._boxes_not_from_a_search()
             plan = replace(plan, settings=replace(plan.settings, pfa=self.pfa))
             self.task.start("Finding signals", _steps(timeline, plan, self._jobs))
 
@@ -125,6 +133,11 @@ class FinderModel(QObject):
         if timeline and plan:
             self._fit_lane.call(_fitted, timeline, plan, int(time_s * timeline.sample_rate), offset_hz)
 
+    def _boxes_not_from_a_search(self) -> NDArray[np.float64]:
+        """Those of an earlier search are proposed again, and replaced if accepted."""
+        boxes = [each.box for each in self._document.annotations if each.fields.get(GENERATOR_KEY) != FIND_GENERATOR]
+        return np.array([(*box[:2], *self._boxes.edges_of(box)) for box in boxes if box], float).reshape(-1, 4)
+
     def _following(self, leaving: Sequence[Feature]) -> list[Feature]:
         gone = set(leaving)
         first = next((index for index, each in enumerate(self.proposals) if each in gone), 0)
@@ -144,7 +157,11 @@ class FinderModel(QObject):
     def _collect(self) -> None:
         undo_index = self._document.undo_stack.index()
         settled = self._rejected | {feature for feature, index in self._accepted.items() if index <= undo_index}
-        proposals = [each for each in self.found if each not in settled]
+        known, found = self._is_annotated, list(self.found)
+        self._is_annotated = {
+            each: known[each] if each in known else _has_one_like(self._users_boxes, box_of(each)) for each in found
+        }
+        proposals = [each for each in found if each not in settled and not self._is_annotated[each]]
         if proposals != self.proposals:
             rate = self._jobs[0].timeline.sample_rate if self._jobs else 1.0
             self.proposals, remaining = proposals, set(proposals)
@@ -173,7 +190,11 @@ def box_of(feature: Feature) -> Box:
 
 def _repeats(boxes: NDArray[np.float64], earlier: Annotation) -> bool:
     """Whether an earlier search's annotation is much the same as one of these boxes."""
-    box = np.array(earlier.box, float)
+    return earlier.box is not None and _has_one_like(boxes, earlier.box)
+
+
+def _has_one_like(boxes: NDArray[np.float64], other: Box) -> bool:
+    box = np.array(other, float)
     shared = (np.minimum(boxes[:, 1::2], box[1::2]) - np.maximum(boxes[:, ::2], box[::2])).clip(0).prod(axis=1)
     both = (boxes[:, 1::2] - boxes[:, ::2]).prod(axis=1) + (box[1::2] - box[::2]).prod()
     return bool(np.any(shared > _SAME_BOX * (both - shared)))

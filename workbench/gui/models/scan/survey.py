@@ -115,6 +115,7 @@ class SurveyModel(QObject):
 
     def _leave_source(self) -> None:
         self.stop()
+        self._notices.show("survey clipping", None)
         if self.progress:  # until then, a log that was just chosen waits for its source
             self._adds_to_log = False
 
@@ -127,6 +128,8 @@ class SurveyModel(QObject):
         has_grown = self.progress is None or progress.sweeps_done != self.progress.sweeps_done
         self.progress = progress
         self._notices.show("survey log", progress.problem)
+        outcome = progress.so_far if progress.so_far and progress.so_far.caution else progress.last
+        self._notices.show("survey clipping", outcome.caution if outcome else None)
         if has_grown:
             self.log.refresh()
         self.changed.emit()

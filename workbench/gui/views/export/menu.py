@@ -90,7 +90,7 @@ class ExportMenu(QMenu):
 
         # Accepting a proposal selects the next, so say which box this is.
         first = boxes[0][0]
-        where = format_offset(sum(self._workspace.boxes.edges_of(first)) / 2)
+        where = "from {} to {}".format(*map(format_offset, self._workspace.boxes.edges_of(first)))
         title = (
             f"the box at {timeline.time_of(first.start):.3f} s, {where}" if len(boxes) == 1 else f"{len(boxes)} boxes"
         )

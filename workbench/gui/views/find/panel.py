@@ -78,13 +78,14 @@ class FinderPanel(QWidget):
             button.setEnabled(bool(finder.selected))
         for button in self.accept_all, self.reject_all:
             button.setEnabled(bool(waiting))
+        left_out = f" Left out, as already annotated: {finder.already_annotated:,}." if finder.already_annotated else ""
         if finder.task.running:
             self.summary.setText(f"Searching… {waiting:,} so far.")
         elif waiting:
             stopped = "" if finder.complete else "The search was stopped. "
-            self.summary.setText(f"{stopped}{waiting:,} to decide. J goes to the next.")
+            self.summary.setText(f"{stopped}{waiting:,} to decide. J goes to the next.{left_out}")
         elif finder.complete:
-            self.summary.setText("All are decided." if finder.found else "Nothing found.")
+            self.summary.setText(f"All are decided.{left_out}" if finder.found else "Nothing found.")
         else:
             self.summary.setText(
                 "Proposes a box for each transmission. A double click on the waterfall boxes just one."
