@@ -26,7 +26,7 @@ import os
 from workbench.cli import main
 from workbench.cli.commands import window
 def run(args, real=window.run):
-    from workbench.gui.views.widgets.{module} import {base} as View
+    from workbench.gui.views.{module} import {base} as View
     def paint(self, event, real=View.paintEvent):
         real(self, event)
         if {condition}:
@@ -37,10 +37,10 @@ window.run = run
 main.run()
 """
 THE_WHOLE_WINDOW = UNTIL_PAINTED.format(
-    module="heatmap", base="Heatmap", condition='self.accessibleName() == "Waterfall" and self.values is not None'
+    module="plots.heatmap", base="Heatmap", condition='self.accessibleName() == "Waterfall" and self.values is not None'
 )
 A_VERDICT = UNTIL_PAINTED.format(
-    module="placard", base="Placard", condition='"PRESENT" in self.accessibleDescription()'
+    module="widgets.placard", base="Placard", condition='"PRESENT" in self.accessibleDescription()'
 )
 AN_EMPTY_PLOT = """
 import os, pyqtgraph

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 
 from workbench.gui.application import qt_application, wait_until
 from workbench.gui.views.lab.chart import LabChart
-from workbench.gui.views.widgets.images import save_plot
+from workbench.gui.views.plots.images import save_plot
 from workbench.gui.views.widgets.theme import apply_theme
 from workbench.jobs.lab.experiment import Runner
 from workbench.jobs.lab.results import results_of

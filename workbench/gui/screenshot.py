@@ -8,7 +8,7 @@ import numpy as np
 from workbench.errors import WorkbenchError
 from workbench.gui.application import qt_application, wait_until
 from workbench.gui.assembly import open_window
-from workbench.gui.views.widgets.images import save_widget
+from workbench.gui.views.plots.images import save_widget
 from workbench.jobs.opening.request import OpenRequest
 from workbench.sources.devices.registry import is_live
 from workbench.storage.preferences import Preferences

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QWidget
 from tests.gui.driver import CONTROL, Key, spin, wait_for
 from workbench.gui.assembly import open_window
 from workbench.gui.crashes import reporting_errors
-from workbench.gui.views.widgets.frames import Split
+from workbench.gui.views.plots.frames import Split
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.preferences import Preferences
 

@@ -14,7 +14,7 @@ from tests.foreign_files import TONE, assert_is_the_tone, chunk
 from tests.helpers import SHARED, capture, noise, shared, stored, write_pair
 from workbench import RecordingError, SettingsError, open_recording
 from workbench.storage.metadata import json_text
-from workbench.storage.opening import archive_file
+from workbench.storage.opening.containers import archive_file
 from workbench.storage.samples.datatypes import DATATYPES
 
 

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Drag, Plot
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Drag, Plot
 from workbench.storage.annotate.annotations import Annotation, Box
 
 _COLOUR, _SELECTED_COLOUR = "#ff8ad8", "#ffffff"

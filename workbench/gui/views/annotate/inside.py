@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from workbench.gui.models.annotate.inside import InsideModel
-from workbench.gui.views.widgets.axes import Axis, label_times
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import TIME_AXIS_OVERHANG, Plot
+from workbench.gui.views.plots.axes import Axis, label_times
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, Plot
 from workbench.gui.views.widgets.text import Readout
 from workbench.gui.views.widgets.theme import theme
 from workbench.units import format_hertz, format_offset, format_seconds

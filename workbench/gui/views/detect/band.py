@@ -3,8 +3,8 @@
 from PySide6.QtCore import QObject, QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Drag, Plot
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Drag, Plot
 from workbench.gui.views.widgets.theme import translucent
 from workbench.units import format_frequency, format_offset
 

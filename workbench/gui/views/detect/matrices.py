@@ -8,10 +8,10 @@ from PySide6.QtCore import QPointF, QRectF
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.band import frequency_text
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.heatmap import Heatmap
-from workbench.gui.views.widgets.levels import SteadyRange
-from workbench.gui.views.widgets.raster import Colours, diverging_colours, sequential_colours
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.heatmap import Heatmap
+from workbench.gui.views.plots.levels import SteadyRange
+from workbench.gui.views.plots.raster import Colours, diverging_colours, sequential_colours
 from workbench.sensing.dsp.spectrum import FLOOR_DB, decibels
 
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.wording import rule_name
-from workbench.gui.views.widgets.axes import Axis, LogAxis, label_times
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Plot
-from workbench.gui.views.widgets.raster import Colours, Raster
+from workbench.gui.views.plots.axes import Axis, LogAxis, label_times
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Plot
+from workbench.gui.views.plots.raster import Colours, Raster
 from workbench.gui.views.widgets.text import plain_tooltip
 from workbench.gui.views.widgets.theme import Theme, theme, translucent
 from workbench.jobs.detect.trace import Trace

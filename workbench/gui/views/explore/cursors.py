@@ -3,8 +3,8 @@
 from PySide6.QtCore import QPointF, Qt
 
 from workbench.gui.models.explore.display import Cursors, DisplayModel
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Drag, Plot
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Drag, Plot
 from workbench.units import format_hertz, format_seconds
 
 _COLOUR = "#7df9ff"

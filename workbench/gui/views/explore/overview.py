@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Drag, Plot
-from workbench.gui.views.widgets.raster import Raster, quantised, sequential_colours
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Drag, Plot
+from workbench.gui.views.plots.raster import Raster, quantised, sequential_colours
 from workbench.gui.views.widgets.theme import translucent
 
 _PIXELS_A_MOVE = 4

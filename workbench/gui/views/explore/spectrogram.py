@@ -4,10 +4,10 @@ from PySide6.QtCore import QRectF
 
 from workbench.gui.models.base.viewport import Viewport
 from workbench.gui.models.explore.look import Look
-from workbench.gui.views.widgets.axes import Axis, label_frequencies, label_times
-from workbench.gui.views.widgets.heatmap import Heatmap
-from workbench.gui.views.widgets.levels import SteadyRange
-from workbench.gui.views.widgets.raster import sequential_colours
+from workbench.gui.views.plots.axes import Axis, label_frequencies, label_times
+from workbench.gui.views.plots.heatmap import Heatmap
+from workbench.gui.views.plots.levels import SteadyRange
+from workbench.gui.views.plots.raster import sequential_colours
 from workbench.jobs.explore.picture import Picture
 
 

@@ -5,11 +5,11 @@ from PySide6.QtCore import QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.band import BandOverlay, frequency_text
-from workbench.gui.views.widgets.axes import Axis, label_frequencies
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.heatmap import colour_bar_width
-from workbench.gui.views.widgets.levels import SteadyRange
-from workbench.gui.views.widgets.plot import TIME_AXIS_OVERHANG, Drag, Plot
+from workbench.gui.views.plots.axes import Axis, label_frequencies
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.heatmap import colour_bar_width
+from workbench.gui.views.plots.levels import SteadyRange
+from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, Drag, Plot
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.explore.spectrum import Spectrum
 from workbench.sensing.dsp.spectrum import FLOOR_DB

@@ -8,9 +8,9 @@ from workbench.gui.views.detect.band import BandOverlay, frequency_text
 from workbench.gui.views.explore.cursors import CursorOverlay
 from workbench.gui.views.explore.spectrogram import Spectrogram
 from workbench.gui.views.find.proposals import ProposalOverlay
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Drag
-from workbench.gui.views.widgets.raster import sequential_colours
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Drag
+from workbench.gui.views.plots.raster import sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.sensing.dsp.spectrum import FLOOR_DB
 from workbench.units import format_frequency

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 from workbench.errors import WorkbenchError
 from workbench.gui.models.base.task import Task
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.plots.images import save_plot
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets import dialogs
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.images import save_plot
-from workbench.gui.views.widgets.plot import Plot
 
 CSV = {".csv": "CSV"}
 

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 from workbench.gui.models.find.finder import box_of
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import CSV, Exporter
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.plot import Plot
 from workbench.gui.views.widgets.text import menu_text
 from workbench.jobs.detect.job import DetectJob
 from workbench.jobs.export.cutout import Cutout

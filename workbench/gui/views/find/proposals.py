@@ -5,8 +5,8 @@ from PySide6.QtCore import QPointF, QRectF
 from workbench.gui.models.annotate.boxes import touching
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotate.boxes import around
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Plot
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Plot
 from workbench.sensing.find.feature import Feature
 
 _COLOUR, _SELECTED_COLOUR = "#ffe066", "#ffffff"

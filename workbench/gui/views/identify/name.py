@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QAbstractButton, QDialog, QSizePolicy, QVBoxLayout
 from workbench.gui.guard import guarded
 from workbench.gui.models.identify.naming import NamingModel
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Plot
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.text import Note, named
 from workbench.gui.views.widgets.theme import theme
 from workbench.sensing.identify.finding import Evidence

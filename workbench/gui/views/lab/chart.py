@@ -7,9 +7,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 
-from workbench.gui.views.widgets.axes import LogAxis
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Plot
+from workbench.gui.views.plots.axes import LogAxis
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.lab.experiment import Experiment
 from workbench.jobs.lab.results import Results

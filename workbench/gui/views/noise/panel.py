@@ -12,9 +12,9 @@ from scipy import special
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import Exporter
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Plot
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.text import Note, Readout, named
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.base.pacing import Pacer

@@ -10,10 +10,10 @@ from workbench.gui.models.scan.picture import SurveyPicture
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.channel_row import PlanChooser
 from workbench.gui.views.export.exporter import Exporter
+from workbench.gui.views.plots.frames import Split
 from workbench.gui.views.scan.files import LogMenu, ReportMenu
 from workbench.gui.views.scan.plots import SurveySpectrum, SweepsWaterfall
 from workbench.gui.views.widgets.entries import Entry
-from workbench.gui.views.widgets.frames import Split
 from workbench.gui.views.widgets.tables import make_table
 from workbench.gui.views.widgets.text import Note, Readout, named
 from workbench.jobs.report.wording import CHANNEL_COLUMNS, NOT_FREE

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Signal
 
 from workbench.gui.models.scan.picture import SurveyPicture
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.heatmap import Heatmap, colour_bar_width
-from workbench.gui.views.widgets.levels import SteadyRange
-from workbench.gui.views.widgets.plot import Plot
-from workbench.gui.views.widgets.raster import sequential_colours
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.heatmap import Heatmap, colour_bar_width
+from workbench.gui.views.plots.levels import SteadyRange
+from workbench.gui.views.plots.plot import Plot
+from workbench.gui.views.plots.raster import sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.report.digest import peaks_within
 from workbench.jobs.report.wording import emitter_cells, local_time

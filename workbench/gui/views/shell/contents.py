@@ -13,6 +13,8 @@ from workbench.gui.views.export.exporter import Exporter
 from workbench.gui.views.export.menu import ExportMenu
 from workbench.gui.views.live.source_menu import SourceMenu
 from workbench.gui.views.opening.choosers import Choosers
+from workbench.gui.views.plots.frames import Split
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.shell.enlarger import Enlarger
 from workbench.gui.views.shell.file_menu import FileMenu
 from workbench.gui.views.shell.help_menu import HelpMenu
@@ -27,8 +29,6 @@ from workbench.gui.views.shell.tour import Tour
 from workbench.gui.views.shell.view_menu import ViewMenu
 from workbench.gui.views.shell.watch_page import WatchPage
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.frames import Split
-from workbench.gui.views.widgets.plot import Plot
 from workbench.gui.views.widgets.text import Readout
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.annotate.journal import recordings_with_edits

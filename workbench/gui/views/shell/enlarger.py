@@ -6,8 +6,8 @@ from typing import cast
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMenu, QSplitterHandle, QStackedWidget, QWidget
 
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.plot import Plot
 
 
 class Enlarger(QObject):

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import Exporter
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.plot import Plot
 
 
 class Pages(QStackedWidget):

@@ -13,7 +13,7 @@ from workbench.gui.views.detect.tuning_panel import TuningPanel
 from workbench.gui.views.detect.verdict import DecisionView, VerdictView
 from workbench.gui.views.explore.waterfall import WaterfallView
 from workbench.gui.views.identify.name import NameView
-from workbench.gui.views.widgets.frames import titled
+from workbench.gui.views.plots.frames import titled
 from workbench.gui.views.widgets.placard import Placard, PlacardLine
 from workbench.gui.views.widgets.tables import scrolling
 from workbench.gui.views.widgets.text import Readout

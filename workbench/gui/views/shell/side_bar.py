@@ -17,7 +17,7 @@ from workbench.gui.views.identify.name import NameView
 from workbench.gui.views.live.receiver_panel import ReceiverPanel
 from workbench.gui.views.live.simulator_panel import SimulatorPanel, TruthView
 from workbench.gui.views.noise.panel import NoisePanel
-from workbench.gui.views.widgets.plot import Plot
+from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.tables import scrolling
 from workbench.gui.views.widgets.text import named
 

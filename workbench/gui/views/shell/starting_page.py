@@ -11,7 +11,7 @@ from workbench.gui.guard import guarded
 from workbench.gui.models.base.viewport import Viewport
 from workbench.gui.models.explore.look import Look
 from workbench.gui.views.explore.spectrogram import Spectrogram
-from workbench.gui.views.widgets.raster import sequential_colours
+from workbench.gui.views.plots.raster import sequential_colours
 from workbench.gui.views.widgets.text import Note
 from workbench.jobs.explore.glimpse import Glimpse
 

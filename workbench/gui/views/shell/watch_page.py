@@ -11,9 +11,9 @@ from workbench.gui.views.explore.display_bar import DisplayBar
 from workbench.gui.views.explore.overview import OverviewView
 from workbench.gui.views.explore.spectrum import SpectrumView
 from workbench.gui.views.explore.waterfall import WaterfallView
-from workbench.gui.views.widgets.frames import Split, titled
-from workbench.gui.views.widgets.heatmap import colour_bar_width
-from workbench.gui.views.widgets.plot import TIME_AXIS_OVERHANG
+from workbench.gui.views.plots.frames import Split, titled
+from workbench.gui.views.plots.heatmap import colour_bar_width
+from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG
 
 _TRACE_GIVES = 0.2  # of the room that a rival's strip takes
 

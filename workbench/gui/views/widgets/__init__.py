@@ -1,1 +1,1 @@
-"""Plots and controls that know no feature."""
+"""Controls, text and colours that know no feature."""

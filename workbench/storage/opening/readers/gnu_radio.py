@@ -11,8 +11,8 @@ from typing import Any
 from workbench.errors import RecordingError
 from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.disk.names import beside
+from workbench.storage.opening.containers.pmt import read_dictionary
 from workbench.storage.opening.contents import MAX_PIECES, Change, Contents, from_unix_time
-from workbench.storage.opening.pmt import read_dictionary
 from workbench.storage.opening.reader import Candidate, Checkpoint, Reader
 from workbench.storage.samples.dataset import Layout
 from workbench.storage.samples.datatypes import sample_format

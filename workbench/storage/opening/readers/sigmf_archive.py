@@ -5,10 +5,10 @@ from dataclasses import replace
 from workbench.errors import RecordingError
 from workbench.storage.disk.names import ARCHIVES, DATA, META
 from workbench.storage.metadata import json_text
-from workbench.storage.opening.archive_file import is_archive, open_archive
 from workbench.storage.opening.building import build_recording, data_name, note_missing
+from workbench.storage.opening.containers.archive_file import is_archive, open_archive
+from workbench.storage.opening.containers.members import choose_member
 from workbench.storage.opening.file_names import RAW_DATATYPES
-from workbench.storage.opening.members import choose_member
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.recording import Recording
 

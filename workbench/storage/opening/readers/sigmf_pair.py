@@ -18,8 +18,8 @@ from workbench.storage.opening.building import (
     note_missing,
     require_plain_name,
 )
+from workbench.storage.opening.containers.members import choose_member
 from workbench.storage.opening.contents import layout_for
-from workbench.storage.opening.members import choose_member
 from workbench.storage.opening.parts import MAX_PARTS
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.recording import Recording

@@ -4,7 +4,7 @@ from pathlib import PurePosixPath
 
 from workbench.errors import RecordingError
 from workbench.storage.disk.byte_range import ByteRange
-from workbench.storage.opening.archive_file import is_archive, open_archive
+from workbench.storage.opening.containers.archive_file import is_archive, open_archive
 from workbench.storage.opening.contents import Contents
 from workbench.storage.opening.file_names import RAW_DATATYPES
 from workbench.storage.opening.reader import Candidate, Reader

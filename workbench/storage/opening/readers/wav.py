@@ -10,12 +10,12 @@ import numpy as np
 from workbench.errors import RecordingError
 from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.disk.names import beside
-from workbench.storage.opening.auxi import read_auxi
+from workbench.storage.opening.containers.auxi import read_auxi
+from workbench.storage.opening.containers.riff import Chunks, is_wav, read_chunks
 from workbench.storage.opening.contents import Change, Contents
 from workbench.storage.opening.file_names import NameFacts, facts_in_name
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.opening.readers.raw import bare_if_told
-from workbench.storage.opening.riff import Chunks, is_wav, read_chunks
 from workbench.storage.opening.weighing import add_name_facts
 from workbench.storage.samples.dataset import Dataset, Layout
 from workbench.storage.samples.datatypes import SampleFormat, sample_format

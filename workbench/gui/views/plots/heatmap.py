@@ -8,10 +8,10 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from workbench.gui.guard import guarded
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.canvas import Canvas
-from workbench.gui.views.widgets.plot import Plot
-from workbench.gui.views.widgets.raster import Colours, Raster, quantised
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.plot import Plot
+from workbench.gui.views.plots.raster import Colours, Raster, quantised
 
 _BAR_PIXELS, _GAP, _SCALE_LINES = 12, 8, 3.8
 

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
-from workbench.gui.views.widgets.raster import Raster
+from workbench.gui.views.plots.raster import Raster
 from workbench.gui.views.widgets.theme import theme, translucent
 
 Colour = QColor | str

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsView, QGraphicsWidge
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.base.viewport import Interval
-from workbench.gui.views.widgets.axes import Axis
-from workbench.gui.views.widgets.canvas import Canvas, Colour, TurnedCanvas
+from workbench.gui.views.plots.axes import Axis
+from workbench.gui.views.plots.canvas import Canvas, Colour, TurnedCanvas
 from workbench.gui.views.widgets.theme import Theme, theme
 
 TIME_AXIS_OVERHANG = 20  # room for half of the last tick's label

@@ -1,0 +1,1 @@
+"""The structures that readers take apart: archives, chunks and dictionaries."""
