@@ -142,3 +142,18 @@ def test_what_is_said_of_the_watched_band_stays_on_the_watch_page(app, burst):
     assert not app.contents.notice_line.text()
     app.contents.pages.open("Watch")
     assert app.contents.notice_line.text() == said
+
+
+def test_tools_for_files_stay_disabled_on_a_live_source_after_another_page(app, burst):
+    def disabled():
+        tools = app.contents.tool_bar.findChildren(QAbstractButton)
+        names = {tool.text() for tool in tools if tool.isVisible() and not tool.isEnabled()}
+        return names, app.contents.playback_menu.speed.isEnabled()
+
+    app.open(burst)
+    app.contents.pages.open("Scan")
+    app.contents.source_menu.connect_to("sim")
+    wait_for(lambda: app.workspace.source.live)
+    app.contents.pages.open("Watch")
+    wait_for(app.contents.playback_menu.speed.isVisible)
+    assert disabled() == ({"Find", "Annotate", "Loop"}, False)

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QTabBar, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QTabBar, QToolBar, QToolButton, QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
@@ -28,6 +28,15 @@ class _PageTabs(QTabBar):
                 painter.fillRect(area.adjusted(0, area.height() - 3, 0, 0), QColor(colours.accent))
 
 
+def _held(tool: QWidget) -> QWidget:
+    """A toolbar enables whatever it shows again, so it is given a holder and never the tool itself."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.addWidget(tool)
+    return holder
+
+
 class ToolBar(QToolBar):
     def __init__(self, workspace: Workspace, pages: Pages) -> None:
         self._icons: dict[QAction, str] = {}
@@ -48,7 +57,7 @@ class ToolBar(QToolBar):
         added = [self.addSeparator()]
         for item in items:
             if isinstance(item, QWidget):
-                added.append(self.addWidget(item))
+                added.append(self.addWidget(_held(item)))
                 continue
             action, self._icons[action] = item
             action.setIconVisibleInMenu(False)
@@ -57,7 +66,7 @@ class ToolBar(QToolBar):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.setIconSize(self.iconSize())
             button.setToolButtonStyle(self.toolButtonStyle() if named_tools else Qt.ToolButtonStyle.ToolButtonIconOnly)
-            added.append(self.addWidget(button))
+            added.append(self.addWidget(_held(button)))
         if watch_only:
             self._for_watching += added
         self._show_icons()
