@@ -4,7 +4,7 @@ import compileall
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +48,20 @@ def peak_megabytes_of(*arguments):
                 peak = max(peak, sum(int(rollup.split("Pss:")[1].split()[0]) for rollup in rollups))
             time.sleep(0.02)
     return peak / 1024
+
+
+@contextmanager
+def reporting_stolen_time():
+    """A virtual machine's host may hold its cores back, which lengthens every latency. Linux counts that time."""
+
+    def ticks():
+        user, nice, system, _, _, _, _, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+        return np.array([stolen, user + nice + system + stolen])
+
+    before = ticks()
+    yield
+    stolen, wanted = ticks() - before
+    print(f"The host held the cores back for {stolen / wanted:.0%} of the time that they had work")
 
 
 def resident_megabytes(field="VmRSS"):

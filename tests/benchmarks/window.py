@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from tests.benchmarks.common import PaintLog, StallLog, long_recording
+from tests.benchmarks.common import PaintLog, StallLog, long_recording, reporting_stolen_time
 from tests.gui.driver import Driver, spin, wait_for
 from workbench import Settings
 from workbench.gui.application import qt_application
@@ -91,6 +91,7 @@ def idle(app, seconds=5):
 
 if __name__ == "__main__":
     with (
+        reporting_stolen_time(),
         tuned_for_blocks(),
         tempfile.TemporaryDirectory() as folder,
         qt_application(),
