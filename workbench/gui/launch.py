@@ -29,7 +29,8 @@ def run_window(request: OpenRequest) -> None:
         for number in signal.SIGINT, signal.SIGTERM:
             signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_at_once))
         show_first_picture(window, request)
-        _load_and_run(window, request)
+        if window.isVisible():  # unless a signal has closed it already
+            _load_and_run(window, request)
         preferences.save()
 
 
@@ -54,8 +55,7 @@ def _load_and_run(window: MainWindow, request: OpenRequest) -> None:
         autosave = QTimer(window, interval=_AUTOSAVE_MS)  # so that a crash does not forget them
         autosave.timeout.connect(lambda: _save_quietly(window.preferences))
         autosave.start()
-        if window.isVisible():  # unless a signal has closed it already
-            QApplication.exec()
+        QApplication.exec()
 
 
 def _folder(location: QStandardPaths.StandardLocation) -> Path:

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtCore import QPoint, QRect
 
 from tests.gui.driver import spin, wait_for
+from tests.helpers import capture, noise, write_pair
 from workbench.gui import launch
 from workbench.gui.assembly import filled
 from workbench.gui.views.shell.main_window import MainWindow
@@ -91,3 +92,11 @@ def test_the_command_paints_before_it_loads_scipy_and_can_be_stopped_then(burst)
         process.send_signal(signal.SIGTERM)
         _, errors = process.communicate(timeout=120)
     assert (had_scipy, process.returncode, errors) == (False, 0, "")
+
+
+@pytest.mark.parametrize("rate", [1, 44_100, 1e10])
+@pytest.mark.parametrize(("count", "center_hz", "datatype"), [(1, None, "cf32_le"), (700, 1e12, "rf32_le")])
+def test_an_odd_recording_has_a_first_picture_too(started, tmp_path, rate, count, center_hz, datatype):
+    path = write_pair(tmp_path / "odd", noise(count), rate, [capture(0, center_hz)], datatype=datatype)
+    with started(OpenRequest(str(path))) as window:
+        assert not window.findChild(GlimpseView).grab().isNull()

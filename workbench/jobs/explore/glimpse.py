@@ -42,7 +42,7 @@ def glimpse_within(request: OpenRequest, seconds: float) -> Glimpse | None:
             raise WorkbenchError("Cancelled.")
 
     def look() -> None:
-        with suppress(WorkbenchError, OSError):
+        with suppress(Exception):
             found.append(_glimpse_of(request, checkpoint))
 
     thread = threading.Thread(target=look, name="glimpse", daemon=True)  # a sleeping disk must not hold up the window
