@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from PySide6.QtCore import QEventLoop, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from workbench.jobs.system.process import refuse_huge_pages
+
 NAME = "scs-workbench"
 _COLLECT_AFTER = 700, 10, 10  # new objects, then collections of the generation before
 
@@ -23,6 +25,7 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 @contextmanager
 def qt_application() -> Iterator[QApplication]:
+    refuse_huge_pages()
     previous_handler = qInstallMessageHandler(_log_qt_message)
     existing = QApplication.instance()
     # `setStyle` would have PySide build all of QStyle's enumerations.

@@ -1,9 +1,11 @@
 """How the workers leave the processor to the window."""
 
+import sys
 import threading
+from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
 from tests.gui.driver import spin, wait_for
 from workbench.gui.workers import pool, turns, worker
@@ -68,3 +70,30 @@ def test_workers_rest_for_a_frame_unless_live_or_just_back_at_work(qtbot, monkey
         wait_for(has_run.is_set)
     finally:
         workers.stop()
+
+
+def test_naming_rests_while_the_window_paints(app, monkeypatch):
+    app.settle()
+    monkeypatch.setattr(worker, "_LONGEST_REST_S", 60)
+    has_run, ran_during_painting = threading.Event(), []
+
+    def draw(canvas):
+        app.workspace.workers.naming.lane(print, print).call(has_run.set)
+        ran_during_painting.append(has_run.wait(0.2))
+
+    monkeypatch.setattr(app.page.waterfall, "draw", draw)
+    app.page.waterfall.redraw()
+    wait_for(has_run.is_set)
+    assert ran_during_painting[0] is False
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has them")
+def test_the_window_runs_without_huge_pages(app):
+    assert "THP_enabled:\t0" in Path("/proc/self/status").read_text()
+
+
+def test_painting_after_the_workers_have_stopped_starts_no_timer(qtbot):
+    workers = Workers(owner := QObject())
+    workers.stop()
+    workers.rest_for_painting()
+    assert not any(timer.isActive() for timer in owner.findChildren(QTimer))

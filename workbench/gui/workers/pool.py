@@ -22,7 +22,7 @@ class Workers(QObject):
         self.opening = Worker("opening", self)  # calls that may take long: unpacking, the USB driver
         self.naming = Worker("naming", self)  # identifying, whose steps are long
         self._all = self.reading, self.processing, self.background, self.opening, self.naming
-        self._resumed_at = 0.0
+        self._resumed_at = self._gave_way_at = 0.0
         self._after_painting = QTimer(self, interval=1, singleShot=True)
         self._after_painting.timeout.connect(self._resume)
         self.opening.start()
@@ -46,12 +46,18 @@ class Workers(QObject):
         self.processing.deliver()
 
     def begin_frame(self) -> None:
-        """Hand over the results. The workers rest meanwhile, since painting is slow if it shares the interpreter."""
-        if self._turns.enforced and time.monotonic() - self._resumed_at > _SHORTEST_SPELL_S:
-            for worker in self.reading, self.processing, self.background, self.naming:
-                worker.rest()
-            self._after_painting.start()
+        self.rest_for_painting()
         self.deliver()
+
+    def rest_for_painting(self) -> None:
+        """Painting takes the interpreter hundreds of times, and a busy worker can make it wait at each."""
+        if self.naming.stopping:  # a closing window may paint once more
+            return
+        self.naming.rest()
+        if self._turns.enforced and time.monotonic() - self._resumed_at > _SHORTEST_SPELL_S:
+            for worker in self.reading, self.processing, self.background:
+                worker.rest()
+        self._after_painting.start()
 
     def make_way(self) -> None:
         """The settings have changed. Other work waits until the detector's first answer is painted."""
@@ -66,9 +72,11 @@ class Workers(QObject):
         """For its thread to call often. A third busy thread makes the window stall on two cores, so it gives way."""
         if self.naming.stopping:
             raise WorkbenchError("Cancelled.")
-        deadline = time.monotonic() + (_GIVING_WAY_S if may_wait else 0)
-        while (self.processing.is_working or self.reading.is_working) and time.monotonic() < deadline:
-            time.sleep(_GIVING_WAY_S / 5)
+        if may_wait and time.monotonic() - self._gave_way_at > _SHORTEST_SPELL_S:
+            deadline = time.monotonic() + _GIVING_WAY_S
+            while (self.processing.is_working or self.reading.is_working) and time.monotonic() < deadline:
+                time.sleep(_GIVING_WAY_S / 5)
+            self._gave_way_at = time.monotonic()
         self.naming.sit_out_any_rest()
 
     def _show_first_answer(self) -> None:

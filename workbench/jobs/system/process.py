@@ -1,13 +1,15 @@
-"""Sets the process up for many small array operations."""
+"""Sets the process up for many small array operations, and for a window that never waits."""
 
 import ctypes
 import platform
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_PR_SET_THP_DISABLE = 41
 
 
 @contextmanager
@@ -21,3 +23,9 @@ def tuned_for_blocks() -> Iterator[None]:
     # The matrix products are too small to gain from BLAS's threads, which spin while idle.
     with threadpool_limits(1, user_api="blas"):
         yield
+
+
+def refuse_huge_pages() -> None:
+    """NumPy asks Linux for them. While it gathers them, every thread that touches new memory waits, even for 100 ms."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(*map(ctypes.c_ulong, (_PR_SET_THP_DISABLE, 1, 0, 0, 0)))

@@ -54,7 +54,7 @@ def find_prefix(samples: Samples, rate: float, modes: Sequence[Mode], pause: Pau
     delayed, log_modes = _cleaned_and_delayed(samples, rate), math.log(len(modes))
     matches = []
     for _, alike in groupby(modes, _lag_s):
-        for match in _matches_at_one_lag(delayed, rate, [*alike]):
+        for match in _matches_at_one_lag(delayed, rate, [*alike], pause):
             matches.append(match)
             pause()
     best, *others = sorted(matches, key=lambda match: match.log_p)[:_MOST_CHECKED]
@@ -88,12 +88,15 @@ def _cleaned_and_delayed(samples: Samples, rate: float) -> list[Samples]:
     return [cleaned, *later]
 
 
-def _matches_at_one_lag(delayed: list[Samples], rate: float, modes: list[Mode]) -> Iterator[_Match]:
+def _matches_at_one_lag(delayed: list[Samples], rate: float, modes: list[Mode], pause: Pause) -> Iterator[_Match]:
     lag = _lag_s(modes[0]) * rate
     block = max(1, int(min(mode.repeated / mode.tick_rate for mode in modes) * rate / 3))
     errors = clock_errors(math.ceil(2 * CLOCK_ERROR * lag / _LAG_CELL))
     blocks = (len(delayed[0]) - math.ceil(lag * (1 + CLOCK_ERROR)) - max(_OTHER_LAGS) - 1) // block
-    sums = [_running_product(delayed, lag * (1 + error), block, blocks, rate) for error in errors]
+    sums = []
+    for error in errors:
+        sums.append(_running_product(delayed, lag * (1 + error), block, blocks, rate))
+        pause()
     for mode in modes:
         template = template_for(mode, rate / block, blocks, len(sums))
         yield _Match(mode, block, template, template.best_profile(sums))

@@ -86,6 +86,7 @@ class Contents(QObject):
         workspace.may_leave = self.file_menu.saving.may_leave
         window.may_close = self.file_menu.saving.may_close
         window.file_dropped.connect(self.file_menu.open_path)
+        window.about_to_paint.connect(workspace.workers.rest_for_painting)
         window.closing.connect(self._close)
         self.page.waterfall.setFocus()
         if workspace.scan.log.path:
