@@ -1,5 +1,6 @@
 """The detectors by name. Each is imported when first used, so that naming one needs no SciPy."""
 
+from functools import cache
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ _HOMES = {
 DETECTORS = tuple(_HOMES)
 
 
+@cache
 def algorithm_named(name: str) -> "type[Algorithm]":
     algorithm: type[Algorithm] = resolve_name(f"workbench.sensing.algorithms.{_HOMES[name]}")
     return algorithm

@@ -48,16 +48,17 @@ class ChannelPlan:
 
     def channels_over(self, lower_hz: float, upper_hz: float) -> list[Channel]:
         """Return those that reach into this band, with the one that covers most of it first."""
-        shared = {each: min(upper_hz, each.upper_hz) - max(lower_hz, each.lower_hz) for each in self.channels.values()}
-        return sorted((each for each in shared if shared[each] >= 0), key=lambda each: -shared[each])
+        reaching = [each for each in self.channels.values() if each.lower_hz <= upper_hz and lower_hz <= each.upper_hz]
+        return sorted(reaching, key=lambda each: max(lower_hz, each.lower_hz) - min(upper_hz, each.upper_hz))
 
     def pilot_hz(self, name: ChannelName) -> float:
         """Return where an ATSC 1.0 pilot would be."""
         return self.channel(name).lower_hz + PILOT_ABOVE_EDGE
 
     def channel_with_pilot_near(self, frequency_hz: float, tolerance_hz: float) -> ChannelName | None:
-        with_pilots = (name for name, channel in self.channels.items() if channel.has_pilot)
-        return next((name for name in with_pilots if abs(self.pilot_hz(name) - frequency_hz) <= tolerance_hz), None)
+        edge_hz = frequency_hz - PILOT_ABOVE_EDGE
+        near = (each for each in self.channels.values() if abs(each.lower_hz - edge_hz) <= tolerance_hz)
+        return next((each.name for each in near if each.has_pilot), None)
 
     def _listing(self) -> str:
         runs: list[list[ChannelName]] = []

@@ -3,7 +3,6 @@
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -48,7 +47,7 @@ class Preferences:
         return settings_in(self._values.get("detector"), Settings())
 
     def remember_settings(self, **changes: Any) -> None:
-        self.set("detector", self.get("detector", {}) | asdict(self.settings) | changes)
+        self.set("detector", self.get("detector", {}) | vars(self.settings) | changes)
 
     @property
     def recent(self) -> list[str]:

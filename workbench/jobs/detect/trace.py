@@ -137,7 +137,7 @@ def trace_steps(
             yield snapshot(0.0)
             lowest[:] = highest[:] = np.nan  # its piece counts it again
             judged[:] = detected[:] = 0
-    pacer = Pacer(first_s=_TURN_S if hurried else 0.02, then_s=0.08)
+    pacer = Pacer(first_s=0.0 if hurried else 0.02, then_s=0.08)
     for done, piece in enumerate(pieces):
         add(piece)
         if done + 1 < len(pieces) and turn.due():

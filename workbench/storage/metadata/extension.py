@@ -45,8 +45,10 @@ def detector_fields(settings: Settings, hertz: float, absolute: bool) -> Fields:
 
 def settings_in(stored: Any, base: Settings) -> Settings:
     """Return `base` with every usable stored setting applied. One bad value does not cost the others."""
-    for field in fields(Settings):
-        if isinstance(stored, dict) and field.name in stored:
-            with suppress(SettingsError):
-                base = replace(base, **{field.name: stored[field.name]})
+    names = [field.name for field in fields(Settings) if isinstance(stored, dict) and field.name in stored]
+    with suppress(SettingsError):
+        return replace(base, **{name: stored[name] for name in names})
+    for name in names:
+        with suppress(SettingsError):
+            base = replace(base, **{name: stored[name]})
     return base

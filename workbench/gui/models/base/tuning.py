@@ -48,8 +48,7 @@ class TuningModel(QObject):
 
     @property
     def changed_from_defaults(self) -> list[str]:
-        defaults = asdict(self.defaults)
-        return [name for name, value in asdict(self.settings).items() if value != defaults[name]]
+        return [name for name, value in vars(self.settings).items() if value != getattr(self.defaults, name)]
 
     @property
     def wants_noise_power(self) -> bool:

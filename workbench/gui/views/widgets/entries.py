@@ -1,6 +1,7 @@
 """Typed entry for quantities, alone or with a slider."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -73,7 +74,7 @@ class Entry(QLineEdit):
 
 
 class SliderEntry(QWidget):
-    """A slider over a list of stops, and an entry that also takes values between and beyond them."""
+    """A slider over rising stops, and an entry that also takes values between and beyond them."""
 
     def __init__(
         self,
@@ -111,7 +112,11 @@ class SliderEntry(QWidget):
         with QSignalBlocker(self.slider):
             self.slider.setRange(0, len(stops) - 1)
             self.slider.setPageStep(max(1, len(stops) // 10))
-            self.slider.setValue(min(range(len(stops)), key=lambda index: self._distance(stops[index], value)))
+            self.slider.setValue(self._nearest_stop(value))
+
+    def _nearest_stop(self, value: float) -> int:
+        above = min(bisect_left(self._stops, value), len(self._stops) - 1)
+        return min(max(0, above - 1), above, key=lambda index: self._distance(self._stops[index], value))
 
     def _distance(self, stop: float, value: float) -> float:
         return abs(math.log(stop / value)) if self._stops[0] > 0 else abs(stop - value)
