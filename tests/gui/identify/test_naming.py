@@ -33,6 +33,27 @@ def test_a_file_is_named_at_the_cursor_with_its_evidence(app):
     assert "DVB" not in app.contents.side.name.text()
 
 
+@pytest.mark.parametrize(
+    ("named_at", "name", "plays_from", "stands_in"),
+    [(0.1, None, 0.3, True), (0.1, None, 0.8, False), (0.6, "ATSC 1.0", 0.8, True), (0.8, "ATSC 1.0", 1.4, False)],
+)
+def test_an_earlier_name_stands_in_only_until_the_pilot_switches(
+    app, monkeypatch, named_at, name, plays_from, stands_in
+):
+    app.open(None)
+    naming, playback = app.workspace.naming, app.workspace.playback
+    name_at(app, named_at)
+    app.settle()
+    earlier = naming.result
+    assert earlier.standard == name
+    monkeypatch.setattr(naming, "_answers", {key: each for key, each in naming._answers.items() if each is earlier})
+    monkeypatch.setattr(naming._lane, "call", lambda *_: None)  # the next answer is still on its way
+    playback.hold_at(plays_from)
+    app.settle()
+    playback.set_playing(True)
+    assert naming.result is (earlier if stands_in else None)
+
+
 def test_a_real_capture_is_named(app):
     app.open(next(shared("offair").glob("*lte*")))
     assert name_at(app, 0).startswith("LTE")

@@ -70,7 +70,7 @@ class Workspace(QObject):
         inputs = Inputs(self.source, self.tuning, self.playback, self.viewport, self.notices)
         self.detection = DetectionModel(inputs, workers.processing)
         self.presence = PresenceModel(inputs, self.detection, workers.processing)
-        self.naming = NamingModel(inputs, self.channels, workers)
+        self.naming = NamingModel(inputs, self.channels, self.presence, workers)
         self.display = DisplayModel(self.source, preferences)
         self.pictures = PicturesModel(inputs, self.display, workers)
 

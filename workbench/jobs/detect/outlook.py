@@ -34,6 +34,10 @@ class Outlook:
     line: Line | None = None
     offset_hz: float = 0.0  # of the band
 
+    def has_switched_within(self, samples: range) -> bool:
+        """Whether a transmitter came on or went off in this stretch."""
+        return any(each.start in samples or (not each.ongoing and each.stop in samples) for each in self.episodes)
+
 
 class PresenceLog:
     """Keeps its walk between calls, so that a playing cursor costs only the new decisions."""

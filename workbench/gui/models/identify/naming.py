@@ -9,6 +9,7 @@ from PySide6.QtCore import QTimer, Signal
 
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
+from workbench.gui.models.detect.presence import PresenceModel
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.identify.window import NARROWEST_BOX_HZ, identify_stretch, window_at, window_samples
 from workbench.sensing.identify.identifier import Identification
@@ -37,9 +38,9 @@ class NamingModel(DerivedModel):
 
     changed = Signal()
 
-    def __init__(self, inputs: Inputs, channels: ChannelsModel, workers: Workers) -> None:
+    def __init__(self, inputs: Inputs, channels: ChannelsModel, presence: PresenceModel, workers: Workers) -> None:
         super().__init__(inputs)
-        self._channels, self._workers = channels, workers
+        self._channels, self._presence, self._workers = channels, presence, workers
         self.result: Identification | None = None
         self._took_s = 0.0  # on a busy machine, an answer is already this old when it comes
         self._changed_at: tuple[object, int] = None, 0  # the timeline, and the sample
@@ -115,7 +116,13 @@ class NamingModel(DerivedModel):
             and not (each.identity == self._changed_at[0] and each.window.start < self._changed_at[1])
             and 0 < question.window.start - each.window.start < (_STALE_S + 2 * self._took_s) * rate
         ]
-        return self._answers[max(recent, key=lambda each: each.window.start)] if recent else None
+        answer = self._answers[max(recent, key=lambda each: each.window.start)] if recent else None
+        return None if answer and self._is_overtaken(answer) else answer
+
+    def _is_overtaken(self, answer: Identification) -> bool:
+        """Whether a transmitter has switched since this answer's window began, so that the verdict now denies it."""
+        outlook, since = self._presence.outlook, range(answer.sample_start, int(self._playback.sample) + 1)
+        return outlook is not None and outlook.present != bool(answer.standard) and outlook.has_switched_within(since)
 
     def _remember(self, outcome: tuple[_Question, Identification, float]) -> None:
         question, self._answers[question], self._took_s = outcome
