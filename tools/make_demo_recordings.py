@@ -22,7 +22,7 @@ from workbench.synthesis.noise import amplitude_for, white_noise
 FOLDER = Path(__file__).parents[1] / "recordings"
 NOISE_POWER = 0.01  # about 9 steps rms in 8 bits: no clipping, and quantisation does not matter
 PILOT_OFFSET = -250e3
-TV_CENTER = round(channel_plan().pilot_hz(20) - PILOT_OFFSET)
+TV_CENTER = round(channel_plan().channel(20).pilot_hz - PILOT_OFFSET)
 
 
 def write(

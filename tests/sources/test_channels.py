@@ -32,11 +32,11 @@ def test_signals_are_where_receivers_tune(plan, channel, megahertz):
 
 def test_each_version_of_the_format_opens():
     old, new = (channel_plan(SAMPLES / f"channel_plan_v{version}.json") for version in (1, 2))
-    assert old.lower_edges == channel_plan("us").lower_edges
+    assert lower_edges(old) == lower_edges(channel_plan("us"))
     assert old.channel_with_pilot_near(506.31e6, 1e3) == 20
     assert (new.name, list(new.channels)) == ("Island", [21, 22, 23, "12B", "12C"])
     assert (new.channel("12c").center_hz, new.channel("12c").standards) == (227.36e6, ("DAB",))
-    assert channel_plan(new.key).lower_edges == new.lower_edges
+    assert lower_edges(channel_plan(new.key)) == lower_edges(new)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -108,3 +108,7 @@ def test_a_range_keeps_to_one_kind_of_channel():
 )
 def test_a_locale_suggests_its_countrys_plan(locale, plan):
     assert plan_for_locale(locale) == plan
+
+
+def lower_edges(plan):
+    return {name: channel.lower_hz for name, channel in plan.channels.items()}

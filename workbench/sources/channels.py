@@ -9,9 +9,8 @@ from pathlib import Path
 from workbench.bundled import RESOURCES
 from workbench.errors import SettingsError
 from workbench.sources.plan_file import Channel, ChannelName, channel_name, read_plan
-from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 
-DEFAULT_PLAN = "us"
+DEFAULT_PLAN, DEFAULT_CHANNEL = "us", 20
 _FOLDER = RESOURCES / "channel_plans"
 
 
@@ -22,10 +21,6 @@ class ChannelPlan:
     channels: dict[ChannelName, Channel]  # in the file's order
     usual: str  # the channels worth scanning, as `select` reads them
     aliases: tuple[str, ...] = ()  # other names for it, such as the codes of the countries that use it
-
-    @property
-    def lower_edges(self) -> dict[ChannelName, float]:
-        return {name: channel.lower_hz for name, channel in self.channels.items()}
 
     def channel(self, name: ChannelName) -> Channel:
         """Take a number, or a name such as "9A" in either case."""
@@ -51,13 +46,8 @@ class ChannelPlan:
         reaching = [each for each in self.channels.values() if each.lower_hz <= upper_hz and lower_hz <= each.upper_hz]
         return sorted(reaching, key=lambda each: max(lower_hz, each.lower_hz) - min(upper_hz, each.upper_hz))
 
-    def pilot_hz(self, name: ChannelName) -> float:
-        """Return where an ATSC 1.0 pilot would be."""
-        return self.channel(name).lower_hz + PILOT_ABOVE_EDGE
-
     def channel_with_pilot_near(self, frequency_hz: float, tolerance_hz: float) -> ChannelName | None:
-        edge_hz = frequency_hz - PILOT_ABOVE_EDGE
-        near = (each for each in self.channels.values() if abs(each.lower_hz - edge_hz) <= tolerance_hz)
+        near = (each for each in self.channels.values() if abs(each.pilot_hz - frequency_hz) <= tolerance_hz)
         return next((each.name for each in near if each.has_pilot), None)
 
     def _listing(self) -> str:

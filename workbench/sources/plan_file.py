@@ -11,7 +11,7 @@ from typing import Any
 from workbench.errors import RecordingError, SettingsError, WorkbenchError
 from workbench.sensing.identify.standards import ATSC_1, DVB_EITHER, DVB_T, DVB_T2, STANDARDS
 from workbench.storage.metadata.json_text import parse_object, read_limited
-from workbench.synthesis.atsc_constants import CHANNEL_WIDTH
+from workbench.synthesis.atsc_constants import CHANNEL_WIDTH, PILOT_ABOVE_EDGE
 from workbench.units import parse_hertz
 
 ChannelName = int | str  # a number wherever it can be one
@@ -38,6 +38,11 @@ class Channel:
     @property
     def center_hz(self) -> float:
         return self.lower_hz + self.width_hz / 2
+
+    @property
+    def pilot_hz(self) -> float:
+        """Where an ATSC 1.0 pilot would be."""
+        return self.lower_hz + PILOT_ABOVE_EDGE
 
     @property
     def has_pilot(self) -> bool:

@@ -9,8 +9,6 @@ import numpy as np
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.jobs.noise import calibration
-from workbench.sensing.noise.spurs import spurs_in
-from workbench.sensing.tuning.plan import dwell_samples_for
 from workbench.sources.devices.registry import is_live
 
 
@@ -28,9 +26,7 @@ def run(args: argparse.Namespace) -> None:
     learnt.save(args.output)
 
     reference = learnt.reference
-    dwell = min(dwell_samples_for(job_input.settings.ts, reference.sample_rate), len(reference.samples) // 8)
-    filled = spurs_in(reference, max(32, dwell - dwell % 2)).offsets_hz
-    spurs = int(np.count_nonzero(np.diff(filled, prepend=-np.inf) > 1.5 * reference.sample_rate / max(32, dwell)))
+    spurs = learnt.spur_count(job_input.settings.ts)
     level = round(float(10 * np.log10(reference.power)), 2)
     if args.json:
         output.print_json({"path": str(args.output), "duration_s": learnt.seconds, "noise_dbfs": level, "spurs": spurs})

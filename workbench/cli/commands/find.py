@@ -5,8 +5,9 @@ import argparse
 from workbench.cli import options, output
 from workbench.errors import SettingsError
 from workbench.jobs.annotate.saving import Findings, require_annotatable, save_findings
+from workbench.jobs.find.annotations import feature_annotations
 from workbench.jobs.find.defaults import SEARCH_PFA
-from workbench.jobs.find.job import FindJob, feature_annotations
+from workbench.jobs.find.job import FindJob
 from workbench.jobs.find.searches import searches_of
 from workbench.jobs.opening.for_job import open_input
 from workbench.sources.devices.registry import is_live

@@ -7,7 +7,6 @@ from threading import Event
 
 from workbench.errors import SettingsError
 from workbench.jobs.base.parallel import cores, in_order
-from workbench.jobs.find.annotations import feature_annotations
 from workbench.jobs.find.naming import with_standard
 from workbench.sensing.find.feature import Feature, in_order_of_time
 from workbench.sensing.find.fitting import fit
@@ -25,8 +24,6 @@ from workbench.sensing.find.transmissions.tracker import Tracker
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 from workbench.storage.metadata.captures import Segment
-
-__all__ = ["Feature", "FindJob", "feature_annotations", "fit_feature"]
 
 _MOST_THREADS = 4  # each holds a block's spectrogram
 _CLICK_PFA = 0.1  # the user has seen something there

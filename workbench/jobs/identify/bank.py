@@ -7,7 +7,6 @@ from workbench.sensing.identify.identifier import Bank
 from workbench.sensing.identify.standards import ATSC_1, DVB_EITHER, DVB_T, LTE, MODES, STANDARDS, Mode
 from workbench.sources.channels import ChannelPlan, built_in_plans
 from workbench.sources.plan_file import Channel
-from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 
 
 def bank_for(plan: ChannelPlan | None, view: tuple[float, float] | None, channel_center_hz: float | None) -> Bank:
@@ -34,7 +33,7 @@ def bank_for(plan: ChannelPlan | None, view: tuple[float, float] | None, channel
     return Bank(
         modes=modes,
         atsc=plan is None or any(standard == ATSC_1 for standard, _ in kinds),
-        pilots_hz=tuple(channel.lower_hz + PILOT_ABOVE_EDGE for channel in with_pilots),
+        pilots_hz=tuple(channel.pilot_hz for channel in with_pilots),
         combs=tuple(dict.fromkeys(combs)),
     )
 

@@ -56,9 +56,8 @@ class SyntheticSignal:
         offsets = channel.offsets(len(trials), rng)
         hertz = self.lines()[0]
         lines = np.array([_faded_lines(self, channel.path_of(trial)) for trial in trials])
-        lines = lines * np.exp(
-            2j * np.pi * np.outer(rng.random(len(trials)), np.arange(len(hertz)))
-        )  # the tone's phase
+        tone_phases = rng.random(len(trials))
+        lines = lines * np.exp(2j * np.pi * np.outer(tone_phases, np.arange(len(hertz))))
         lines *= np.abs(hertz + offsets[:, None]) < rate / 2
         waves = np.exp(2j * np.pi * np.outer(hertz, np.arange(count)) / rate).astype(np.complex64)
         samples: Samples = lines.astype(np.complex64) @ waves * carrier(offsets, channel.linewidth_hz, count, rate, rng)

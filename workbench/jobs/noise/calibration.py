@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from workbench.errors import RecordingError, SettingsError
 from workbench.sensing.algorithms.floor import MIN_DWELLS
 from workbench.sensing.noise.reference import NoiseReference
+from workbench.sensing.noise.spurs import spurs_in
+from workbench.sensing.tuning.plan import dwell_samples_for
 from workbench.sources.file import file_timeline
 from workbench.sources.timeline import Timeline
 from workbench.storage.disk.names import DATA, META
@@ -59,6 +61,13 @@ class Calibration:
         if max(powers) > min(powers) * 10 ** (_STEADY_WITHIN_DB / 10):
             return ["The noise reference's level is not steady, so it may hold a signal. Choose a quieter stretch."]
         return []
+
+    def spur_count(self, ts: float) -> int:
+        """Count them, and DC, as dwells of this length show them. Neighbouring bins are one spur."""
+        rate = self.reference.sample_rate
+        dwell = max(32, min(dwell_samples_for(ts, rate), len(self.reference.samples) // MIN_DWELLS))
+        offsets_hz = spurs_in(self.reference, dwell - dwell % 2).offsets_hz
+        return int(np.count_nonzero(np.diff(offsets_hz, prepend=-np.inf) > 1.5 * rate / dwell))
 
     def require_rate(self, sample_rate: float) -> None:
         if abs(self.reference.sample_rate / sample_rate - 1) > 1e-5:

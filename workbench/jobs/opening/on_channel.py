@@ -64,7 +64,7 @@ def _channel_in_view(request: OpenRequest, center_hz: float | None, span: tuple[
     if not center_hz:
         return plan.select(plan.usual)[0]
     low, high = center_hz + span[0], center_hz + span[1]
-    in_view = (c for c in plan.channels_over(low, high) if not c.has_pilot or low < plan.pilot_hz(c.name) < high)
+    in_view = (c for c in plan.channels_over(low, high) if not c.has_pilot or low < c.pilot_hz < high)
     return next(in_view, None)
 
 

@@ -6,14 +6,12 @@ from workbench.errors import SettingsError
 from workbench.jobs.opening.request import OpenRequest
 from workbench.jobs.tuning.receiver_placement import is_well_placed, side_offset
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
-from workbench.sources.channels import channel_plan
+from workbench.sources.channels import DEFAULT_CHANNEL, channel_plan
 from workbench.sources.devices.pipe import PipeDevice, is_pipe
 from workbench.sources.devices.registry import device_at
 from workbench.sources.live.receiver import DEFAULT_RATE, DEFAULTS, ReceiverSettings
 from workbench.sources.live.stream import LiveStream, StreamOptions
 from workbench.storage.samples.datatypes import SampleFormat, sample_format
-
-DEFAULT_CHANNEL = 20
 
 
 def start_stream(
@@ -33,10 +31,10 @@ def start_stream(
     rate, center, watch = overrides.rate or DEFAULT_RATE, overrides.center, request.watch
     side, plan = side_offset(rate, bf), channel_plan()
     if center is None:
-        frequency = watch.hertz if watch and watch.absolute else plan.pilot_hz(DEFAULT_CHANNEL)
+        frequency = watch.hertz if watch and watch.absolute else plan.channel(DEFAULT_CHANNEL).pilot_hz
         center = round(frequency - (watch.hertz if watch and not watch.absolute else side))
     if watch is None:
-        pilots = (plan.pilot_hz(c) for c in plan.lower_edges if is_well_placed(plan.pilot_hz(c) - center, rate, bf))
+        pilots = (c.pilot_hz for c in plan.channels.values() if is_well_placed(c.pilot_hz - center, rate, bf))
         watch = WatchedFrequency(next(pilots, center + side), absolute=True)
     chosen = {**request.receiver, **({"rate": rate} if overrides.rate else {})}
     settings = ReceiverSettings(center_hz=center, **chosen, unasked=frozenset(DEFAULTS.keys() - chosen.keys()))

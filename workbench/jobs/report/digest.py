@@ -78,12 +78,3 @@ def digest_if_grown(path: Path, digester: Digester, known_sweeps: int | None) ->
     with LogReader(path) as reader:
         if reader.sweep_count() != known_sweeps:
             yield from digester.steps(reader)
-
-
-def peaks_within(values: NDArray[np.float32], columns: int) -> NDArray[np.float32]:
-    """Narrow the last axis to at most `columns`, keeping each one's peak so that no microphone is lost."""
-    if values.shape[-1] <= columns:
-        return values
-    starts = np.linspace(0, values.shape[-1], columns, endpoint=False).astype(int)
-    narrowed: NDArray[np.float32] = np.fmax.reduceat(values, starts, axis=-1)
-    return narrowed

@@ -11,7 +11,8 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.jobs.report.digest import Digest, peaks_within
+from workbench.jobs.report.digest import Digest
+from workbench.sensing.dsp.spectrum import peaks_within
 from workbench.storage.scan.log_reader import LogReader, Summary
 from workbench.storage.scan.sweep import STEP_HZ
 

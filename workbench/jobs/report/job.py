@@ -45,19 +45,8 @@ def _write_emitters(summary: Summary, path: Path) -> None:
         for each in summary.emitters:
             emitter, times = each.latest, map(format_timestamp, (each.first_seen, each.last_seen))
             hertz = map(round, (emitter.lower_hz, emitter.upper_hz, emitter.peak_hz))
-            add_rows(
-                [
-                    [
-                        *hertz,
-                        round(emitter.snr_db, 1),
-                        emitter.standard,
-                        *times,
-                        each.seen,
-                        each.looked,
-                        round(each.duty, 5),
-                    ]
-                ]
-            )
+            counts = each.seen, each.looked, round(each.duty, 5)
+            add_rows([[*hertz, round(emitter.snr_db, 1), emitter.standard, *times, *counts]])
 
 
 def _two_columns(levels: Levels, offset_db: float) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.scan.pilots import reach_hz, station_at
-from workbench.jobs.scan.results import nominal_pilot_hz
 from workbench.jobs.scan.target import Span
 from workbench.sensing.identify.standards import ATSC_1, LTE
 from workbench.sensing.identify.vestige import DATA_PER_PILOT, DATA_WIDTH_HZ
@@ -73,7 +72,7 @@ class Emitters:
         return _lies_in(sum(band) / 2, [each for each in stations if each.snr_db > 10 * math.log10(_FAINT_DATA / 2)])
 
     def _pilot_of(self, channel: Channel) -> Peak | None:
-        nominal_hz = nominal_pilot_hz(channel)
+        nominal_hz = channel.pilot_hz
         if _lies_in(channel.center_hz, self.broadcasts):
             return None
         near = [p for p in self.peaks if p.is_confirmed and abs(p.center_hz - nominal_hz) <= reach_hz(nominal_hz)]

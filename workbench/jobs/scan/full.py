@@ -12,7 +12,7 @@ from workbench.jobs.scan.levels import levels_over
 from workbench.jobs.scan.looks import LOOK_S, Looks, Taken
 from workbench.jobs.scan.naming import Namer
 from workbench.jobs.scan.pilots import is_crystal_harmonic, pilot_plan, reach_hz, search_for_pilot, station_snr_db
-from workbench.jobs.scan.results import ChannelResult, Findings, nominal_pilot_hz, ppm_error
+from workbench.jobs.scan.results import ChannelResult, Findings, ppm_error
 from workbench.jobs.scan.target import Span, Target, overlaps
 from workbench.jobs.scan.tunings import block_for_another_look, sweep_blocks
 from workbench.sensing.find.lines.dwells import Values
@@ -87,7 +87,7 @@ class FullSweep:
         for channel in self._target.channels:
             if channel.lower_hz < taken.tuned_hz + half_hz:
                 self._times.setdefault(channel, datetime.now(UTC))
-            pilot_hz = nominal_pilot_hz(channel)
+            pilot_hz = channel.pilot_hz
             if channel.may_have_pilot and abs(pilot_hz - taken.tuned_hz) + reach_hz(pilot_hz) < half_hz:
                 _, statistics, _ = search_for_pilot(taken, self._pilot_plan, pilot_hz, self._pfa)
                 # The lower of two views, since a spur raises T at one tuning only.

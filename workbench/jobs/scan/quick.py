@@ -21,7 +21,7 @@ from workbench.jobs.scan.pilots import (
     search_for_pilot,
     station_at,
 )
-from workbench.jobs.scan.results import ChannelResult, Findings, nominal_pilot_hz
+from workbench.jobs.scan.results import ChannelResult, Findings
 from workbench.jobs.scan.target import Target, joined
 from workbench.sensing.detect.theory import predicted_pd, snr_for
 from workbench.sensing.find.lines.dwells import Values, periodograms
@@ -108,7 +108,7 @@ class QuickSweep:
         )
 
     def _seek_pilot(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:
-        nominal_hz, lines_by_place = nominal_pilot_hz(channel), dict[float, list[Hit]]()
+        nominal_hz, lines_by_place = channel.pilot_hz, dict[float, list[Hit]]()
         pilot = harmonic_hz = None
         for place in list(self._places):
             taken = yield from looks.at(nominal_hz - place, self._plan.window_samples)

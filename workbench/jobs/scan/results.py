@@ -12,7 +12,6 @@ from workbench.sources.plan_file import Channel
 from workbench.storage.export.tables import write_csv
 from workbench.storage.metadata.fields import format_timestamp
 from workbench.storage.scan.sweep import ChannelReading, Emitter, Levels, Setup, Sweep
-from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 from workbench.units import format_frequency
 
 NOT_VACANT = '"none" means that nothing was found, not that the channel is free.'
@@ -74,13 +73,9 @@ def _reading(result: ChannelResult) -> ChannelReading:
     )
 
 
-def nominal_pilot_hz(channel: Channel) -> float:
-    return channel.lower_hz + PILOT_ABOVE_EDGE
-
-
 def ppm_error(pilots: Sequence[tuple[Channel, float | None]]) -> float | None:
     """Return the correction still needed. A fast crystal makes pilots read low; the median ignores offset stations."""
-    errors = [1e6 * (1 - hertz / nominal_pilot_hz(channel)) for channel, hertz in pilots if hertz]
+    errors = [1e6 * (1 - hertz / channel.pilot_hz) for channel, hertz in pilots if hertz]
     return median(errors) if errors else None
 
 

@@ -3,15 +3,13 @@
 from dataclasses import replace
 
 from workbench.sensing.identify.standards import ATSC_1, DVB_T, LTE
-from workbench.sources.channels import DEFAULT_PLAN, ChannelPlan, built_in_plans, channel_plan
+from workbench.sources.channels import DEFAULT_CHANNEL, DEFAULT_PLAN, ChannelPlan, built_in_plans, channel_plan
 from workbench.sources.devices.simulated_band import band_of
 from workbench.sources.devices.simulator import SimulatedDevice
 from workbench.sources.live.device import Device
 from workbench.sources.plan_file import Channel
 from workbench.synthesis.broadcast_names import BROADCASTS
 from workbench.synthesis.scene import SIGNALS
-
-_USUAL_US_CHANNEL = 20
 
 
 def signal_for(channel: Channel) -> str:
@@ -35,7 +33,7 @@ def channel_for(signal: str, plan: ChannelPlan) -> Channel:
     for each in plan, channel_plan(), *built_in_plans():
         channels = [*each.select(each.usual), *each.channels.values()]
         if each.key == DEFAULT_PLAN:
-            channels.insert(0, each.channel(_USUAL_US_CHANNEL))
+            channels.insert(0, each.channel(DEFAULT_CHANNEL))
         for channel in channels:
             if suits(channel, signal) and (standard == LTE or channel.may_carry(standard)):
                 return channel

@@ -27,26 +27,23 @@ def suggest_watch(timeline: Timeline, settings: Settings) -> tuple[WatchedFreque
     search = LineSearch(timeline, segment.start, segment.stop, bin_width=bf / 20)
     usable = (search.offsets >= low) & (search.offsets <= high)
 
-    plan = channel_plan()
-    pilots = [plan.pilot_hz(channel) - center for channel in plan.lower_edges] if center else []
+    def on_line(offset_hz: float) -> WatchedFrequency:
+        return WatchedFrequency.at(float(np.clip(_to_the_hertz(offset_hz, bf), low, high)), center)
+
+    pilots = [channel.pilot_hz - center for channel in channel_plan().channels.values()] if center else []
     if pilots := [pilot for pilot in pilots if low <= pilot <= high]:
         off_dc = usable & (np.abs(search.offsets) > bf / 4)
         lines = {p: search.strongest(off_dc & (np.abs(search.offsets - p) <= PILOT_SEARCH_HZ)) for p in pilots}
         pilot, line = max(lines.items(), key=lambda pair: search.prominence_at(pair[1]) if pair[1] else 0)
         if line is None or search.strongest_near(pilot, 0.9 * bf) is not None:
             return WatchedFrequency.at(pilot, center), "the TV pilot in the span"
-        return WatchedFrequency.at(
-            float(np.clip(_to_the_hertz(line, bf), low, high)), center
-        ), "the line nearest a TV pilot's frequency"
+        return on_line(line), "the line nearest a TV pilot's frequency"
 
     line = search.strongest(usable & (np.abs(search.offsets) > 1.25 * bf))
     if line is not None:
-        return WatchedFrequency.at(
-            float(np.clip(_to_the_hertz(line, bf), low, high)), center
-        ), "the strongest steady line"
-    return WatchedFrequency.at(
-        _to_the_hertz(timeline.span[1] / 2, bf), center
-    ), "a band clear of DC, since no line stands out"
+        return on_line(line), "the strongest steady line"
+    clear_of_dc = WatchedFrequency.at(_to_the_hertz(timeline.span[1] / 2, bf), center)
+    return clear_of_dc, "a band clear of DC, since no line stands out"
 
 
 def _to_the_hertz(offset_hz: float, bf: float) -> float:

@@ -11,7 +11,6 @@ from workbench.sources.channels import ChannelPlan, channel_plan
 from workbench.sources.plan_file import Channel, ChannelName
 from workbench.storage.metadata.extension import DETECTOR_KEY, settings_in
 from workbench.storage.recording import Recording
-from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 from workbench.units import format_frequency, format_offset
 
 PILOT_SEARCH_HZ = 100e3  # covers a station's offset plus a cheap crystal's error
@@ -45,7 +44,7 @@ class WatchedFrequency:
     @staticmethod
     def of(channel: Channel) -> "WatchedFrequency":
         """Return the channel's pilot if it has one, and else the middle of its signal."""
-        hertz = channel.lower_hz + PILOT_ABOVE_EDGE if channel.has_pilot else channel.center_hz + channel.offsets_hz[0]
+        hertz = channel.pilot_hz if channel.has_pilot else channel.center_hz + channel.offsets_hz[0]
         return WatchedFrequency(hertz, absolute=True, channel=channel)
 
     @staticmethod

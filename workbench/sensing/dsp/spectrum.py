@@ -1,6 +1,7 @@
 """Whole-span spectra, for display and for finding lines. The detector does not use these."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -101,3 +102,12 @@ def clipped_share(probes: Samples, rail: float | None) -> float:
         if not 0.99 <= rail <= 1.0 or np.count_nonzero(values == rail) < 3:
             return 0.0
     return float(np.mean(values >= rail)) if len(values) else 0.0
+
+
+def peaks_within(values: NDArray[Any], columns: int) -> NDArray[Any]:
+    """Narrow the last axis to at most `columns`, keeping each one's peak so that no thin line is lost."""
+    if values.shape[-1] <= columns:
+        return values
+    starts = np.linspace(0, values.shape[-1], columns, endpoint=False).astype(int)
+    narrowed: NDArray[Any] = np.fmax.reduceat(values, starts, axis=-1)
+    return narrowed

@@ -3,7 +3,6 @@
 from workbench.sensing.identify.standards import ATSC_3, DVB_T, LTE
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.plan_file import Channel
-from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 from workbench.synthesis.broadcast_names import BROADCASTS
 from workbench.synthesis.scene import Transmitter
 
@@ -21,7 +20,7 @@ _MICROPHONES = {
 def band_of(plan: ChannelPlan) -> tuple[Transmitter, ...]:
     band = []
     for place, channel in enumerate(plan.select(plan.usual)):
-        pilot_hz = channel.lower_hz + PILOT_ABOVE_EDGE
+        pilot_hz = channel.pilot_hz
         if place in _STATIONS:
             offset_hz, atsc_db, ofdm_db = _STATIONS[place]
             if channel.has_pilot:

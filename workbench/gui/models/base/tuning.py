@@ -81,9 +81,8 @@ class TuningModel(QObject):
         self.on_ofdm = watch.channel is not None and not watch.channel.has_pilot
         if watch.channel and self.on_ofdm:
             self.defaults = settings_for(watch.channel, self.defaults, timeline.sample_rate, length=longest)
-            self.defaults = replace(
-                self.defaults, bf=min(self.defaults.bf, settings.bf)
-            )  # the span may have narrowed it
+            narrowest_bf = min(self.defaults.bf, settings.bf)  # the span may have narrowed it
+            self.defaults = replace(self.defaults, bf=narrowest_bf)
         self.reference = self.guessed_noise_dbfs = None
         self._replan()
 

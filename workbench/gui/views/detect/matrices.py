@@ -12,14 +12,7 @@ from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.heatmap import Heatmap
 from workbench.gui.views.plots.levels import SteadyRange
 from workbench.gui.views.plots.raster import Colours, diverging_colours, sequential_colours
-from workbench.sensing.dsp.spectrum import FLOOR_DB, decibels
-
-
-def _peaks_within(values: NDArray[Any], rows: int) -> NDArray[Any]:
-    """Keep the peak of neighbouring rows, since scaling down would skip the one row that holds the pilot."""
-    if len(values) <= rows:
-        return values
-    return np.maximum.reduceat(values, np.linspace(0, len(values), rows, endpoint=False).astype(int))
+from workbench.sensing.dsp.spectrum import FLOOR_DB, decibels, peaks_within
 
 
 class _MatrixView(Heatmap):
@@ -61,7 +54,7 @@ class PartialMatrixView(_MatrixView):
         if moment is None or not moment.partial.any():
             self.show_nothing()
             return
-        power_db = decibels(_peaks_within(moment.partial, max(16, int(self.box.height()))))
+        power_db = decibels(peaks_within(moment.partial.T, max(16, int(self.box.height()))).T)
         peak = float(power_db.max())
         floor = max(float(np.median(power_db[power_db > FLOOR_DB])), peak - 120)
         self._levels.fit(floor - 2, max(peak - 3, floor + 12))

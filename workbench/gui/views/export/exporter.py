@@ -20,8 +20,6 @@ CSV = {".csv": "CSV"}
 
 
 class Exporter:
-    """Asks where, then writes in the background and says when it is done."""
-
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         self._workspace, self._window = workspace, window
         self._tasks: list[Task] = []

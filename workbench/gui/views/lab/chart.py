@@ -79,7 +79,8 @@ class LabChart(Plot):
             )
             line.setData(xs, missed(points, "pd"))
             whiskers = np.column_stack([missed(points, "pd_high"), missed(points, "pd_low")]).ravel()
-            self._line(f"\0{curve.label}", pen=colour, connect="pairs").setData(np.repeat(xs, 2), whiskers)
+            intervals = self._line(f"{curve.label}, intervals", in_legend=False, pen=colour, connect="pairs")
+            intervals.setData(np.repeat(xs, 2), whiskers)
             for key, (name, style) in _PREDICTIONS.items():
                 if all(point[key] is not None for point in points):
                     self._line(f"{curve.label}, {name}", pen=pg.mkPen(colour, style=style)).setData(
@@ -100,10 +101,10 @@ class LabChart(Plot):
         )
         self.box.setRange(xRange=across, yRange=(lowest, -0.08 * lowest), padding=0)
 
-    def _line(self, name: str, **style: Any) -> Any:
+    def _line(self, name: str, in_legend: bool = True, **style: Any) -> Any:
         if name not in self._drawn:
             self._drawn[name] = self.add(pg.PlotDataItem(antialias=True, **style))
-            if not name.startswith("\0"):
+            if in_legend:
                 self.legend.addItem(self._drawn[name], name)
                 self.legend.setMaximumHeight(_LEGEND_ROW * len(self.legend.items) + 8)
         return self._drawn[name]

@@ -19,15 +19,16 @@ from workbench.gui.views.shell.enlarger import Enlarger
 from workbench.gui.views.shell.file_menu import FileMenu
 from workbench.gui.views.shell.help_menu import HelpMenu
 from workbench.gui.views.shell.main_window import MainWindow
-from workbench.gui.views.shell.messages import FailureBanner, NoticeLine, StatusBar
+from workbench.gui.views.shell.messages import FailureBanner, NoticeLine
 from workbench.gui.views.shell.pages import Pages
 from workbench.gui.views.shell.presentation import Presentation
-from workbench.gui.views.shell.side_bar import SideBar
 from workbench.gui.views.shell.starting_page import StartingPage
+from workbench.gui.views.shell.status_bar import StatusBar
 from workbench.gui.views.shell.tool_bar import ToolBar
-from workbench.gui.views.shell.tour import Tour
 from workbench.gui.views.shell.view_menu import ViewMenu
-from workbench.gui.views.shell.watch_page import WatchPage
+from workbench.gui.views.watch.page import WatchPage
+from workbench.gui.views.watch.side_bar import SideBar
+from workbench.gui.views.watch.tour import Tour
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.text import Readout
 from workbench.jobs.opening.request import OpenRequest

@@ -1,4 +1,4 @@
-"""Where the window says things: a banner for failures and a status bar for the rest."""
+"""Where the window says things: a banner for failures and one line for the rest."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,9 +10,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
     QPlainTextEdit,
-    QProgressBar,
     QPushButton,
-    QStatusBar,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -22,7 +20,7 @@ from workbench.errors import SourceError, WorkbenchError
 from workbench.gui.guard import guarded
 from workbench.gui.models.base.notices import Level
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.widgets.text import Note, Readout, named, plain_tooltip
+from workbench.gui.views.widgets.text import Note, named, plain_tooltip
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.opening.request import OpenRequest
 
@@ -132,63 +130,3 @@ class NoticeLine(QWidget):
         self.setAccessibleDescription(self.text())
         self.setToolTip(plain_tooltip(self.text()))
         self.update()
-
-
-class StatusBar(QStatusBar):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(sizeGripEnabled=False)
-        self._workspace = workspace
-        self.position = Readout("Position", 26)
-        self.pointer = Readout("Pointer", 56, Qt.AlignmentFlag.AlignRight)
-        self.recording = Readout("Recording", 56)
-        self.addWidget(self.position)
-        self.addWidget(self.recording)
-        for signal in workspace.recording.changed, workspace.recording.progressed:
-            signal.connect(self._show_recording)
-        for signal in workspace.source.stream_changed, workspace.playback.state_changed:
-            signal.connect(self._show_position)
-        self.progress = named(QProgressBar(), "Progress")
-        self.progress.setFixedSize(self.fontMetrics().horizontalAdvance("0") * 36, self.fontMetrics().height() + 4)
-        self.cancel = QToolButton()
-        self.cancel.setText("Cancel")
-        self.cancel.setFixedHeight(self.progress.height())
-        self.cancel.clicked.connect(workspace.tasks.cancel_newest)
-        for widget in self.progress, self.cancel:
-            self.addWidget(widget)
-        self.addPermanentWidget(self.pointer, 1)
-        workspace.tasks.changed.connect(self._show_tasks)
-        self._show_tasks()
-        self._show_recording()
-        for signal in workspace.playback.moved, workspace.scan.changed:
-            signal.connect(self._show_position)
-
-    def show_pointer(self, text: str) -> None:
-        self.pointer.set_text(text)
-
-    def _show_tasks(self) -> None:
-        running = self._workspace.tasks.running
-        for widget in self.progress, self.cancel:
-            widget.setVisible(bool(running))
-        if running:
-            self.progress.setFormat(f"{running[-1].title}: %p%")
-            self.progress.setValue(round(100 * running[-1].progress))
-
-    def _show_recording(self) -> None:
-        self.recording.setVisible(self._workspace.recording.active)
-        self.recording.set_text(self._workspace.recording.status, "error")
-
-    def _show_position(self) -> None:
-        source, playback = self._workspace.source, self._workspace.playback
-        if self._workspace.scan.running:
-            self.position.set_text("Surveying")
-            return
-        if source.stream:
-            state = "Live" if playback.playing else "Display paused"
-            self.position.set_text(f"{state} at {playback.time_s:.1f} s" if source.live else "Connecting…")
-            return
-        if source.timeline is None:
-            self.position.set_text("")
-            return
-        end_s = self._workspace.viewport.time.limits[1]
-        decimals = 3 if end_s >= 0.5 else 5
-        self.position.set_text(f"{self._workspace.playback.time_s:.{decimals}f} s of {end_s:.{decimals}f} s")

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.shell.pages import Pages
-from workbench.gui.views.shell.presentation_page import PresentationPage
+from workbench.gui.views.watch.presentation_page import PresentationPage
 from workbench.gui.views.widgets.actions import add_action
 from workbench.synthesis.scene import LIMITS
 

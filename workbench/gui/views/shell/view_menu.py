@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.shell.watch_page import WatchPage
+from workbench.gui.views.watch.page import WatchPage
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.theme import apply_theme, theme_name
 

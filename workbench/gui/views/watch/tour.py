@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWi
 
 from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.shell.side_bar import SideBar
-from workbench.gui.views.shell.watch_page import WatchPage
+from workbench.gui.views.watch.page import WatchPage
+from workbench.gui.views.watch.side_bar import SideBar
 from workbench.gui.views.widgets.text import Note
 from workbench.gui.views.widgets.theme import theme
 from workbench.jobs.opening.for_window import Opened
