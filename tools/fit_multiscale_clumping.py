@@ -1,4 +1,4 @@
-"""Print the table _CLUMPING in workbench/sensing/methods/multiscale.py.
+"""Print the table _CLUMPING in workbench/sensing/algorithms/multiscale.py.
 
 Force one cell, picked evenly from the scales, over the level, and count the cells that then exceed
 it. The mean of one over that count is the share of alarming cells that are separate events.

@@ -90,7 +90,10 @@ def _framed(mode: Mode, seconds: float, rng: Rng) -> Samples:
 def _largest_factor(number: int) -> int:
     factor = 2
     while factor * factor <= number:
-        number, factor = (number, factor + 1) if number % factor else (number // factor, factor)
+        if number % factor:
+            factor += 1
+        else:
+            number //= factor
     return number
 
 

@@ -18,6 +18,7 @@ from workbench.synthesis.microphone import MICROPHONES, microphone_signal
 from workbench.synthesis.noise import amplitude_for, white_noise
 
 SIGNALS = ("atsc", *BROADCASTS, *(f"mic-{model}" for model in MICROPHONES), "noise")
+_AS_WRITTEN = {"snr": "SNR", "db": "dB", "hz": "Hz"}
 LIMITS = {
     "snr_db": (-60, 40),
     "offset_hz": (-500e3, 500e3),
@@ -61,7 +62,7 @@ class Scene:
     def __post_init__(self) -> None:
         for name, (low, high) in LIMITS.items():
             if not low <= getattr(self, name) <= high:
-                what, unit = name.rsplit("_", 1)
+                what, unit = (_AS_WRITTEN.get(word, word) for word in name.rsplit("_", 1))
                 raise SettingsError(f"The simulator's {what} must be from {low:g} to {high:g} {unit}.")
 
     @property

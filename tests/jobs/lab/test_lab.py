@@ -179,3 +179,15 @@ def test_bad_usage(cli, arguments):
 
 def test_the_command_line_offers_every_preset():
     assert tuple(PRESETS) == PRESET_NAMES
+
+
+def test_reach_passes_over_counts_that_the_papers_rule_cannot_take(cli):
+    (best,) = cli("predict", "--reach", "0", "--threshold", "paper", "--pfa", "1e-5", "--json").records
+    assert best["sensitivity_db"] <= 0
+
+
+def test_reach_uses_the_longest_dwell_that_the_limit_allows(cli):
+    # At this rate 15 ms and 16 ms hold the same dwell, of 13.65 ms.
+    reach = "predict", "--reach", "-32", "--rate", "2.4M", "--json", "--max-ts"
+    (limited,), (usual,) = cli(*reach, "15ms").records, cli(*reach, "16ms").records
+    assert (limited["ts"], limited["sensing_time_s"]) == (0.015, usual["sensing_time_s"])

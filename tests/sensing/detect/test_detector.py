@@ -169,3 +169,9 @@ def test_the_first_filter_keeps_aliases_90_db_down(factor):
     assert (
         gain[(turns > 0.5) & (np.abs(turns - np.rint(turns)) <= 0.25)].max() < 10**-4.5 < 0.9 < gain[turns <= 0.2].min()
     )
+
+
+@pytest.mark.parametrize(("count", "advice"), [(8192, "500 µs"), (8191, "250 µs"), (4096, "250 µs")])
+def test_a_short_reference_is_told_the_longest_dwell_that_it_serves(count, advice):
+    with pytest.raises(SettingsError, match=f"t_s ≤ {advice}"):
+        Detector(2.048e6, 100e3, noise_ref=noise(count))

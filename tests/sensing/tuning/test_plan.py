@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -59,3 +60,9 @@ def test_a_band_outside_the_source_names_what_is_inside():
 def test_band_warnings(offset, words):
     warnings = band_warnings(make_plan(Settings(), 2.048e6), offset)
     assert [word in warning for word, warning in zip(words, warnings, strict=True)] == [True] * len(words)
+
+
+def test_numpys_numbers_are_taken_as_pythons():
+    assert make_plan(Settings(nd=np.uint8(200), hop=np.int16(100)), 2.048e6).window_samples == 200 * 2048
+    with pytest.raises(SettingsError, match="past the limit"):
+        make_plan(Settings(nd=np.int64(1000), ts=np.float64(0.2)), 2.048e6)

@@ -3,10 +3,9 @@
 import numpy as np
 
 from workbench.jobs.tuning.spectra import bin_offsets, sampled_spectra
+from workbench.sensing.dsp.spectrum import HANN_BINS
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
-
-_HANN_BINS = 1.5  # the window's noise bandwidth
 
 
 def power_in(timeline: Timeline, box: Box) -> float | None:
@@ -20,5 +19,5 @@ def power_in(timeline: Timeline, box: Box) -> float | None:
     power = sampled_spectra(timeline, start, stop, size, budget=1 << 18, pieces=16).mean(axis=0)
     offsets, width = bin_offsets(timeline, size), timeline.sample_rate / size
     inside = np.clip((np.minimum(offsets + width / 2, high) - np.maximum(offsets - width / 2, low)) / width, 0, 1)
-    total = power @ inside / _HANN_BINS * (1 if timeline.format.is_complex else 2)
+    total = power @ inside / HANN_BINS * (1 if timeline.format.is_complex else 2)
     return float(10 * np.log10(total)) if total > 0 else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.jobs.scan.looks import Taken
 from workbench.sensing.detect.theory import PILOT_SHARE, SNR_BANDWIDTH
-from workbench.sensing.find.lines.dwells import Values, periodograms
+from workbench.sensing.find.lines.dwells import Values, dwell_periodograms
 from workbench.sensing.find.lines.search import Hit, Search
 from workbench.sensing.identify.standards import ATSC_1, CLOCK_ERROR
 from workbench.sensing.tuning.plan import Plan, make_plan
@@ -32,7 +32,7 @@ def reach_hz(nominal_hz: float) -> float:
 
 def search_for_pilot(taken: Taken, plan: Plan, nominal_hz: float, pfa: float) -> tuple[list[Hit], Values, Values]:
     """Run SCS on the bands round a pilot's place. Return its lines, T across that place, and the mean periodogram."""
-    power = periodograms(taken.samples[: plan.window_samples], plan.dwell_samples)
+    power = dwell_periodograms(taken.samples[: plan.window_samples], plan.dwell_samples)
     power += 1e-30  # a stuck stream has none
     place_hz, reach = nominal_hz - taken.tuned_hz, reach_hz(nominal_hz)
     search, level = Search(plan, True, (place_hz - reach, place_hz + reach)), power.mean(axis=0)

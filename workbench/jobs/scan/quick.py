@@ -24,7 +24,7 @@ from workbench.jobs.scan.pilots import (
 from workbench.jobs.scan.results import ChannelResult, Findings
 from workbench.jobs.scan.target import Target, joined
 from workbench.sensing.detect.theory import predicted_pd, snr_for
-from workbench.sensing.find.lines.dwells import Values, periodograms
+from workbench.sensing.find.lines.dwells import Values, dwell_periodograms
 from workbench.sensing.find.lines.search import Hit
 from workbench.sensing.scan.grid import BLOCK, block_medians
 from workbench.sources.live.detour import Steps
@@ -156,7 +156,7 @@ class QuickSweep:
         return look.step_db(place) - median(droops_db) > _ENERGY_DB
 
     def _spectrum_of(self, taken: Taken) -> _Look:
-        power = periodograms(taken.samples[: self._plan.window_samples], self._plan.dwell_samples)
+        power = dwell_periodograms(taken.samples[: self._plan.window_samples], self._plan.dwell_samples)
         return _Look(taken.tuned_hz, self._plan.bin_width, power.mean(axis=0) + 1e-30)
 
     def _seek_name(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:

@@ -17,7 +17,7 @@ class Energy(SpanAlgorithm):
 
     def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
         super().__init__(plan, is_complex, floor)
-        freedom = 1.0 if is_complex else 0.5  # halves of a degree of freedom, for each sample
+        freedom = 1.0 if is_complex else 0.5  # the gamma law's shape, for each sample
         self._shape = freedom * plan.window_samples
         if plan.settings.noise_dbfs is not None:
             self._noise, self._reference_shape = 10 ** (plan.settings.noise_dbfs / 10), 0.0

@@ -43,7 +43,7 @@ class Floor:
 
 def require_reference_length(reference: NoiseReference, plan: Plan) -> None:
     if len(reference.samples) < MIN_DWELLS * plan.dwell_samples:
-        halvings = (MIN_DWELLS * plan.dwell_samples // max(1, len(reference.samples))).bit_length()
+        halvings = (divide_up(MIN_DWELLS * plan.dwell_samples, max(1, len(reference.samples))) - 1).bit_length()
         shorter = format_seconds(ts_for(max(1, plan.dwell_samples >> halvings), plan.source_rate))
         raise SettingsError(
             f"The noise reference holds under {MIN_DWELLS} dwells. Use a longer one, or t_s ≤ {shorter}."

@@ -1,4 +1,4 @@
-"""Cuts samples into windows and decides on them. Files, live streams, the window and the Lab all come through here."""
+"""Cuts samples into windows and decides on them. Files, live streams and the window all come through here."""
 
 from collections.abc import Callable, Iterable
 from functools import partial

@@ -73,14 +73,14 @@ def predicted_pd(plan: Plan, snr_db: float, pfa: float | None = None, threshold:
     return float(np.mean(special.fdtrc(rest, freedom, needed / rest)))
 
 
-def snr_for(pd_at: Callable[[float], float], wanted: float = WANTED_PD) -> float | None:
-    """Return the lowest SNR, in dB, at which P_D reaches `wanted`."""
+def snr_for(pd_at: Callable[[float], float]) -> float | None:
+    """Return the lowest SNR, in dB, at which P_D reaches WANTED_PD."""
     low, high = -70.0, 20.0
-    if pd_at(high) < wanted:
+    if pd_at(high) < WANTED_PD:
         return None
     for _ in range(12):
         middle = (low + high) / 2
-        low, high = (middle, high) if pd_at(middle) < wanted else (low, middle)
+        low, high = (middle, high) if pd_at(middle) < WANTED_PD else (low, middle)
     return (low + high) / 2
 
 
@@ -102,15 +102,16 @@ def meets_802_22(plan: Plan, threshold: float | None = None) -> bool:
 def quickest_plan(base: Plan, snr_db: float, longest_ts: float) -> Plan:
     """Return the t_s and N_d that reach `snr_db` in the least sensing time, with B_f and P_FA as they are."""
     best = None
-    for doublings in range(-4, math.floor(math.log2(longest_ts / 1e-3) + 1e-9) + 1):
+    for doublings in range(-4, math.ceil(math.log2(longest_ts / 1e-3) - 1e-9) + 1):
+        ts = min(longest_ts, 1e-3 * 2.0**doublings)
         try:
-            plan = make_plan(replace(base.settings, ts=1e-3 * 2.0**doublings, nd=_MOST_DWELLS), base.source_rate)
+            plan = make_plan(replace(base.settings, ts=ts, nd=_MOST_DWELLS), base.source_rate)
         except SettingsError:
             continue
         low, high = 1, _MOST_DWELLS + 1
         while high - low > 1:
             trial = replace(plan, settings=replace(plan.settings, nd=(low + high) // 2))
-            if predicted_pd(trial, snr_db) >= WANTED_PD:
+            if _reaches(trial, snr_db):
                 high = trial.dwells
                 best = trial if best is None or trial.sensing_time < best.sensing_time else best
             else:
@@ -120,3 +121,10 @@ def quickest_plan(base: Plan, snr_db: float, longest_ts: float) -> Plan:
             f"No N_d up to {_MOST_DWELLS} reaches {snr_db:g} dB with dwells up to {1e3 * longest_ts:g} ms."
         )
     return best
+
+
+def _reaches(plan: Plan, snr_db: float) -> bool:
+    try:
+        return predicted_pd(plan, snr_db) >= WANTED_PD
+    except SettingsError:  # the paper's rule has no threshold for so few dwells
+        return False

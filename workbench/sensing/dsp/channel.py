@@ -59,7 +59,7 @@ def _filtered(read: Read, flat_to: float, stopped_from: float, factor: int) -> R
     def read_filtered(start: int, count: int) -> Samples:
         with np.errstate(invalid="ignore", over="ignore"):
             parts = [
-                decimator.apply(read(*decimator.inputs_for(batch.start, len(batch))), len(batch))[: len(batch)]
+                decimator.apply(read(*decimator.inputs_for(batch.start, len(batch))), len(batch))
                 for batch in in_batches(range(start, start + count), _BATCH_SAMPLES // factor)
             ]
         return np.concatenate(parts)

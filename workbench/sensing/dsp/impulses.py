@@ -7,7 +7,7 @@ from workbench.sensing.dsp.filters import Read, Samples
 
 CELL = 1024  # samples that share one estimate of the level
 # Times the mean magnitude. Gaussian noise passes these about once in 10,000 samples.
-_LIMIT = {True: 3.4, False: 4.9}
+_COMPLEX_LIMIT, _REAL_LIMIT = 3.4, 4.9
 
 
 def blank(samples: Samples) -> Samples:
@@ -16,7 +16,7 @@ def blank(samples: Samples) -> Samples:
     with np.errstate(invalid="ignore", over="ignore"):
         magnitude = np.abs(cells)
         level = magnitude.mean(axis=1, keepdims=True)
-        outliers = magnitude > _LIMIT[bool(np.iscomplexobj(samples))] * level
+        outliers = magnitude > (_COMPLEX_LIMIT if np.iscomplexobj(samples) else _REAL_LIMIT) * level
     result = cells.copy()
     result[outliers] = 0
     return result.ravel()

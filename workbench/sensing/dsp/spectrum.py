@@ -1,4 +1,4 @@
-"""Whole-span spectra, for display and for finding lines. The detector does not use these."""
+"""Whole-span spectra, for display and for finding lines. The detector's own dwells are made in `steps`."""
 
 from functools import lru_cache
 from typing import Any
@@ -7,11 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from workbench.counting import divide_up
 from workbench.sensing.dsp.filters import Samples
 
 FLOOR_DB = -1000.0  # stands for no power at all
 CLIPPING_SHARE = 1e-3
 OCCUPIED_SHARE = 0.99
+HANN_BINS = 1.5  # the window's noise bandwidth
+_BATCH_SAMPLES = 1 << 18
 
 
 #: Each window's cosine terms.
@@ -66,6 +69,14 @@ def periodograms(frames: Samples, window: str) -> NDArray[np.floating]:
             return power_spectra(frames[:, None], window)
         power *= power
     return np.fft.fftshift(power, axes=-1) if np.iscomplexobj(frames) else power
+
+
+def mean_spectrum(samples: Samples, size: int) -> NDArray[np.float64]:
+    """Average every whole frame, a batch at a time."""
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    batches = np.array_split(frames, min(len(frames), divide_up(frames.size, _BATCH_SAMPLES)))
+    total: NDArray[np.float64] = np.sum([power_spectra(batch[None])[0] * len(batch) for batch in batches], axis=0)
+    return total / len(frames)
 
 
 def decibels(power: NDArray[np.floating]) -> NDArray[np.float32]:

@@ -33,7 +33,7 @@ class Downconverter:
     """Depends on the band's centre and `factor` alone, so its output outlives most changes of settings."""
 
     def __init__(self, cycles_per_sample: float, factor: int) -> None:
-        self.cycles_per_sample, self.factor = cycles_per_sample, factor
+        self.factor = factor
         taps = coarse_taps(factor)
         # Shifting the taps instead of the samples leaves only the slow output to be mixed.
         shifted = taps * oscillator(-cycles_per_sample, 0, len(taps), np.complex128)

@@ -12,6 +12,7 @@ from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.pilot import PILOT_ONLY, find_pilot
 from workbench.sensing.identify.prefix import Pause, find_prefix, no_pause
 from workbench.sensing.identify.standards import DVB_EITHER, MODES, Mode
+from workbench.sensing.tuning.span import span_of
 
 _PREFIX_SHARE, _PILOT_SHARE, _COMB_SHARE = 0.8, 0.1, 0.1  # of the P_FA
 _SLICE_HZ, _WIDEST_SLICE_HZ = 1.8e6, 2.9e6
@@ -70,7 +71,7 @@ def name_signal(
     if problem := _problem(samples):
         return replace(unnamed, problem=problem)
     span, log_pfa = Span(samples, rate), math.log(pfa)
-    lowest, highest = (-rate / 2 if span.is_complex else 0.0), rate / 2
+    lowest, highest = span_of(rate, span.is_complex)
     whole = (max(lowest, band[0]), min(highest, band[1])) if band else (lowest, highest)
     margin = (1 - USABLE_SHARE) / 2 * (highest - lowest)
     usable = max(whole[0], lowest + margin), min(whole[1], highest - margin)

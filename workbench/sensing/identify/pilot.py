@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from workbench.sensing.detect.theory import PILOT_SHARE
+from workbench.sensing.detect.theory import PILOT_SHARE, SNR_BANDWIDTH
 from workbench.sensing.identify.cleaning import Span
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.lines import Line, LineSpectrum
@@ -12,9 +12,9 @@ from workbench.sensing.identify.vestige import DATA_WIDTH_HZ, VESTIGE_HZ, Mirror
 
 CONFIRMED, PILOT_ONLY = "8-VSB, 6 MHz", "8-VSB, 6 MHz, by its pilot alone"
 _CANDIDATES = 3
-_STATION_OFFSET_HZ = 35e3
+_STATION_OFFSET_HZ = 35e3  # a survey, which can retune to rule out a spur, allows more
 _CRYSTAL_HZ = 28.8e6  # a dongle hears its own harmonics
-_WEAKEST_ALONE_HZ = 10 ** (-28 / 10) * 6e6 * PILOT_SHARE  # −28 dB. Fainter lines are nearly always spurs
+_WEAKEST_ALONE_HZ = 10 ** (-28 / 10) * SNR_BANDWIDTH * PILOT_SHARE  # −28 dB. Fainter lines are nearly always spurs
 _STRONGEST_ALONE_HZ = 100 * _WEAKEST_ALONE_HZ  # a pilot above −8 dB can be confirmed
 
 

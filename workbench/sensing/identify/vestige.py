@@ -19,6 +19,7 @@ from workbench.sensing.identify.standards import (
     VSB_SEGMENT_SYNC,
     VSB_SYMBOL_RATE,
 )
+from workbench.sensing.tuning.span import span_of
 
 DATA_WIDTH_HZ = VSB_SYMBOL_RATE / 2
 DATA_PER_PILOT = (1 - PILOT_SHARE) / PILOT_SHARE / DATA_WIDTH_HZ  # its power in each hertz
@@ -39,8 +40,8 @@ class Mirror:
 
 def mirror_of(span: Span, line: Line) -> Mirror | None:
     """The symbols are real, so the vestige below the pilot is the conjugate of what lies above it."""
-    lowest_hz = -span.rate / 2 if span.is_complex else 0.0
-    room_hz = min(VESTIGE_HZ, line.offset_hz - lowest_hz, span.rate / 2 - line.offset_hz)
+    lowest_hz, highest_hz = span_of(span.rate, span.is_complex)
+    room_hz = min(VESTIGE_HZ, line.offset_hz - lowest_hz, highest_hz - line.offset_hz)
     if room_hz < _LEAST_ROOM_HZ:
         return None
     samples, rate, middle_hz = span.cut(line.offset_hz, 2 * room_hz)

@@ -10,11 +10,9 @@ import numpy as np
 import scipy  # which loads `ndimage` only when it is first used
 from numpy.typing import NDArray
 
-from workbench.counting import divide_up
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.dsp.spectrum import decibels, power_spectra
+from workbench.sensing.dsp.spectrum import HANN_BINS, decibels, mean_spectrum
 
-_BATCH_SAMPLES = 1 << 19
 _FLOOR_BINS, _GAIN_BINS, _LOCAL_BINS = 301, 101, 25
 _SKIRT_BINS = 2
 _SPUR_DB = 3.0
@@ -27,12 +25,9 @@ class SpanView:
     """The spectrum of complex samples from one tuning, in bins one dwell wide."""
 
     def __init__(self, samples: Samples, dwell_samples: int, sample_rate: float) -> None:
-        frames = samples[: len(samples) // dwell_samples * dwell_samples].reshape(-1, dwell_samples)
-        batches = np.array_split(frames, min(len(frames), divide_up(frames.size, _BATCH_SAMPLES)))
-        self.power: NDArray[np.float64] = np.sum([power_spectra(b[None])[0] * len(b) for b in batches], axis=0)
-        self.power = self.power / len(frames) + 1e-30
+        self.power = mean_spectrum(samples, dwell_samples) + 1e-30
         self.offsets_hz = scipy.fft.fftshift(scipy.fft.fftfreq(dwell_samples, 1 / sample_rate))
-        self.spread = len(frames) ** -0.5  # of a bin of noise, over its mean
+        self.spread = (len(samples) // dwell_samples) ** -0.5  # of a bin of noise, over its mean
 
     @cached_property
     def floor(self) -> NDArray[np.float64]:
@@ -122,7 +117,7 @@ def without_lines(samples: Samples, view: SpanView, others: Sequence[SpanView], 
     spectrum = scipy.fft.fftshift(scipy.fft.fft(samples[: fine * bins], norm="ortho"))
     by_bin = np.roll(spectrum, fine // 2).reshape(bins, fine)
     level = _level_behind(view, others, foreign)
-    variance = level * bins / 1.5  # a Hann window takes in 1.5 bins of noise
+    variance = level * bins / HANN_BINS  # a Hann window takes in 1.5 bins of noise
     noise = np.random.default_rng(0).standard_normal((len(level), 2 * fine), np.float32).view(np.complex64)
     by_bin[foreign] = noise * np.sqrt(variance / 2)[:, None]
     cleaned: Samples = scipy.fft.ifft(scipy.fft.ifftshift(np.roll(by_bin.ravel(), -(fine // 2))), norm="ortho")

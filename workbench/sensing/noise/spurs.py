@@ -7,11 +7,9 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from workbench.counting import divide_up
-from workbench.sensing.dsp.spectrum import decibels, power_spectra, prominence_db
+from workbench.sensing.dsp.spectrum import decibels, mean_spectrum, prominence_db
 from workbench.sensing.noise.reference import NoiseReference
 
-_BATCH_SAMPLES = 1 << 18
 _SPUR_DB = 3.0
 _SPUR_SPREAD_DB, _SPUR_REACH = 10.0, 4  # bins within this of a nearby peak are part of it
 
@@ -25,14 +23,10 @@ class Spurs:
 @lru_cache(maxsize=4)
 def spurs_in(reference: NoiseReference, dwell_samples: int) -> Spurs:
     """Find the spurs at one bin width. A Hann window keeps a strong spur's skirts from counting."""
-    frames = reference.clean[: len(reference.clean) // dwell_samples * dwell_samples].reshape(-1, dwell_samples)
-    total = np.zeros(1)
-    for batch in np.array_split(frames, min(len(frames), divide_up(frames.size, _BATCH_SAMPLES))):
-        total = total + power_spectra(batch[None])[0] * len(batch)
-    level = decibels(total / len(frames))
+    level, frames = decibels(mean_spectrum(reference.clean, dwell_samples)), len(reference.clean) // dwell_samples
     height = prominence_db(level, min(25, max(1, len(level) // 8)))
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(level, _SPUR_REACH, "edge"), 2 * _SPUR_REACH + 1)
-    significant = max(_SPUR_DB, 10 * np.log10(1 + 5 / np.sqrt(len(frames))))
+    significant = max(_SPUR_DB, 10 * np.log10(1 + 5 / np.sqrt(frames)))
     is_spur = (height > significant) & (level > nearby.max(axis=1) - _SPUR_SPREAD_DB)
     frequencies = scipy.fft.fftfreq(dwell_samples, 1 / reference.sample_rate)
     offsets = scipy.fft.fftshift(frequencies) if reference.is_complex else frequencies[: len(level)]

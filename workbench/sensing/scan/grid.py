@@ -8,12 +8,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.dsp.spectrum import power_spectra
+from workbench.sensing.dsp.spectrum import HANN_BINS, power_spectra
 
 Powers = NDArray[np.float32]
 
 BLOCK = 25  # bins. A block's median is the floor under any lines in it
-HANN_BINS = 1.5  # the window's noise bandwidth
 _BIN_HZ, _USABLE_SHARE = 1e3, 0.93
 _LEAST_POWER = 1e-20  # a stuck stream has none
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
-from workbench.sensing.scan.grid import BLOCK, HANN_BINS, Grid, Powers, runs_of
+from workbench.sensing.dsp.spectrum import HANN_BINS
+from workbench.sensing.scan.grid import BLOCK, Grid, Powers, runs_of
 from workbench.sensing.scan.stitching import Stitched
 
 WIDTHS = (1, 5, 17, 65)  # in bins

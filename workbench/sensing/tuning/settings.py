@@ -71,6 +71,9 @@ class Settings:
         _require(is_level, "The noise power must be from -900 to 900 dBFS", self.noise_dbfs)
         is_rate = _within(self.false_per_hour, 1e-6, 1e6)
         _require(is_rate, "False switch-ons must be from 1e-6 to 1e6 an hour", self.false_per_hour)
+        for name, value in vars(self).items():
+            if hasattr(value, "item"):  # one of NumPy's numbers, which can overflow
+                object.__setattr__(self, name, value.item())
 
 
 def _within(value: float, low: float, high: float, kind: type = Real) -> bool:

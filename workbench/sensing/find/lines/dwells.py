@@ -45,7 +45,7 @@ def dwell_batches(read: Read, start: int, dwells: int, dwell_samples: int) -> It
         yield read(start + batch.start * dwell_samples, len(batch) * dwell_samples)
 
 
-def periodograms(samples: Samples, dwell_samples: int) -> Values:
+def dwell_periodograms(samples: Samples, dwell_samples: int) -> Values:
     """Return the whole span's dwells, lowest frequency first."""
     dwells = samples[: len(samples) // dwell_samples * dwell_samples].reshape(-1, dwell_samples)
     with np.errstate(invalid="ignore", over="ignore"):
@@ -68,7 +68,7 @@ def judgeable_periodograms(samples: Samples, dwell_samples: int) -> Values | Non
     """Return the periodograms, or None if a dwell is silent or holds NaN."""
     if is_silent(samples.reshape(-1, dwell_samples)).any():
         return None
-    power = periodograms(samples, dwell_samples)
+    power = dwell_periodograms(samples, dwell_samples)
     return power if np.isfinite(power.max()) else None
 
 

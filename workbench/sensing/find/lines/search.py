@@ -17,14 +17,12 @@ from workbench.sensing.find.lines.dwells import (
     ROUNDING_NOISE,
     Values,
     dwell_batches,
-    periodograms,
+    dwell_periodograms,
     require_searchable,
     smooth_floor,
 )
 from workbench.sensing.noise.spurs import spurs_in
 from workbench.sensing.tuning.plan import Plan
-
-__all__ = ["Hit", "Search", "WindowSums", "periodograms"]
 
 _DC_BINS, _EDGE_BINS = 2, 4
 _PEAK_RARITY = 3e-5  # of a noise bin; a dip raises T too, and its band's tallest bin must not pass for a line
@@ -96,7 +94,7 @@ class Search:
         plan = self.plan
         if typical_level is not None:
             self._floor = self._reference_level * smooth_floor(typical_level / self._reference_level, plan.half_bins)
-        self._thresholds = np.zeros(self.band_count)
+        self._thresholds = np.zeros(self.band_count)  # afresh, since shallow copies share the old one
         for count in np.unique(self._counts).tolist():
             half_bins = (count - 3) / 2  # the mean, the slope and the curve each cost a bin
             threshold = analytical_threshold(pfa_each, half_bins, plan.dwells) if half_bins >= 1 else plan.dwells
@@ -169,7 +167,9 @@ class Search:
         require_reference_length(reference, plan)
         dwells = len(reference.clean) // plan.dwell_samples
         batches = dwell_batches(read_from(reference.clean), 0, dwells, plan.dwell_samples)
-        level = sum((periodograms(batch, plan.dwell_samples).sum(axis=0) for batch in batches), np.zeros(1)) / dwells
+        level = (
+            sum((dwell_periodograms(batch, plan.dwell_samples).sum(axis=0) for batch in batches), np.zeros(1)) / dwells
+        )
         self._reference_level = np.maximum(level, level.max() * ROUNDING_NOISE)
         self._factor = reference_factor(plan.dwells, dwells)
         for spur_hz in spurs_in(reference, plan.dwell_samples).offsets_hz:

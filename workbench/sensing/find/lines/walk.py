@@ -5,6 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from workbench.counting import divide_up
 from workbench.sensing.dsp.filters import Read
 from workbench.sensing.dsp.impulses import blanked
 from workbench.sensing.find.lines.dwells import Values, dwell_batches, judgeable_periodograms
@@ -42,7 +43,7 @@ class LineWalk:
 
     def windows_centred_in(self, start: int, stop: int) -> range:
         half, hop = self._plan.window_samples // 2, self._plan.hop_samples
-        return range(max(0, -((half - start) // hop)), min(self._count, -((half - stop) // hop)))
+        return range(max(0, divide_up(start - half, hop)), min(self._count, divide_up(stop - half, hop)))
 
     def judge(self, number: int) -> Generator[None, None, Verdict | None]:
         """Return None for a window with silence or NaN."""

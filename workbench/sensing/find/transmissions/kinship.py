@@ -61,9 +61,8 @@ def is_copy(parent: Patch, child: Patch, grid: Grid, block: Block | None) -> boo
         keying = _envelope(block, parent, block.rows(child.start - CLICK_FRAMES, child.stop + CLICK_FRAMES))
         return parent.snr > _MUCH_WEAKER and bool(keying.max() > 10 * keying.min())
     frames = block.rows(child.start, child.stop)
-    return _correlation(_envelope(block, parent, frames), _envelope(block, child, frames)) > _beyond_chance(
-        child.length
-    )
+    together = _correlation(_envelope(block, parent, frames), _envelope(block, child, frames))
+    return together > _beyond_chance(child.length)
 
 
 def take_turns(one: Patch, other: Patch, block: Block) -> bool:
