@@ -63,8 +63,12 @@ def made_up_sweep(number, setup=SETUP, channels=range(14, 37), names=None):
     )
 
 
+def sweeps_in(log):
+    return log.connection.execute("SELECT coalesce(max(id), 0) FROM sweeps").fetchone()[0]
+
+
 def write_log(path, count, **changes):
     with LogWriter(path) as log:
-        for number in range(log.earlier_sweeps, log.earlier_sweeps + count):
+        for number in range(earlier := sweeps_in(log), earlier + count):
             log.append(made_up_sweep(number, **changes))
     return path

@@ -1,5 +1,6 @@
 """Odd rates, links, files that change, and processes that are killed."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import sys
 import pytest
 
 from tests.helpers import capture, eventually, noise, tone, write_pair
-from workbench import open_recording
+from workbench import RecordingError, open_recording
 from workbench.storage.disk import leftovers
 from workbench.storage.disk.atomic import write_atomically
 from workbench.storage.record import pair_writer
@@ -109,3 +110,11 @@ def test_recording_many_captures_rewrites_the_metadata_seldom(cli, tmp_path, mon
     assert [(each.start, each.center_hz) for each in copy.captures] == [(10 * n, 1e8 + n) for n in range(3000)]
     assert (copy.read() == noise(30_000)).all()
     assert len(saves) < 300
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")
+def test_a_pipe_is_not_replaced_by_a_file(tmp_path):
+    os.mkfifo(pipe := tmp_path / "out.csv")
+    with pytest.raises(RecordingError, match="not an ordinary file"):
+        write_atomically(pipe, b"rows")
+    assert pipe.is_fifo()

@@ -64,9 +64,6 @@ def _clipped(segment: Segment, start: int, stop: int, rate: float) -> Segment:
 
 def blank_timeline(recording: Recording, sample_count: int) -> Timeline:
     """Return silence in place of missing data, so that annotations still have somewhere to lie."""
-    rate, silence = (
-        recording.require_rate(),
-        recording.format.encode(np.zeros(1, np.complex64 if recording.format.is_complex else np.float32)),
-    )
+    rate, silence = recording.require_rate(), recording.format.silence
     segments = segments_of(recording.captures, sample_count, rate)
     return Timeline(object(), rate, recording.format, segments, lambda _, count: np.tile(silence, count))

@@ -161,7 +161,4 @@ class Recording:
             raise RecordingError(f"Cannot read {count} samples from sample {start}: neither may be negative.")
         left = max(0, dataset.frame_count - start)
         stored = dataset.read_channel(start, left if count is None else min(count, left), self.channel)
-        if self.swap_iq:
-            pairs = stored.view(f"u{self.format.component.itemsize}").reshape(-1, 2)
-            stored = np.ascontiguousarray(pairs[:, ::-1]).ravel().view(np.uint8)
-        return stored
+        return self.format.swapped(stored) if self.swap_iq else stored

@@ -16,7 +16,7 @@ from workbench.errors import SourceError
 from workbench.jobs.live.level import input_level
 from workbench.sources.devices import soapy_library
 from workbench.sources.devices.registry import attached_devices, device_at
-from workbench.sources.live.detour import Detour
+from workbench.sources.live.detour import Detour, finished
 from workbench.sources.live.receiver import ReceiverSettings
 from workbench.sources.live.stream import LiveStream
 
@@ -70,11 +70,11 @@ def test_looks_come_from_their_own_tuning_through_changes_of_rate_and_a_refusal(
     with closing(stream), Detour(stream) as detour:
         for center_hz, rate in (2e9, 10e6), (3e9, 2.5e6), (4e9, 20e6), (1e8, 20e6):
             stream.change(stream.settings.choosing(rate=rate))
-            timeline = detour.take(center_hz, 300_000)
+            timeline = finished(detour.taking(center_hz, 300_000))
             places, indices, centers = wide_tags_in(timeline.read_stored(timeline.start, 300_000).tobytes())
             assert (timeline.sample_rate, set(centers), len(set(indices - places))) == (rate, {center_hz}, 1)
             with pytest.raises(SourceError, match="no lock"):
-                detour.take(5.95e9, 1000)
+                finished(detour.taking(5.95e9, 1000))
 
 
 def test_an_overflow_is_marked_where_it_happened(cli, soapy_log, tmp_path):

@@ -19,7 +19,7 @@ from workbench.jobs.record.background_recorder import BackgroundRecorder
 from workbench.jobs.record.recorder import Recorder
 from workbench.sources.devices import usb_faults
 from workbench.sources.devices.usb import UsbDevice
-from workbench.sources.live.detour import Detour
+from workbench.sources.live.detour import Detour, finished
 from workbench.sources.live.receiver import ReceiverSettings
 from workbench.sources.live.stream import LiveStream, StreamOptions
 
@@ -101,7 +101,7 @@ def test_every_look_comes_wholly_from_its_own_tuning(dongle, control_us):
     with opened() as stream, Detour(stream) as detour:
         dongle.set(control_us=control_us)
         for center_hz in range(100_000_000, 900_000_000, 100_000_000):
-            timeline = detour.take(center_hz, 20_000)
+            timeline = finished(detour.taking(center_hz, 20_000))
             places, indices, centers = tags_in(timeline.read_stored(timeline.start, 20_000).tobytes())
             assert (timeline.stop - timeline.start, len(set(indices - places))) == (20_000, 1)
             assert abs(centers - center_hz).max() < 500
@@ -224,7 +224,7 @@ def test_no_order_of_changes_looks_and_faults_puts_a_sample_in_the_wrong_place(d
 
     def look():
         with Detour(stream) as detour, suppress(SourceError):
-            timeline = detour.take(center_hz := rng.randrange(1, 10) * 100e6, 5000)
+            timeline = finished(detour.taking(center_hz := rng.randrange(1, 10) * 100e6, 5000))
             assert abs(tags_in(timeline.read_stored(timeline.start, 5000).tobytes())[2] - center_hz).max() < 500
 
     def replug():

@@ -1,5 +1,7 @@
 import json
+import os
 import subprocess
+import sys
 import tracemalloc
 from collections import deque
 
@@ -268,6 +270,47 @@ def test_split_files_open_as_one_when_asked(cli, tmp_path, names):
         assert_is_the_tone(whole)
         assert (segments(whole), whole.annotation_count) == ([(0, 7.1e6, 250e3)], 1)
     assert open_recording(tmp_path / names[0]).annotation_count == 0
+
+
+@pytest.mark.parametrize("annotated", [[0], [1], [0, 1, 2]])
+@pytest.mark.parametrize("names", [["a_001.wav", "a_002.wav", "a_003.wav"], ["x.wav", "linked.wav", "last.wav"]])
+def test_annotating_a_part_by_itself_does_not_break_the_join(cli, tmp_path, names, annotated):
+    paths = [tmp_path / name for name in names]
+    for path, following, samples in zip(paths, [*names[1:], ""], np.array_split(TONE, 3), strict=True):
+        path.write_bytes(wav(auxi(7_100_000, b"" if "_" in path.name else following.encode()), data_chunk(samples)))
+    for index in annotated:
+        assert cli("find", paths[index], "--annotate").status == 0
+    assert len(list(tmp_path.glob("*.sigmf-meta"))) == len(annotated)
+    assert_is_the_tone(open_recording(paths[0], join=True))
+
+    assert cli("detect", paths[0], "--join", "--nd", "30", "--annotate").status == 0
+    assert (tmp_path / f"{names[0]}.joined.sigmf-meta").exists()
+    assert cli("find", paths[0], "--annotate").status == 0
+    whole = open_recording(paths[0], join=True)
+    assert_is_the_tone(whole)
+    assert "Detection" in [each["label"] for each in whole.annotations]
+
+
+def test_a_whole_that_was_named_after_its_first_parts_sidecar_still_opens(cli, tmp_path):
+    for name, samples in ("a_001.wav", TONE[:1500]), ("a_002.wav", TONE[1500:]):
+        (tmp_path / name).write_bytes(wav(auxi(7_100_000), data_chunk(samples)))
+        assert cli("find", tmp_path / name, "--annotate").status == 0
+    assert cli("detect", tmp_path / "a_001.wav", "--join", "--nd", "30", "--annotate").status == 0
+    saved = tmp_path / "a_001.wav.joined.sigmf-meta"
+    (tmp_path / "a_001.sigmf-meta.joined.sigmf-meta").write_text(saved.read_text().replace('.wav"', '.sigmf-meta"'))
+    saved.unlink()
+    whole = open_recording(tmp_path / "a_001.wav", join=True)
+    assert_is_the_tone(whole)
+    assert "Detection" in [each["label"] for each in whole.annotations]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
+def test_a_name_in_an_old_code_page_opens_once_annotated(tmp_path):
+    path = tmp_path / os.fsdecode(b"caf\xe9.wav")
+    path.write_bytes(wav(auxi(7_100_000), data_chunk(TONE)))
+    subprocess.run([sys.executable, "-m", "workbench", "find", path, "--annotate"], check=True, capture_output=True)
+    assert len(list(tmp_path.glob("*.sigmf-meta"))) == 1
+    assert_is_the_tone(open_recording(path))
 
 
 def test_bytes_split_in_mid_sample_join_and_different_formats_do_not(opened, tmp_path):

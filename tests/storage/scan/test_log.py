@@ -22,14 +22,14 @@ from workbench.storage.scan.log_writer import LogWriter
 KILLER = """
 import os, random, signal, sys, time
 from pathlib import Path
-from tests.surveys import LogWriter, made_up_sweep
+from tests.surveys import LogWriter, made_up_sweep, sweeps_in
 rng = random.Random(0)
 for kill in range(int(sys.argv[2])):
     has_written, tell_written = os.pipe()
     if (child := os.fork()) == 0:
         log = LogWriter(Path(sys.argv[1]))
-        os.write(1, f"found {log.earlier_sweeps}\\n".encode())
-        for number in range(log.earlier_sweeps, 1 << 30):
+        os.write(1, f"found {sweeps_in(log)}\\n".encode())
+        for number in range(sweeps_in(log), 1 << 30):
             log.append(made_up_sweep(number))
             os.write(1, f"wrote {number + 1}\\n".encode())
             os.write(tell_written, b".")

@@ -21,11 +21,11 @@ _EMITTER_KEYS = "lower_hz upper_hz peak_hz snr_db standard first_seen last_seen 
 
 def write_report(reader: LogReader, path: Path, kind: str, dbm_offset: float | None = None) -> Iterator[float]:
     """Levels are dBFS, or with `dbm_offset` that much higher and called dBm. Yields its progress."""
-    if reader.path and path.exists() and path.samefile(reader.path):
+    if path.exists() and path.samefile(reader.path):
         raise RecordingError(f"{path.name} is the log itself. Choose another name.")
     summary = reader.summary()
     if not summary.sweeps:
-        raise RecordingError(f"{reader.path or 'The log'} holds no sweeps yet.")
+        raise RecordingError(f"{reader.path} holds no sweeps yet.")
     if kind == "csv":
         _write_emitters(summary, path)
     elif kind == "rtl_power":

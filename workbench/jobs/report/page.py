@@ -25,7 +25,7 @@ path, .frame { fill: none } .grid, .frame { stroke: #c9ced6; stroke-width: .6 } 
 
 def page_for(reader: LogReader, digest: Digest, dbm_offset: float | None) -> str:
     summary, unit = digest.summary, "dBFS" if dbm_offset is None else "dBm"
-    title = f"Band survey: {reader.path.stem}" if reader.path else "Band survey"
+    title = f"Band survey: {reader.path.stem}"
     first, last = (datetime.fromtimestamp(summary.sweeps[index].unix_time, UTC) for index in (0, -1))
     if dbm_offset is None:
         levels = "Levels are dBFS, relative to the receiver's full scale. They are not calibrated in dBm."

@@ -96,9 +96,7 @@ class PipeDevice:
             raise SourceError(f"{self._name} cannot be read: {os_reason(error)}.") from error
 
     def _in_order(self, data: bytes) -> bytes:
-        if not self._swap_iq:
-            return data
-        return np.frombuffer(data, f"u{self._format.component.itemsize}").reshape(-1, 2)[:, ::-1].tobytes()
+        return self._format.swapped(np.frombuffer(data, np.uint8)).tobytes() if self._swap_iq else data
 
 
 def _enlarge(descriptor: int) -> None:

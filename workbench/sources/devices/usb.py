@@ -11,7 +11,7 @@ from typing import Any
 
 from workbench.errors import SourceError
 from workbench.sources.devices.rtl_tuners import BLOG_V4, NO_TUNER, R820T, R828D, TUNERS, UNLISTED
-from workbench.sources.devices.usb_faults import NO_DEVICE, explain_open_failure
+from workbench.sources.devices.usb_faults import ACCESS, NO_DEVICE, explain_open_failure
 from workbench.sources.live.clock import SampleClock
 from workbench.sources.live.device import Block, DeviceKind, Hardware, changed
 from workbench.sources.live.receiver import ReceiverSettings
@@ -181,7 +181,7 @@ class UsbDevice:
             sdr.release()
 
     def _set_if_gain(self, mode: int) -> None:
-        """The bundled driver leaves this amplifier automatic at a fixed gain. Other drivers lack fault and call."""
+        """The bundled driver leaves this amplifier automatic at a fixed gain. Others do not, and lack this call."""
         set_mode = getattr(load_driver().librtlsdr, "rtlsdr_set_tuner_if_mode", None)
         if set_mode and self._tuner_number in (R820T, R828D) and (code := set_mode(self._sdr.dev_p, mode)) < 0:
             raise OSError(code, "could not set the IF gain")
@@ -195,7 +195,7 @@ class UsbDevice:
         if matches:
             return matches[0]
         if all(dongle.serial is None for dongle in dongles) and len(self._selector) > 2:
-            raise SourceError(explain_open_failure(-3))
+            raise SourceError(explain_open_failure(ACCESS))
         found = ", ".join(f"{dongle.index} (serial {dongle.serial or 'unreadable'})" for dongle in dongles)
         raise SourceError(f"No dongle has the index or serial {self._selector!r}. Plugged in: {found}.")
 

@@ -9,7 +9,7 @@ from workbench.bundled import RESOURCES
 UDEV_RULE = RESOURCES / "60-scs-workbench-rtlsdr.rules"
 NO_DEVICE = "No RTL-SDR dongle was found. Plug one in, or try another port or cable."
 _DVB_MODULE = "dvb_usb_rtl28xxu"
-_ACCESS, _GONE, _NOT_FOUND, _BUSY, _NOT_SUPPORTED = -3, -4, -5, -6, -12  # libusb's codes
+ACCESS, _GONE, _NOT_FOUND, _BUSY, _NOT_SUPPORTED = -3, -4, -5, -6, -12  # libusb's codes
 
 
 def dvb_driver_loaded() -> bool:
@@ -18,12 +18,12 @@ def dvb_driver_loaded() -> bool:
 
 def explain_open_failure(code: int | None) -> str:
     windows = sys.platform == "win32"
-    if windows and code in (_ACCESS, _NOT_FOUND, _NOT_SUPPORTED):
+    if windows and code in (ACCESS, _NOT_FOUND, _NOT_SUPPORTED):
         return (
             "Windows has no WinUSB driver on the dongle. Install WinUSB on its interface 0 with Zadig, "
             "and close any other program that uses it."
         )
-    if code == _ACCESS:
+    if code == ACCESS:
         if sys.platform != "linux":
             return "There is no permission to open the dongle. Close any other program that uses it."
         return (

@@ -35,7 +35,7 @@ class Detour:
     """While it lasts, the stream's readers see a gap. Afterwards the receiver returns to the stream's settings.
 
         with Detour(stream) as detour:
-            timeline = detour.take(433.9e6, 65536)
+            timeline = finished(detour.taking(433.9e6, 65536))
 
     A newer detour takes the receiver from an older one, which then raises SettingsError.
     """
@@ -57,12 +57,11 @@ class Detour:
                 self._intake.held, self._intake.look = False, None
                 self._stream.changed.notify_all()
 
-    def take(self, center_hz: float, count: int) -> Timeline:
-        """Return `count` unbroken samples, all taken after the receiver reached `center_hz`."""
-        return finished(self.taking(center_hz, count))
-
     def taking(self, center_hz: float, count: int) -> Steps[Timeline]:
-        """The same, for `yield from`. Raises SourceError if the source ends, refuses, or falls too far behind."""
+        """Give `count` unbroken samples, all taken after the receiver reached `center_hz`.
+
+        Raises SourceError if the source ends, refuses, or falls too far behind.
+        """
         return (yield from self.awaiting((yield from self.asking(center_hz, count))))
 
     def asking(self, center_hz: float, count: int) -> Steps[Look]:
@@ -85,7 +84,8 @@ class Detour:
         stream = self._stream
         while True:
             with stream.changed:
-                if stream.changed.wait_for(lambda: look.result, _WAIT_S) and look.result:
+                stream.changed.wait_for(lambda: look.result, _WAIT_S)
+                if look.result:
                     return look.result
                 if look.refusal:
                     raise SourceError(look.refusal)

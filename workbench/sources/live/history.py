@@ -45,7 +45,7 @@ class History:
         self.successor: History | None = None  # after a change of rate
         self.next_sample = 0
         self._identity = object()
-        self._silence = stored_as.encode(np.zeros(1, np.complex64 if stored_as.is_complex else np.float32)).tobytes()
+        self._silence = stored_as.silence.tobytes()
         self._chunks: deque[_Chunk] = deque()
         self._segments: deque[Segment] = deque()
         self._doubts: list[Doubt] = []

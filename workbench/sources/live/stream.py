@@ -169,7 +169,8 @@ class LiveStream:
         if self.hardware is None or self.hardware.pace is not Pace.WAITS:
             return False
         history: History = self.intake.history
-        first, self._began = round(self._options.skip_s * history.rate), self._began or time.monotonic()
+        self._began = self._began or time.monotonic()
+        first = round(self._options.skip_s * history.rate)
         if self._options.real_time:
             if history.next_sample - first > _REAL_TIME * history.rate * (time.monotonic() - self._began):
                 return True

@@ -17,6 +17,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` only if the block finishes."""
     target = path.resolve()  # through a link, so that the link survives
     try:
+        if target.exists() and not target.is_file():  # renaming would put a plain file in place of a pipe or a device
+            raise RecordingError(f"Cannot write {path}: it is not an ordinary file.")
         temporary, file = create_temporary(target)
         try:
             with file:

@@ -3,6 +3,8 @@
 sigmf-python is not used for this: it hashes whole files and returns wrong samples for some legal ones.
 """
 
+import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -120,7 +122,12 @@ def _departures(document: Fields, header: Fields) -> list[str]:
 
 
 def data_name(base_name: str, document: Fields) -> str:
-    return require_plain_name(fields.text(global_fields(document), "core:dataset"), "core:dataset") or base_name + DATA
+    header = global_fields(document)
+    name = fields.text(header, "core:dataset")
+    if name:
+        with suppress(UnicodeError):  # a name in an old code page is kept byte for byte
+            name = os.fsdecode(os.fsencode(str(header["core:dataset"])))
+    return require_plain_name(name, "core:dataset") or base_name + DATA
 
 
 def require_plain_name(name: str, key: str) -> str:
@@ -131,4 +138,4 @@ def require_plain_name(name: str, key: str) -> str:
 
 def note_missing(name: str, document: Fields, notes: list[str]) -> None:
     if not global_fields(document).get("core:metadata_only"):
-        notes.append(f"The data file {name} is missing.")
+        notes.append(f"The data file {name.encode(errors='replace').decode()} is missing.")

@@ -8,6 +8,7 @@ from workbench.storage.samples.dataset import Layout
 from workbench.storage.samples.packing import Packing
 
 MAX_PIECES = 1_000_000  # chunks or segments in one file
+UNREAD = "unread"  # every note about bytes that were left out has this word
 _EARLIEST, _LATEST = 3.2e8, 3e10  # 1980 and 2920
 
 
@@ -40,7 +41,7 @@ class Contents:
 
     def note_unread(self, count: int, where: str) -> None:
         if count > 0:
-            self.notes.append(f"Left {count:,} byte(s) unread {where}.")
+            self.notes.append(f"Left {count:,} byte(s) {UNREAD} {where}.")
 
 
 def layout_for(contents: Contents, datatype: str | None) -> Layout:

@@ -50,13 +50,9 @@ def from_samples(array: ArrayLike, sample_rate: float, center_hz: float | None =
         raise WrongTypeError(f"Samples must be one row of numbers; got {samples.dtype} shaped {samples.shape}.{hint}")
     if not len(samples):
         raise RecordingError("The array has no samples.")
-    name = (
-        samples.dtype.name
-        if samples.dtype.name in _DATATYPES
-        else "complex128"
-        if np.iscomplexobj(samples)
-        else "float64"
-    )
+    name = samples.dtype.name
+    if name not in _DATATYPES:
+        name = "complex128" if np.iscomplexobj(samples) else "float64"
     header = {"core:datatype": _DATATYPES[name], "core:sample_rate": float(sample_rate), "core:version": SIGMF_VERSION}
     capture = {"core:sample_start": 0} | ({} if center_hz is None else {"core:frequency": float(center_hz)})
     document = {"global": header, "captures": [capture], "annotations": []}

@@ -8,12 +8,12 @@ from pathlib import Path
 from workbench.errors import RecordingError
 from workbench.storage.annotate.annotations import START, Placement
 from workbench.storage.disk.byte_range import ByteRange
-from workbench.storage.disk.names import META, beside
+from workbench.storage.disk.names import DATA, META, base_of, beside
 from workbench.storage.metadata import fields
 from workbench.storage.metadata.extension import CONTAINER_KEY, PARTS_KEY, RATE_KEY, declare, is_ours
 from workbench.storage.metadata.fields import Fields
 from workbench.storage.metadata.metadata_file import MetadataFile
-from workbench.storage.opening.building import build_recording
+from workbench.storage.opening.building import build_recording, data_name
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.recording import Recording
 from workbench.storage.samples.dataset import Layout
@@ -46,11 +46,12 @@ def joined(first: Recording, overrides: Overrides, open_file: Callable[[Path], R
     """Return `first` with all that follows it. Its annotations are saved in a file of their own."""
     if first.members or PARTS_KEY in first.document.get("global", {}):
         return first
-    sidecar = Path(f"{first.path}{JOINED}{META}")
-    if sidecar.exists():
-        return open_file(sidecar)
-    parts, seen = [first], {first.path.name}
-    while (path := parts[-1].continues_in or following_file(parts[-1].path)) and path.name not in seen:
+    sidecar = Path(f"{_numbered_file(first)}{JOINED}{META}")
+    for saved in sidecar, Path(f"{first.path}{JOINED}{META}"):  # earlier releases also wrote the second
+        if saved.exists():
+            return open_file(saved)
+    parts, seen = [first], {_numbered_file(first).name}
+    while (path := _file_after(parts[-1])) and path.name not in seen:
         if len(parts) == MAX_PARTS:
             raise RecordingError(f"There are more than {MAX_PARTS:,} parts, which is past the limit.")
         seen.add(path.name)
@@ -59,9 +60,19 @@ def joined(first: Recording, overrides: Overrides, open_file: Callable[[Path], R
         return replace(first, notes=(*first.notes, "No file continues this one, so there was nothing to join."))
     layout = layout_across(parts)
     notes = [*dict.fromkeys(note for part in parts for note in part.notes)]
-    notes.append(f"Joined {len(parts):,} files, up to {parts[-1].path.name}.")
+    notes.append(f"Joined {len(parts):,} files, up to {_numbered_file(parts[-1]).name}.")
     whole = build_recording(sidecar, _document_across(parts), layout, overrides, notes)
     return replace(whole, metadata=MetadataFile(sidecar, digest=None))
+
+
+def _numbered_file(part: Recording) -> Path:
+    """Return the file that the writer named. Annotating it adds a sidecar, which then stands as its path."""
+    data = part.path.with_name(data_name(base_of(part.path).name, part.document))
+    return data if part.path.name in (data.name + META, data.stem + META) and data.suffix != DATA else part.path
+
+
+def _file_after(part: Recording) -> Path | None:
+    return part.continues_in or following_file(_numbered_file(part))
 
 
 def layout_across(parts: list[Recording]) -> Layout:
@@ -71,11 +82,8 @@ def layout_across(parts: list[Recording]) -> Layout:
     for part in parts:
         dataset = part.require_dataset()
         layout = dataset.layout
-        if (part.format, part.channels, layout.packing) != (
-            first.format,
-            first.channels,
-            first.require_dataset().layout.packing,
-        ):
+        is_packed_alike = layout.packing is first.require_dataset().layout.packing
+        if (part.format, part.channels) != (first.format, first.channels) or not is_packed_alike:
             raise RecordingError(
                 f"{part.path.name} cannot be joined to {first.path.name}: their sample formats differ."
             )
@@ -90,7 +98,7 @@ def layout_across(parts: list[Recording]) -> Layout:
 def _document_across(parts: list[Recording]) -> Fields:
     first = parts[0]
     header = {key: value for key, value in first.document["global"].items() if key not in _TRUE_ONLY_OF_A_PART}
-    header |= {PARTS_KEY: [part.path.name for part in parts], "core:metadata_only": True}
+    header |= {PARTS_KEY: [_numbered_file(part).name for part in parts], "core:metadata_only": True}
     header["core:extensions"] = [each for each in _declared(header) if not is_ours(each)]
     declare(header, optional=False)
     captures, annotations, start = [], [], 0

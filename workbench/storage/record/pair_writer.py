@@ -112,9 +112,7 @@ class PairWriter:
 
     def _create(self, reference: NoiseReference | None) -> io.FileIO:
         try:
-            self.data_path.unlink(missing_ok=True)
-            self.meta_path.unlink(missing_ok=True)
-            self._sidecar.unlink(missing_ok=True)
+            self._remove_files()
             if reference:
                 write_sidecar(self._sidecar, reference)
             self._save_metadata()  # first, so that there are never samples without it
@@ -133,9 +131,11 @@ class PairWriter:
             self._captures = [c for c in self._captures if c["core:sample_start"] < self.sample_count]
             self._save_metadata()
         else:
-            self.data_path.unlink(missing_ok=True)
-            self.meta_path.unlink(missing_ok=True)
-            self._sidecar.unlink(missing_ok=True)
+            self._remove_files()
+
+    def _remove_files(self) -> None:
+        for path in self.data_path, self.meta_path, self._sidecar:
+            path.unlink(missing_ok=True)
 
     def _write_waiting(self) -> None:
         waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0

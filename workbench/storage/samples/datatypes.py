@@ -82,6 +82,16 @@ class SampleFormat:
             piece *= scale
         return values
 
+    @property
+    def silence(self) -> NDArray[np.uint8]:
+        """One sample of it, as stored."""
+        return self.encode(np.zeros(1, np.complex64 if self.is_complex else np.float32))
+
+    def swapped(self, stored: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Exchange I and Q."""
+        pairs = stored.view(f"u{self.component.itemsize}").reshape(-1, 2)
+        return np.ascontiguousarray(pairs[:, ::-1]).ravel().view(np.uint8)
+
     def encode(self, samples: Samples) -> NDArray[np.uint8]:
         """Return the stored bytes of `samples`, rounding and clipping to an integer format."""
         values = np.ascontiguousarray(samples).view(samples.real.dtype)

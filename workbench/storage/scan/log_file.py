@@ -43,16 +43,15 @@ _TABLES = (
 
 
 @contextmanager
-def explaining(path: Path | None, doing: str) -> Iterator[None]:
-    name = path or "the survey's log"
+def explaining(path: Path, doing: str) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
-            raise RecordingError(f"{name} is not a survey log. `scan --log` writes one.") from error
-        raise RecordingError(f"Cannot {doing} {name}: {error}.") from error
+            raise RecordingError(f"{path} is not a survey log. `scan --log` writes one.") from error
+        raise RecordingError(f"Cannot {doing} {path}: {error}.") from error
     except (zlib.error, ValueError, TypeError, OverflowError, IndexError) as error:
-        raise RecordingError(f"Cannot {doing} {name}: it is damaged ({error}).") from error
+        raise RecordingError(f"Cannot {doing} {path}: it is damaged ({error}).") from error
 
 
 def is_log(path: Path) -> bool:
@@ -63,10 +62,10 @@ def is_log(path: Path) -> bool:
         return False
 
 
-def open_to_append(path: Path | None) -> sqlite3.Connection:
-    """Make the log if there is none. With no path, it is a temporary one that goes when it is closed."""
+def open_to_append(path: Path) -> sqlite3.Connection:
+    """Make the log if there is none."""
     with explaining(path, "write"):
-        connection = _connect(f"{path.absolute().as_uri()}?mode=rwc" if path else "")
+        connection = _connect(f"{path.absolute().as_uri()}?mode=rwc")
         try:
             is_new = _is_empty(connection)
             if not is_new:
@@ -144,7 +143,7 @@ def _is_empty(connection: sqlite3.Connection) -> bool:
     return connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
 
 
-def _require_ours(connection: sqlite3.Connection, path: Path | None) -> None:
+def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
     if _is_empty(connection):
         raise RecordingError(f"{path} holds no sweeps yet.")
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:

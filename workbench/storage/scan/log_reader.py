@@ -1,7 +1,6 @@
 """What a log comes to: its emitters and channels over all sweeps, and its spectra."""
 
 import json
-import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -66,10 +65,8 @@ class Summary:
 
 
 class LogReader:
-    def __init__(self, path: Path | None, connection: sqlite3.Connection | None = None) -> None:
-        """Open the log at `path`, or share a writer's connection."""
-        self.path = path
-        self._connection = connection or log_file.open_to_read(path or Path())
+    def __init__(self, path: Path) -> None:
+        self.path, self._connection = path, log_file.open_to_read(path)
 
     def __enter__(self) -> Self:
         return self

@@ -17,13 +17,10 @@ _BROADCAST_HZ = 500e3
 
 
 class LogWriter:
-    def __init__(self, path: Path | None) -> None:
-        """Carry on with the log at `path`, or begin it. With None, it is a temporary one."""
+    def __init__(self, path: Path) -> None:
+        """Carry on with the log at `path`, or begin it."""
         self.path, self.connection = path, log_file.open_to_append(path)
         self.waiting: deque[Sweep] = deque(maxlen=MOST_WAITING)
-        with log_file.explaining(path, "read"):
-            #: How many the log held when it was opened.
-            self.earlier_sweeps: int = self.connection.execute("SELECT coalesce(max(id), 0) FROM sweeps").fetchone()[0]
 
     def __enter__(self) -> Self:
         return self

@@ -12,7 +12,7 @@ from workbench.errors import RecordingError
 from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.disk.names import beside
 from workbench.storage.opening.containers.pmt import read_dictionary
-from workbench.storage.opening.contents import MAX_PIECES, Change, Contents, from_unix_time
+from workbench.storage.opening.contents import MAX_PIECES, UNREAD, Change, Contents, from_unix_time
 from workbench.storage.opening.reader import Candidate, Checkpoint, Reader
 from workbench.storage.samples.dataset import Layout
 from workbench.storage.samples.datatypes import sample_format
@@ -79,7 +79,7 @@ def _segments(
             if not number:
                 raise RecordingError(f"The GNU Radio header is damaged: {error}.") from error
             notes.append(
-                f"Left {headers.size - header_at:,} byte(s) of {headers.path.name} unread from a damaged header on."
+                f"Left {headers.size - header_at:,} byte(s) of {headers.path.name} {UNREAD} from a damaged header on."
             )
             return
         data_at += 0 if detached else header.size

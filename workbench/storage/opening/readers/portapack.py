@@ -28,7 +28,8 @@ def _read(candidate: Candidate) -> Contents:
         found = re.search(rf"^\s*{key}\s*=\s*(\d{{1,12}}(?:\.\d+)?)\s*$", text, re.MULTILINE | re.IGNORECASE)
         if not found:
             contents.notes.append(f"{text_file.name} has no {key} that can be read.")
-        return float(found[1]) or None if found else None
+            return None
+        return float(found[1]) or None
 
     contents.rate, contents.center = stated("sample_rate"), stated("center_frequency")
     return contents

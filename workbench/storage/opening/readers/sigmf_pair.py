@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from workbench.errors import RecordingError
 from workbench.storage.disk.byte_range import ByteRange
@@ -19,7 +20,7 @@ from workbench.storage.opening.building import (
     require_plain_name,
 )
 from workbench.storage.opening.containers.members import choose_member
-from workbench.storage.opening.contents import layout_for
+from workbench.storage.opening.contents import UNREAD, layout_for
 from workbench.storage.opening.parts import MAX_PARTS
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.recording import Recording
@@ -39,12 +40,17 @@ def _open_metadata(meta: Path, candidate: Candidate, in_collection: bool = False
         if in_collection:
             raise RecordingError(f"{meta.name} is a collection within a collection.")
         return _open_collection(meta, document, candidate)
-    data = _data_of(meta, document, candidate, notes)
+    data, continues_in = _data_of(meta, document, candidate, notes)
     recording = build_recording(meta, document, data, candidate.overrides, notes)
-    return replace(recording, metadata=MetadataFile.as_read(meta, text))
+    return replace(recording, metadata=MetadataFile.as_read(meta, text), continues_in=continues_in)
 
 
-def _data_of(meta: Path, document: Fields, candidate: Candidate, notes: list[str]) -> ByteRange | Layout | None:
+class _Data(NamedTuple):
+    samples: ByteRange | Layout | None
+    continues_in: Path | None = None
+
+
+def _data_of(meta: Path, document: Fields, candidate: Candidate, notes: list[str]) -> _Data:
     header = global_fields(document)
     if parts := header.get(PARTS_KEY):
         if not isinstance(parts, list) or len(parts) > MAX_PARTS:
@@ -53,23 +59,33 @@ def _data_of(meta: Path, document: Fields, candidate: Candidate, notes: list[str
         for file in files:
             _require_allowed(file, meta, candidate)
         # The parts may have needed the user's word for their format, which is now in this metadata.
-        return candidate.layout_of_parts(files, fields.text(header, "core:datatype"))
+        return _Data(candidate.layout_of_parts(files, fields.text(header, "core:datatype")))
     name = data_name(base_of(meta).name, document)
     data = beside(meta.parent / name.removesuffix(DATA), DATA if name.endswith(DATA) else "")
     if data is None:
         note_missing(name, document, notes)
-        return None
+        return _Data(None)
     _require_allowed(data, meta, candidate)
     whole = ByteRange.whole(data)
     is_laid_out = header.get("core:trailing_bytes") or any(
         c.get("core:header_bytes") for c in capture_entries(document)
     )
-    if data.suffix.lower() == DATA or (is_laid_out and CONTAINER_KEY not in header):
-        return whole
+    if data.suffix.lower() == DATA:
+        return _Data(whole)
+    if is_laid_out and CONTAINER_KEY not in header:
+        return _Data(whole, _named_next(data, header, candidate) if candidate.overrides.join else None)
     # The metadata does not say how to step over a header, so the file's own reader must.
     contents = candidate.contents_of(data, fields.text(header, "core:datatype"))
-    notes += [note for note in contents.notes if "unread" in note]
-    return layout_for(contents, candidate.overrides.datatype or fields.text(header, "core:datatype"))
+    notes += [note for note in contents.notes if UNREAD in note]  # the metadata settles the others
+    layout = layout_for(contents, candidate.overrides.datatype or fields.text(header, "core:datatype"))
+    return _Data(layout, contents.continues_in)
+
+
+def _named_next(data: Path, header: Fields, candidate: Candidate) -> Path | None:
+    try:
+        return candidate.contents_of(data, fields.text(header, "core:datatype")).continues_in
+    except RecordingError:  # its header is of a kind that only the metadata can step over
+        return None
 
 
 def _require_allowed(data: Path, meta: Path, candidate: Candidate) -> None:
