@@ -98,3 +98,4 @@ def test_a_clipped_sweep_is_warned_of_until_the_source_is_left(app, server, pref
     assert "The input clipped at" in app.contents.notice_line.text()
     app.workspace.source.stop_stream()
     assert "clipped" not in app.contents.notice_line.text()
+    assert "The input clipped in 1 of 1 sweep(s)" in page.footnote.text()  # the log remembers

@@ -2,6 +2,7 @@
 
 import base64
 import csv
+import shutil
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -9,7 +10,8 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QImage
 
-from tests.surveys import SETUP, made_up_sweep, write_log
+from tests.helpers import SAMPLES
+from tests.surveys import SETUP, made_up_sweep, sweeps_in, write_log
 from workbench.jobs.report.digest import Digester
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
@@ -105,3 +107,21 @@ def test_a_long_log_keeps_each_sweeps_peak_however_it_was_read(tmp_path, monkeyp
     assert (digest.sweeps_a_row, digest.progress) == (4, 1)
     np.testing.assert_allclose(digest.waterfall, np.maximum.reduceat(every, range(0, 61, 4)), atol=0.051)
     np.testing.assert_allclose(digest.mean.dbfs, 10 * np.log10(np.mean(10 ** (every / 10), axis=0)), atol=0.03)
+
+
+def test_a_report_says_that_the_input_clipped_even_in_a_log_begun_without_that_table(cli, tmp_path):
+    log, page = tmp_path / "old.sqlite", tmp_path / "page.html"
+    shutil.copy(SAMPLES / "survey_log_v1.sqlite", log)
+    assert "clipped" not in cli("report", log, "--output", page).err + page.read_text()
+    with LogWriter(log) as writer:
+        earlier = sweeps_in(writer)
+        for number, clipped_hz in enumerate([(500e6, 501e6), (), (498.5e6,)], start=earlier):
+            writer.append(replace(made_up_sweep(number), clipped_hz=clipped_hz))
+    caution = f"clipped in 2 of {earlier + 3} sweep(s), when tuned to 498.5 to 501.0 MHz"
+    assert caution in cli("report", log, "--output", page, "--overwrite").err
+    assert caution in Page(page.read_text()).text
+
+
+def test_the_stored_sample_of_a_clipped_log_opens(tmp_path):
+    with LogReader(shutil.copy(SAMPLES / "survey_log_v1_clipped.sqlite", tmp_path / "log.sqlite")) as reader:
+        assert reader.summary().clipping == (1, 471e6, 472e6)

@@ -16,6 +16,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1b2028; background: #fff;
 h2 { margin: 1.6em 0 .2em } p { margin: .3em 0 } svg { width: 100% } image { image-rendering: pixelated }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .2em .8em .2em 0; border-bottom: 1px solid #dde1e6; overflow-wrap: anywhere }
+.caution { color: #a33b00; font-weight: 600 }
 .note { color: #59616c } text { font-size: 12px; fill: #39414c } .name { fill: #0a6b38; font-weight: 600 }
 path, .frame { fill: none } .grid, .frame { stroke: #c9ced6; stroke-width: .6 } .channel { fill: #f0f3f7 }
 .peak { stroke: #d9730d; color: #b55d05 } .mean { stroke: #1663b0; color: #1663b0 }
@@ -33,6 +34,7 @@ def page_for(reader: LogReader, digest: Digest, dbm_offset: float | None) -> str
         levels = f"Levels are dBFS {dbm_offset:+g} dB, an offset given when this report was made, and are called dBm."
     if len({(each.receiver, each.gain_db) for each in summary.setups}) > 1:
         levels += " The receiver or its gain changed during the survey, so not all levels can be compared."
+    caution = wording.clipping_caution(summary)
     body = [
         f"<h1>{escape(title)}</h1>",
         _paragraph(
@@ -41,6 +43,7 @@ def page_for(reader: LogReader, digest: Digest, dbm_offset: float | None) -> str
         ),
         *(_paragraph(wording.describe_setup(each), "note") for each in summary.setups[-10:]),
         _paragraph(levels, "note"),
+        *([_paragraph(caution, "caution")] if caution else []),
         "<h2>Spectrum</h2>",
         '<p class="note">The <b class="peak">peak</b> and the <b class="mean">mean</b> of all sweeps, and the latest '
         '<b class="threshold">threshold</b>. A broadcast can be named well below that.</p>',

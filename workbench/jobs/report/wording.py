@@ -54,6 +54,16 @@ def describe_setup(setup: Setup) -> str:
     return ", ".join(filter(None, [*facts, f"P_FA {format_probability(setup.pfa)} a sweep"]))
 
 
+def clipping_caution(summary: Summary) -> str | None:
+    if (clipping := summary.clipping) is None:
+        return None
+    where = " to ".join(dict.fromkeys(f"{hertz / 1e6:.1f}" for hertz in (clipping.lowest_hz, clipping.highest_hz)))
+    return (
+        f"The input clipped in {clipping.sweeps:,} of {len(summary.sweeps):,} sweep(s), when tuned to {where} MHz. "
+        "Some emitters may be false, and weak ones hidden."
+    )
+
+
 def _share(count: int, total: int) -> str:
     """Never round something seen down to nothing, or something missed up to always."""
     share = count / total

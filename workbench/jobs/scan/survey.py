@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from workbench.errors import SettingsError
@@ -25,7 +25,6 @@ _LOWEST_RATE, _LOWEST_QUICK_RATE = 0.9e6, 1.8e6
 class Outcome:
     findings: Findings
     sweep: Sweep  # the same, as it is logged
-    clipped_hz: tuple[float, ...] = ()  # the tunings at which the input clipped, lowest first
 
     @property
     def ppm_error(self) -> float | None:
@@ -33,10 +32,10 @@ class Outcome:
 
     @property
     def caution(self) -> str | None:
-        if not self.clipped_hz:
+        if not (clipped_hz := self.sweep.clipped_hz):
             return None
-        lowest, highest = (f"{hertz / 1e6:.1f}" for hertz in (self.clipped_hz[0], self.clipped_hz[-1]))
-        where = f"at {lowest}" if lowest == highest else f"at {len(self.clipped_hz)} tunings from {lowest} to {highest}"
+        lowest, highest = (f"{hertz / 1e6:.1f}" for hertz in (clipped_hz[0], clipped_hz[-1]))
+        where = f"at {lowest}" if lowest == highest else f"at {len(clipped_hz)} tunings from {lowest} to {highest}"
         return f"The input clipped {where} MHz, which makes false signals and hides weak ones. Lower the gain."
 
 
@@ -86,4 +85,4 @@ class Survey:
         if not (findings := sweep.findings()):
             return None
         logged = findings.as_sweep(setup, began, time.monotonic() - began_s)
-        return Outcome(findings, logged, tuple(sorted(looks.clipped_hz)))
+        return Outcome(findings, replace(logged, clipped_hz=tuple(sorted(looks.clipped_hz))))

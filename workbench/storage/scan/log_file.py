@@ -40,6 +40,9 @@ _TABLES = (
         upper_hz REAL NOT NULL, peak_hz REAL NOT NULL, snr_db REAL NOT NULL, standard TEXT,
         PRIMARY KEY (emitter, sweep)) WITHOUT ROWID""",
 )
+#: Made by the first sweep that clips, so a log may lack it.
+CLIPPINGS_TABLE = """CREATE TABLE IF NOT EXISTS clippings (
+    sweep INTEGER PRIMARY KEY REFERENCES sweeps, lowest_hz REAL NOT NULL, highest_hz REAL NOT NULL)"""
 
 
 @contextmanager
@@ -133,6 +136,10 @@ def unpack(first_step: int, packed: bytes) -> Levels:
     return Levels(first_step, np.where(tenths == _UNMEASURED, np.float32(np.nan), tenths / np.float32(10)))
 
 
+def tables_in(connection: sqlite3.Connection) -> set[str]:
+    return {name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+
+
 def _connect(address: str) -> sqlite3.Connection:
     connection = sqlite3.connect(address, _WAIT_S, isolation_level=None, check_same_thread=False, uri=True)
     connection.execute("PRAGMA trusted_schema = OFF")
@@ -150,6 +157,6 @@ def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
         raise RecordingError(f"{path} is another program's database, and not a survey log.")
     if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
         raise RecordingError(f"{path} is a survey log of version {version}, from a later release.")
-    tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+    tables = tables_in(connection)
     if missing := {statement.split()[2] for statement in _TABLES if statement.startswith("CREATE TABLE")} - tables:
         raise RecordingError(f"{path} is damaged: it has no table of {min(missing)}.")

@@ -49,6 +49,12 @@ class SweepEntry(NamedTuple):
     unix_time: float
 
 
+class Clipping(NamedTuple):
+    sweeps: int  # in which the input clipped
+    lowest_hz: float  # of the tunings at which it did
+    highest_hz: float
+
+
 @dataclass(frozen=True, eq=False)
 class Summary:
     sweeps: Sequence[SweepEntry]  # in order
@@ -57,6 +63,7 @@ class Summary:
     emitters: Sequence[EmitterHistory]  # by frequency
     channels: Sequence[ChannelHistory]  # likewise
     threshold: Levels | None  # the latest
+    clipping: Clipping | None
 
     @property
     def quietest(self) -> list[ChannelHistory]:
@@ -100,7 +107,13 @@ class LogReader:
             if not all(0 <= sweep.unix_time < _YEAR_3000 for sweep in sweeps):
                 raise ValueError("a sweep has an impossible time")
             return Summary(
-                sweeps, steps, [_setup(*row[:-2]) for row in setups], self._emitters(), self._channels(), threshold
+                sweeps,
+                steps,
+                [_setup(*row[:-2]) for row in setups],
+                self._emitters(),
+                self._channels(),
+                threshold,
+                self._clipping(),
             )
 
     def spectra(self, sweeps: Sequence[SweepEntry]) -> Iterator[Levels]:
@@ -115,6 +128,13 @@ class LogReader:
         query = "SELECT sweep, verdict != 'none' FROM readings WHERE channel = ?"
         with log_file.explaining(self.path, "read"):
             return np.array(self._connection.execute(query, (channel.id,)).fetchall(), np.int64).reshape(-1, 2)
+
+    def _clipping(self) -> Clipping | None:
+        if "clippings" not in log_file.tables_in(self._connection):
+            return None
+        query = "SELECT count(*), min(lowest_hz), max(highest_hz) FROM clippings"
+        sweeps, lowest_hz, highest_hz = self._connection.execute(query).fetchone()
+        return Clipping(sweeps, float(lowest_hz), float(highest_hz)) if sweeps else None
 
     def _emitters(self) -> list[EmitterHistory]:
         coverages = [

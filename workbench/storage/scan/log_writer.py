@@ -55,6 +55,9 @@ class LogWriter:
         row = setup, coverage, sweep.time.timestamp(), sweep.seconds, int(levels.first_step), len(levels.dbfs)
         number = run("INSERT INTO sweeps VALUES (NULL, ?, ?, ?, ?, ?, ?)", row).lastrowid
         run("INSERT INTO spectra VALUES (?, ?)", (number, log_file.pack(levels)))
+        if clipped_hz := sweep.clipped_hz:
+            run(log_file.CLIPPINGS_TABLE)
+            run("INSERT INTO clippings VALUES (?, ?, ?)", (number, clipped_hz[0], clipped_hz[-1]))
         if threshold := sweep.threshold:
             latest = int(threshold.first_step), log_file.pack(threshold), setup
             run("UPDATE setups SET threshold_first_step = ?, threshold = ? WHERE id = ?", latest)

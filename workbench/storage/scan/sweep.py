@@ -75,3 +75,4 @@ class Sweep:
     threshold: Levels | None  # about the level at which one step is found
     channels: tuple[ChannelReading, ...]
     emitters: tuple[Emitter, ...]
+    clipped_hz: tuple[float, ...] = ()  # the tunings at which the input clipped, lowest first

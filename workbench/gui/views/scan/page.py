@@ -16,7 +16,7 @@ from workbench.gui.views.scan.plots import SurveySpectrum, SweepsWaterfall
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.tables import make_table
 from workbench.gui.views.widgets.text import Note, Readout, named
-from workbench.jobs.report.wording import CHANNEL_COLUMNS, NOT_FREE
+from workbench.jobs.report.wording import CHANNEL_COLUMNS, NOT_FREE, clipping_caution
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.identify.standards import ATSC_1
 from workbench.storage.scan.sweep import ChannelReading, Emitter
@@ -132,9 +132,9 @@ class ScanPage(QWidget):
             limits = {survey.progress.last.findings.limit}
         self.channels.setColumnHidden(len(CHANNEL_COLUMNS) - 1, len(limits) <= 1)  # the footnote says it once
         reach = f"A sweep would have found {limits.pop()}. " if len(limits) == 1 else ""
-        self.footnote.setText(
-            reach + NOT_FREE + (" Click an emitter to watch it." if live and self.picture.emitters else "")
-        )
+        caution = clipping_caution(survey.log.digest.summary) if survey.log.digest else None
+        hint = "Click an emitter to watch it." if live and self.picture.emitters else None
+        self.footnote.setText(" ".join(filter(None, [caution, reach + NOT_FREE, hint])))
 
     def _state_text(self) -> str:
         survey, digest, path = self._survey, self._survey.log.digest, self._survey.log.path
