@@ -4,7 +4,7 @@ import compileall
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -50,18 +50,20 @@ def peak_megabytes_of(*arguments):
     return peak / 1024
 
 
-@contextmanager
-def reporting_stolen_time():
+class StolenTime:
     """A virtual machine's host may hold its cores back, which lengthens every latency. Linux counts that time."""
 
-    def ticks():
+    def __init__(self):
+        self._before = self._ticks()
+
+    def __str__(self):
+        stolen, wanted = self._ticks() - self._before
+        return f"cores held back {stolen / wanted:.0%} of the time"
+
+    @staticmethod
+    def _ticks():
         user, nice, system, _, _, _, _, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
         return np.array([stolen, user + nice + system + stolen])
-
-    before = ticks()
-    yield
-    stolen, wanted = ticks() - before
-    print(f"The host held the cores back for {stolen / wanted:.0%} of the time that they had work")
 
 
 def resident_megabytes(field="VmRSS"):

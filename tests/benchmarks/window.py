@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from tests.benchmarks.common import PaintLog, StallLog, long_recording, reporting_stolen_time
+from tests.benchmarks.common import PaintLog, StallLog, StolenTime, long_recording
 from tests.gui.driver import Driver, spin, wait_for
 from workbench import Settings
 from workbench.gui.application import qt_application
@@ -23,13 +23,13 @@ def playback(app, seconds=10):
     waterfall = PaintLog(app.page.waterfall, lambda: workspace.viewport.time.low)
     matrix = PaintLog(app.page.partial, lambda: (moment := workspace.detection.moment) and moment.decision.time_s)
     workspace.playback.set_playing(True)
-    began, load = time.perf_counter(), time.process_time()
+    began, load, stolen = time.perf_counter(), time.process_time(), StolenTime()
     spin(seconds)
     elapsed, load = time.perf_counter() - began, time.process_time() - load
     workspace.playback.set_playing(False)
     frames = [len({content for _, content in log.entries}) / elapsed for log in (waterfall, matrix)]
     print(f"Playing: {(matrix.entries[-1][1] - 4) / elapsed:.2f} × real time, {load / elapsed:.0%} of a core")
-    print(f"Distinct frames a second: waterfall {frames[0]:.1f}, M {frames[1]:.1f}")
+    print(f"Distinct frames a second: waterfall {frames[0]:.1f}, M {frames[1]:.1f} ({stolen})")
 
 
 def sliders(app, moves=100):
@@ -44,13 +44,13 @@ def sliders(app, moves=100):
     def painted_at(log):
         return next((at for at, plan in log.entries if plan == app.workspace.tuning.plan), None)
 
-    def report(name, latencies):
+    def report(name, latencies, stolen):
         effect, whole = np.percentile(latencies, 95, axis=0)
-        print(f"{name}, 95th percentile: effect {effect:.0f} ms, whole trace {whole:.0f} ms")
+        print(f"{name}, 95th percentile: effect {effect:.0f} ms, whole trace {whole:.0f} ms ({stolen})")
 
-    everything = []
+    everything, stolen_in_all = [], StolenTime()
     for name, control in app.contents.side.tuning.sliders.items():
-        slider, latencies = control.slider, []
+        slider, latencies, stolen = control.slider, [], StolenTime()
         while len(latencies) < moves:
             app.settle()
             spin(0.02)
@@ -62,14 +62,15 @@ def sliders(app, moves=100):
                 if app.workspace.tuning.plan:
                     wait_for(lambda: all(map(painted_at, logs)))
                     latencies.append([1e3 * (max(map(painted_at, part)) - began) for part in (logs[:2], logs)])
-        report(f"Slider {name}", latencies)
+        report(f"Slider {name}", latencies, stolen)
         everything += latencies
         app.workspace.tuning.change(**{name: getattr(Settings(), name)})
-    report("All sliders", everything)
+    report("All sliders", everything, stolen_in_all)
 
 
 def extremes(app):
     controls, stalls = ([control.slider for control in app.contents.side.tuning.sliders.values()], StallLog(app.window))
+    stolen = StolenTime()
     app.workspace.playback.set_playing(True)
     for corner in range(16):
         for bit, slider in enumerate(controls):
@@ -78,7 +79,7 @@ def extremes(app):
         spin(0.5)
     app.workspace.playback.set_playing(False)
     stalls.timer.stop()
-    print(f"Longest stall while playing at every slider extreme: {1e3 * max(stalls.gaps):.0f} ms")
+    print(f"Longest stall while playing at every slider extreme: {1e3 * max(stalls.gaps):.0f} ms ({stolen})")
 
 
 def idle(app, seconds=5):
@@ -91,7 +92,6 @@ def idle(app, seconds=5):
 
 if __name__ == "__main__":
     with (
-        reporting_stolen_time(),
         tuned_for_blocks(),
         tempfile.TemporaryDirectory() as folder,
         qt_application(),
