@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QWidget
 
 from tests.gui.driver import CONTROL, Key, spin, wait_for
+from tests.helpers import noise, stored, write_pair
 from workbench.gui.assembly import open_window
 from workbench.gui.crashes import reporting_errors
 from workbench.gui.views.plots.frames import Split
@@ -142,6 +143,14 @@ def test_what_is_said_of_the_watched_band_stays_on_the_watch_page(app, burst):
     assert not app.contents.notice_line.text()
     app.contents.pages.open("Watch")
     assert app.contents.notice_line.text() == said
+
+
+def test_a_recordings_clipping_is_not_said_beside_a_survey(app, tmp_path):
+    loud = (2 * noise(400_000)).astype("complex64").view("float32").clip(-1, 127 / 128).view("complex64")
+    app.open(write_pair(tmp_path / "loud", stored(loud, "cu8"), 2.048e6, datatype="cu8"))
+    wait_for(lambda: "clips" in app.contents.notice_line.text())
+    app.contents.pages.open("Scan")
+    assert "clips" not in app.contents.notice_line.text()
 
 
 def test_tools_for_files_stay_disabled_on_a_live_source_after_another_page(app, burst):

@@ -44,6 +44,15 @@ def test_choosing_a_page_leaves_the_presentation(app, burst):
     assert (app.window.menuBar().isVisible(), app.contents.presentation.page.isVisible()) == (True, False)
 
 
+def test_the_captions_speak_of_one_pilot_only_where_there_is_one(app):
+    app.press(Key.Key_F11)
+    page = app.contents.presentation.page
+    for address, has_one_pilot in ("sim:dvbt", False), ("sim:atsc", True):
+        app.workspace.open(OpenRequest(address))
+        wait_for(lambda wanted=has_one_pilot: app.workspace.source.live and app.workspace.tuning.on_ofdm != wanted)
+        assert ["a pilot" in caption.text() for caption in page.captions] == [has_one_pilot] * 3
+
+
 def test_the_simulated_transmitter_follows_a_channel_or_is_said_not_to(app):
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)

@@ -12,7 +12,7 @@ from workbench.errors import WorkbenchError
 _PASSING = "passing"
 _PASSING_MS = 15_000
 _REMEMBERED = 200
-_ABOUT_THE_WATCHED_BAND = {"band", "band's reason", "fault", "spurs", "settings", "source", "transmitter"}
+_ABOUT_THE_WATCHED_BAND = {"band", "band's reason", "clipping", "fault", "spurs", "settings", "source", "transmitter"}
 _ABOUT_ITS_NOISE = {"reference", "mismatch", "noise power", "self-calibration"}
 
 

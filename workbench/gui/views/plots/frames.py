@@ -26,10 +26,15 @@ class Split(QSplitter):
 
 
 def titled(title: str, tip: str, plot: QWidget) -> QWidget:
-    frame, heading = QWidget(), Note(title, colour="text")
+    heading = Note(title, colour="text")
+    heading.setToolTip(plain_tooltip(tip))
+    return headed(heading, plot)
+
+
+def headed(heading: Note, plot: QWidget) -> QWidget:
+    frame = QWidget()
     heading.setWordWrap(False)
     heading.setMinimumWidth(1)
-    heading.setToolTip(plain_tooltip(tip))
     layout = QVBoxLayout(frame)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(1)

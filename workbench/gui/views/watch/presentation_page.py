@@ -13,13 +13,23 @@ from workbench.gui.views.detect.tuning_panel import TuningPanel
 from workbench.gui.views.detect.verdict import DecisionView, VerdictView
 from workbench.gui.views.explore.waterfall import WaterfallView
 from workbench.gui.views.identify.name import NameView
-from workbench.gui.views.plots.frames import titled
+from workbench.gui.views.plots.frames import headed, titled
 from workbench.gui.views.widgets.placard import Placard, PlacardLine
 from workbench.gui.views.widgets.tables import scrolling
-from workbench.gui.views.widgets.text import Readout
+from workbench.gui.views.widgets.text import Note, Readout
 from workbench.jobs.opening.request import OpenRequest
 
 _TYPE_SCALE = 1.3
+_PILOT_CAPTIONS = (
+    "The band over time: a pilot is a thin line",
+    "M: a pilot is one bright row",
+    "C: a pilot makes all dwells alike",
+)
+_OFDM_CAPTIONS = (
+    "The band over time: OFDM looks like noise",
+    "M: steady carriers are bright rows",
+    "C: they make all dwells alike",
+)
 
 
 class SnrView(Placard):
@@ -41,7 +51,9 @@ class SnrView(Placard):
             share = 10 ** (-scene.snr_db / 10)
             caption = f"SNR: the noise is {share:,.0f} times stronger" if share >= 2 else "SNR, as set in the simulator"
             caption = caption if scene.transmitting else "The simulated transmitter"
-        elif line and not self._workspace.tuning.on_ofdm:
+        elif self._workspace.tuning.on_ofdm:
+            self.figure, caption = "–", "SNR is not measured for OFDM"
+        elif line:
             self.figure = wording.strength_text(line, self._workspace.band.is_on_a_tv_pilot).removeprefix("SNR ")
             caption = "SNR, measured from the pilot" if self._workspace.band.is_on_a_tv_pilot else "The line's strength"
         else:
@@ -72,11 +84,9 @@ class PresentationPage(QWidget):
         column.addWidget(self.decision, 1)
         column.addWidget(self.name)
         verdicts = _row((self.verdict, 5), (self.snr, 3), (beside, 4))
-        pictures = _row(
-            (titled("The band over time: a pilot is a thin line", "", self.waterfall), 1),
-            (titled("M: a pilot is one bright row", "", self.partial), 1),
-            (titled("C: a pilot makes all dwells alike", "", self.covariance), 1),
-        )
+        plots = self.waterfall, self.partial, self.covariance
+        self.captions = [Note(colour="text") for _ in plots]
+        pictures = _row(*((headed(caption, plot), 1) for caption, plot in zip(self.captions, plots, strict=True)))
         trace = titled("T adds up C. Noise keeps it near 1, and a signal lifts it over the threshold γ", "", self.trace)
         rows = QVBoxLayout(stage)
         rows.setContentsMargins(0, 0, 0, 0)
@@ -89,11 +99,18 @@ class PresentationPage(QWidget):
         page.addLayout(_row((self.controls, 0), (stage, 1)), 1)
         page.addLayout(_row((self.keys, 1), *((button, 0) for button in buttons)))
         workspace.source.stream_changed.connect(self._show_keys)
+        workspace.tuning.changed.connect(self._show_captions)
         self._show_keys()
+        self._show_captions()
 
     def switch_controls(self) -> None:
         self.controls.setVisible(not self.controls.isVisible())
         self.waterfall.setFocus()
+
+    def _show_captions(self) -> None:
+        texts = _OFDM_CAPTIONS if self._workspace.tuning.on_ofdm else _PILOT_CAPTIONS
+        for caption, text in zip(self.captions, texts, strict=True):
+            caption.setText(text)
 
     def _show_keys(self) -> None:
         is_simulated = self._workspace.receiver.scene is not None
