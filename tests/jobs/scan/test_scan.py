@@ -7,6 +7,8 @@ import pytest
 from tests.stand_ins.air import Air, Station, compare
 from tests.stand_ins.radio import PILOT_20, troubled_band
 from workbench.errors import RecordingError
+from workbench.jobs.scan.results import evident_ppm_error
+from workbench.sources.channels import channel_plan
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
 
@@ -24,6 +26,27 @@ def test_a_troubled_receiver_finds_every_station_and_invents_none(cli, server, f
     assert [channel for channel, r in by_channel.items() if r["verdict"] == "energy"] == [25]
     assert by_channel[22]["harmonic_hz"] == pytest.approx(18 * 28.8e6, abs=500)
     assert int(re.search(r"--ppm (\d+)", outcome.err)[1]) == pytest.approx(60, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("offsets_hz", "crystal_ppm", "advised"),
+    [
+        ([0, 3e3], 0, None),
+        ([0, 3e3, 28.6e3, -10e3], 0, None),
+        ([0, 0, 0], 0.4, None),
+        ([0, 0, 28.6e3], 3, 3),
+        ([0, 3e3, 28.6e3, -10e3, 0], -40, -40),
+        ([0], 60, 60),
+        ([], 60, None),
+    ],
+)
+def test_stations_offsets_are_not_taken_for_the_crystals_error(offsets_hz, crystal_ppm, advised):
+    channels = list(channel_plan("us").channels.values())[20:]
+    pilots = [
+        (channel, (channel.pilot_hz + offset_hz) * (1 - crystal_ppm * 1e-6))
+        for channel, offset_hz in zip(channels, offsets_hz, strict=False)
+    ]
+    assert evident_ppm_error(pilots) == (advised and pytest.approx(advised, abs=0.01))
 
 
 def test_repeating_and_exporting_a_simulated_band(cli, tmp_path):

@@ -133,7 +133,7 @@ class _Scan:
 
     def _advise_on_ppm(self, outcome: Outcome) -> None:
         settings = self._stream.settings
-        if (error := outcome.ppm_error) is not None and abs(error) >= 1:
+        if (error := outcome.ppm_error) is not None:
             also = "" if "ppm" in settings.stated() else ", plus any correction that the server has already"
             output.tell(
                 f"The pilots put the crystal {error:+.0f} ppm off. Use --ppm {round(settings.ppm + error)}{also}."

@@ -10,7 +10,7 @@ from workbench.jobs.scan.defaults import SCAN_PFA
 from workbench.jobs.scan.full import FullSweep
 from workbench.jobs.scan.looks import Looks
 from workbench.jobs.scan.quick import QuickSweep
-from workbench.jobs.scan.results import Findings, ppm_error
+from workbench.jobs.scan.results import Findings, evident_ppm_error
 from workbench.jobs.scan.target import Target
 from workbench.jobs.tuning.simulated_channels import fill_simulated_band
 from workbench.sources.live.detour import Detour
@@ -28,7 +28,7 @@ class Outcome:
 
     @property
     def ppm_error(self) -> float | None:
-        return ppm_error([(result.channel, result.pilot_hz) for result in self.findings.channels])
+        return evident_ppm_error([(result.channel, result.pilot_hz) for result in self.findings.channels])
 
     @property
     def caution(self) -> str | None:

@@ -65,6 +65,7 @@ class ScanPage(QWidget):
         self.target.setMaximumWidth(140)
         self.plans, self.start, self.apply_ppm = PlanChooser(workspace), QPushButton(), QPushButton()
         self.start.clicked.connect(lambda: survey.stop() if survey.running else survey.start())
+        self.apply_ppm.setToolTip("<p>The crystal's error, from the pilots. With only one or two, it may be off.</p>")
         self.apply_ppm.clicked.connect(self._apply_ppm)
         self.quick = named(
             QCheckBox("Quick"), "Quick", "Look only at one place in each channel. It misses microphones."
