@@ -23,7 +23,7 @@ MICROPHONES = {"silent": (32e3, 5e3), "soft": (3.9e3, 15e3), "loud": (13.4e3, 32
 
 @dataclass(frozen=True)
 class Station:
-    kind: str  # "ATSC 1.0", or a key of OFDM or MICROPHONES
+    kind: str  # "ATSC 1.0", "carrier", or a key of OFDM or MICROPHONES
     hertz: float  # the pilot, or else the middle
     snr_db: float  # over 6 MHz for ATSC 1.0, and else in its own band
     mode: int = 0
@@ -35,6 +35,8 @@ class Station:
 
     @property
     def width_hz(self):
+        if self.kind == "carrier":
+            return 1e3
         if self.kind in MICROPHONES:
             return 2 * sum(MICROPHONES[self.kind])  # Carson's rule
         return OFDM[self.kind][2] if self.kind in OFDM else 6e6
@@ -44,7 +46,9 @@ class Station:
 def spectrum_of(kind, mode, seconds):
     """Return bins of 1 / seconds with a total power of 1, lowest first, and the one that `hertz` refers to."""
     rng = np.random.default_rng(0)
-    if kind == "ATSC 1.0":
+    if kind == "carrier":
+        count, bins = 1, np.ones(1)
+    elif kind == "ATSC 1.0":
         symbol_rate = 4.5e6 / 286 * 684
         count = round(symbol_rate * seconds)
         both_sides = fft.fftshift(fft.fft((2 * rng.integers(0, 8, count) - 7 + 1.25).astype(np.float32)))

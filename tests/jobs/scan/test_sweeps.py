@@ -63,6 +63,18 @@ def test_a_quick_scan_is_not_fooled_by_a_droop_but_sees_a_real_edge():
     assert [result.verdict for result in findings.channels] == ["none", "none", "energy", "none", "none"]
 
 
+@pytest.mark.parametrize(("mode", "snr_db"), [(0, 12), slow(1, 25), slow(2, 3)])
+def test_a_quick_scan_takes_no_steady_carrier_of_an_ofdm_station_for_a_pilot(mode, snr_db):
+    carrier = Station("carrier", PILOT_20 + 20e3, snr_db + 10)
+    findings, _ = swept(Air([Station("ATSC 3.0", 509e6, snr_db, mode), carrier]), channels("20"), quick=True)
+    assert (findings.channels[0].verdict, findings.channels[0].standard) == ("energy", "ATSC 3.0")
+
+
+def test_a_quick_scan_keeps_a_weak_pilot_that_has_an_ofdm_neighbours_image_on_it():
+    air = Air([Station("ATSC 3.0", 503e6, 30), Station("ATSC 1.0", PILOT_20, -17)])
+    assert swept(air, channels("20"), quick=True)[0].channels[0].standard == "ATSC 1.0"
+
+
 @pytest.mark.parametrize(("kind", "snr_db"), [("DVB-T2", 12), slow("ISDB-T", 3), slow("DVB-T/T2", 20)])
 def test_a_quick_scan_measures_an_ofdm_station_with_no_empty_channel_beside_it(kind, snr_db):
     target = channels(*PLANS[kind][::-1])

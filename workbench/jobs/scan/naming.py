@@ -58,6 +58,12 @@ class Namer:
                     if not _may_be_image(cutter, piece, taken.tuned_hz):
                         self._trials.append(self._try(cutter, piece, taken.tuned_hz, _HINT_PFA))
 
+    def hints_at_ofdm(self, taken: Taken, band: Span) -> bool:
+        """Try as much of a band as one look holds. A neighbour's image can give a false hint."""
+        (lower_hz, upper_hz), half_hz = _inset(band), USABLE_SHARE * self._rate / 2
+        piece = max(lower_hz, taken.tuned_hz - half_hz), min(upper_hz, taken.tuned_hz + half_hz)
+        return piece[1] - piece[0] >= NARROWEST_BOX_HZ and self.name_in(taken, piece, _HINT_PFA).standard is not None
+
     def hinted_bands(self) -> tuple[Span, ...]:
         return joined([(trial.lower_hz, trial.upper_hz) for trial in self._trials if trial.standard])
 

@@ -22,7 +22,7 @@ from workbench.jobs.scan.pilots import (
     station_at,
 )
 from workbench.jobs.scan.results import ChannelResult, Findings
-from workbench.jobs.scan.target import Target, joined
+from workbench.jobs.scan.target import Span, Target, joined
 from workbench.sensing.detect.theory import predicted_pd, snr_for
 from workbench.sensing.find.lines.dwells import Values, dwell_periodograms
 from workbench.sensing.find.lines.search import Hit
@@ -125,6 +125,11 @@ class QuickSweep:
             if pilot or not lines:
                 break
         self._put_spurs_last(lines_by_place, pilot)
+        # An OFDM station's continual pilots are lines too, and one may lie where an ATSC 1.0 pilot would.
+        if pilot and self._namer.hints_at_ofdm(taken, band := (channel.lower_hz, channel.upper_hz)):
+            standard, inside = yield from self._name_at_both_ends(looks, band)
+            if standard:
+                return (yield from self._named(looks, channel, standard, inside))
         has_edge = pilot is None and (yield from self._has_edge(looks, look, place, channel))
         self._pieces.append(look.piece(pilot))
         self._searched.append((nominal_hz - reach_hz(nominal_hz), nominal_hz + reach_hz(nominal_hz)))
@@ -160,8 +165,12 @@ class QuickSweep:
         return _Look(taken.tuned_hz, self._plan.bin_width, power.mean(axis=0) + 1e-30)
 
     def _seek_name(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:
-        """A name counts if two looks give it, at the two ends of the channel."""
-        band, trials = (channel.lower_hz, channel.upper_hz), []
+        standard, look = yield from self._name_at_both_ends(looks, (channel.lower_hz, channel.upper_hz))
+        return (yield from self._named(looks, channel, standard, look))
+
+    def _name_at_both_ends(self, looks: Looks, band: Span) -> Steps[tuple[str | None, _Look]]:
+        """A name counts only if both looks give it. Return it with the last look."""
+        trials = []
         count = max(round(LOOK_S * looks.rate), self._plan.window_samples)
         for end_hz in band:
             piece = self._namer.piece_near(end_hz, band)
@@ -169,10 +178,12 @@ class QuickSweep:
             trials.append(self._namer.name_in(taken, piece, math.sqrt(self._pfa_each)))
             if trials[-1].standard is None:
                 break
-        look = self._spectrum_of(taken)
+        return trials[-1].standard if trials[0].mode == trials[-1].mode else None, self._spectrum_of(taken)
+
+    def _named(self, looks: Looks, channel: Channel, standard: str | None, look: _Look) -> Steps[ChannelResult]:
+        band = channel.lower_hz, channel.upper_hz
         self._pieces.append(look.piece())
         self._searched.append((channel.center_hz - SAME_LINE_HZ, channel.center_hz + SAME_LINE_HZ))
-        standard = trials[-1].standard if trials[0].mode == trials[-1].mode else None
         level_dbfs = 10 * math.log10(1e3 * look.density(*_LEVEL_OFFSETS_HZ))
         snr_db = (yield from self._snr_over_guard_band(looks, channel)) if standard else 0.0
         named = Emitter(lower_hz=band[0], upper_hz=band[1], peak_hz=channel.center_hz, snr_db=snr_db, standard=standard)
