@@ -7,7 +7,7 @@ import pytest
 from tests.stand_ins.air import Air, Station, compare
 from tests.stand_ins.radio import PILOT_20, troubled_band
 from workbench.errors import RecordingError
-from workbench.jobs.scan.results import evident_ppm_error
+from workbench.jobs.scan.crystal import evident_ppm_error
 from workbench.sources.channels import channel_plan
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter

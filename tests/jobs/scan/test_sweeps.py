@@ -8,8 +8,8 @@ from tests.helpers import slow
 from tests.jobs.scan.unhurried import emitters_of, swept
 from tests.stand_ins.air import MICROPHONES, OFDM, PILOT_ABOVE_EDGE, Air, Station, compare, random_band
 from tests.stand_ins.radio import SPUR_COMB
+from workbench.jobs.scan.sweeps.tunings import sweep_blocks
 from workbench.jobs.scan.target import Target
-from workbench.jobs.scan.tunings import sweep_blocks
 from workbench.sensing.scan.grid import Grid
 from workbench.sources.channels import channel_plan
 from workbench.sources.devices.rtl_tuners import R820T, TUNERS
@@ -68,6 +68,7 @@ def test_a_quick_scan_takes_no_steady_carrier_of_an_ofdm_station_for_a_pilot(mod
     carrier = Station("carrier", PILOT_20 + 20e3, snr_db + 10)
     findings, _ = swept(Air([Station("ATSC 3.0", 509e6, snr_db, mode), carrier]), channels("20"), quick=True)
     assert (findings.channels[0].verdict, findings.channels[0].standard) == ("energy", "ATSC 3.0")
+    assert "OFDM" not in findings.limit
 
 
 def test_a_quick_scan_keeps_a_weak_pilot_that_has_an_ofdm_neighbours_image_on_it():

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from workbench.jobs.scan.full import FullSweep
 from workbench.jobs.scan.looks import Taken
-from workbench.jobs.scan.quick import QuickSweep
+from workbench.jobs.scan.sweeps.full import FullSweep
+from workbench.jobs.scan.sweeps.quick import QuickSweep
 from workbench.sources.devices.rtl_tuners import R820T, TUNERS
 from workbench.sources.live.receiver import ReceiverSettings
 

@@ -1,1 +1,1 @@
-"""Scanning TV channels."""
+"""Surveys: what to cover, running the sweeps, and their results."""

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from statistics import median
 from typing import Any, Literal
 
 from workbench.jobs.report.wording import EMITTER_COLUMNS, emitter_cells
@@ -71,24 +70,6 @@ def _reading(result: ChannelResult) -> ChannelReading:
         level_dbfs=result.level_dbfs,
         limit=result.limit,
     )
-
-
-def ppm_error(pilots: Sequence[tuple[Channel, float | None]]) -> float | None:
-    """Return the correction still needed. A fast crystal makes pilots read low; the median ignores offset stations."""
-    errors = _errors_in_ppm(pilots)
-    return median(errors) if errors else None
-
-
-def evident_ppm_error(pilots: Sequence[tuple[Channel, float | None]]) -> float | None:
-    """The same, if it stands clear of how far the pilots disagree. A smaller one may be their stations' offsets."""
-    if (error := ppm_error(pilots)) is None:
-        return None
-    disagreement = median(abs(each - error) for each in _errors_in_ppm(pilots))
-    return error if abs(error) >= disagreement + 1 else None
-
-
-def _errors_in_ppm(pilots: Sequence[tuple[Channel, float | None]]) -> list[float]:
-    return [1e6 * (1 - hertz / channel.pilot_hz) for channel, hertz in pilots if hertz]
 
 
 def records_of(findings: Findings, sweep: int, time: datetime) -> list[Record]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from workbench.errors import SettingsError
+from workbench.jobs.scan.crystal import evident_ppm_error
 from workbench.jobs.scan.defaults import SCAN_PFA
-from workbench.jobs.scan.full import FullSweep
 from workbench.jobs.scan.looks import Looks
-from workbench.jobs.scan.quick import QuickSweep
-from workbench.jobs.scan.results import Findings, evident_ppm_error
+from workbench.jobs.scan.results import Findings
+from workbench.jobs.scan.sweeps.full import FullSweep
+from workbench.jobs.scan.sweeps.quick import QuickSweep
 from workbench.jobs.scan.target import Target
 from workbench.jobs.tuning.simulated_channels import fill_simulated_band
 from workbench.sources.live.detour import Detour

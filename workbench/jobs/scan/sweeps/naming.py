@@ -48,10 +48,10 @@ class Namer:
 
     def add(self, taken: Taken) -> None:
         """Try each piece of a look that lies within one channel, and cannot hold a stronger one's image."""
-        cutter, half_hz = Cutter(taken.samples, self._rate), USABLE_SHARE * self._rate / 2
+        cutter = Cutter(taken.samples, self._rate)
         bands = [_inset((each.lower_hz, each.upper_hz)) for each in self._target.channels] or self._target.spans
         for band in (band for band in bands if band[1] - band[0] >= NARROWEST_BOX_HZ):
-            lower_hz, upper_hz = max(band[0], taken.tuned_hz - half_hz), min(band[1], taken.tuned_hz + half_hz)
+            lower_hz, upper_hz = self._part_in_view(band, taken)
             if upper_hz - lower_hz >= min(self._piece_hz, band[1] - band[0]) / 2:
                 count = max(1, round((upper_hz - lower_hz) / _PIECE_HZ))
                 for piece in pairwise(np.linspace(lower_hz, upper_hz, count + 1).tolist()):
@@ -60,8 +60,7 @@ class Namer:
 
     def hints_at_ofdm(self, taken: Taken, band: Span) -> bool:
         """Try as much of a band as one look holds. A neighbour's image can give a false hint."""
-        (lower_hz, upper_hz), half_hz = _inset(band), USABLE_SHARE * self._rate / 2
-        piece = max(lower_hz, taken.tuned_hz - half_hz), min(upper_hz, taken.tuned_hz + half_hz)
+        piece = self._part_in_view(_inset(band), taken)
         return piece[1] - piece[0] >= NARROWEST_BOX_HZ and self.name_in(taken, piece, _HINT_PFA).standard is not None
 
     def hinted_bands(self) -> tuple[Span, ...]:
@@ -100,6 +99,10 @@ class Namer:
 
     def name_in(self, taken: Taken, piece: Span, pfa: float) -> Trial:
         return self._try(Cutter(taken.samples, self._rate), piece, taken.tuned_hz, pfa)
+
+    def _part_in_view(self, band: Span, taken: Taken) -> Span:
+        half_hz = USABLE_SHARE * self._rate / 2
+        return max(band[0], taken.tuned_hz - half_hz), min(band[1], taken.tuned_hz + half_hz)
 
     def _within(self, band: Span) -> list[Trial]:
         return [trial for trial in self._trials if band[0] <= trial.middle_hz <= band[1]]

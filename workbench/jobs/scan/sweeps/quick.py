@@ -3,35 +3,30 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from statistics import median
 
-import numpy as np
-from numpy.typing import NDArray
-
-from workbench.jobs.scan.levels import Piece, levels_over
 from workbench.jobs.scan.looks import LOOK_S, Looks, Taken
-from workbench.jobs.scan.naming import Namer
-from workbench.jobs.scan.pilots import (
+from workbench.jobs.scan.results import ChannelResult, Findings
+from workbench.jobs.scan.sweeps.levels import Piece, levels_over
+from workbench.jobs.scan.sweeps.naming import Namer
+from workbench.jobs.scan.sweeps.pilots import (
     SAME_LINE_HZ,
     is_crystal_harmonic,
     pilot_plan,
     reach_hz,
     search_for_pilot,
-    station_at,
 )
-from workbench.jobs.scan.results import ChannelResult, Findings
+from workbench.jobs.scan.sweeps.quick_look import QuickLook
 from workbench.jobs.scan.target import Span, Target, joined
 from workbench.sensing.detect.theory import predicted_pd, snr_for
-from workbench.sensing.find.lines.dwells import Values, dwell_periodograms
+from workbench.sensing.find.lines.dwells import dwell_periodograms
 from workbench.sensing.find.lines.search import Hit
-from workbench.sensing.scan.grid import BLOCK, block_medians
 from workbench.sources.live.detour import Steps
 from workbench.sources.live.stream import LiveStream
 from workbench.sources.plan_file import Channel
 from workbench.storage.scan.sweep import Emitter
-from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
 
 # Where to put the pilot in the span. The searches do not overlap, so a spur can be in only one, and
 # the channel's lower edge stays clear of DC and the roll-off.
@@ -42,36 +37,6 @@ _ENERGY_DB = 3.0
 _NEIGHBOURHOOD_HZ = 60e6  # the tuner's gain is about even over this
 _OFDM_LIMIT_DB = 0
 _FAINTEST_SNR = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class _Look:
-    tuned_hz: float
-    bin_hz: float
-    level: Values  # the mean periodogram
-
-    @property
-    def offsets_hz(self) -> NDArray[np.floating]:
-        return (np.arange(len(self.level)) - len(self.level) // 2) * self.bin_hz
-
-    def density(self, low_hz: float, high_hz: float) -> float:
-        return float(np.median(self.level[(self.offsets_hz >= low_hz) & (self.offsets_hz <= high_hz)])) / self.bin_hz
-
-    def step_db(self, place_hz: float) -> float:
-        """How far the level just above a pilot at this place is over that at its channel's edge."""
-        edge_hz = place_hz - PILOT_ABOVE_EDGE
-        above, edge = self.density(place_hz + 50e3, place_hz + 250e3), self.density(edge_hz - 40e3, edge_hz + 40e3)
-        return 10 * math.log10(above / edge)
-
-    def piece(self, pilot: Hit | None = None) -> Piece:
-        """The middle of the span for the log, with no lines but the pilot."""
-        first = len(self.level) // 8
-        count = (len(self.level) - 2 * first) // BLOCK * BLOCK
-        power = np.repeat(block_medians(self.level[first : first + count].astype(np.float32)), BLOCK)
-        lower_hz = self.tuned_hz + float(self.offsets_hz[first]) - self.bin_hz / 2
-        if pilot:
-            power[int((pilot.peak_hz - lower_hz) / self.bin_hz)] *= 1 + pilot.excess
-        return lower_hz, self.bin_hz, power
 
 
 class QuickSweep:
@@ -109,11 +74,12 @@ class QuickSweep:
 
     def _seek_pilot(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:
         nominal_hz, lines_by_place = channel.pilot_hz, dict[float, list[Hit]]()
+        band, limit = (channel.lower_hz, channel.upper_hz), f"{self._pilot_limit}, and no microphone"
         pilot = harmonic_hz = None
         for place in list(self._places):
             taken = yield from looks.at(nominal_hz - place, self._plan.window_samples)
             hits, statistics, level = search_for_pilot(taken, self._plan, nominal_hz, self._pfa_each)
-            look = _Look(taken.tuned_hz, self._plan.bin_width, level)
+            look = QuickLook(taken.tuned_hz, self._plan.bin_width, level)
             lines = [replace(hit, peak_hz=taken.tuned_hz + hit.peak_hz) for hit in hits]
             harmonics = [line for line in lines if is_crystal_harmonic(self._stream, line.peak_hz)]
             harmonic_hz = harmonics[0].peak_hz if harmonics else harmonic_hz
@@ -126,10 +92,11 @@ class QuickSweep:
                 break
         self._put_spurs_last(lines_by_place, pilot)
         # An OFDM station's continual pilots are lines too, and one may lie where an ATSC 1.0 pilot would.
-        if pilot and self._namer.hints_at_ofdm(taken, band := (channel.lower_hz, channel.upper_hz)):
+        if pilot and self._namer.hints_at_ofdm(taken, band):
             standard, inside = yield from self._name_at_both_ends(looks, band)
             if standard:
-                return (yield from self._named(looks, channel, standard, inside))
+                result = yield from self._ofdm_result(looks, channel, standard, inside)
+                return replace(result, limit=limit)  # weak OFDM, with no line to show, would have been missed
         has_edge = pilot is None and (yield from self._has_edge(looks, look, place, channel))
         self._pieces.append(look.piece(pilot))
         self._searched.append((nominal_hz - reach_hz(nominal_hz), nominal_hz + reach_hz(nominal_hz)))
@@ -141,8 +108,8 @@ class QuickSweep:
             level_dbfs=10 * math.log10(1e3 * look.density(*_LEVEL_OFFSETS_HZ)),
             harmonic_hz=harmonic_hz,
             time=datetime.now(UTC),
-            emitters=(_station(look, pilot),) if pilot else (),
-            limit=f"{self._pilot_limit}, and no microphone",
+            emitters=(look.station(pilot),) if pilot else (),
+            limit=limit,
         )
 
     def _put_spurs_last(self, lines_by_place: dict[float, list[Hit]], pilot: Hit | None) -> None:
@@ -151,7 +118,7 @@ class QuickSweep:
                 self._places.remove(place)
                 self._places.append(place)
 
-    def _has_edge(self, looks: Looks, look: _Look, place: float, channel: Channel) -> Steps[bool]:
+    def _has_edge(self, looks: Looks, look: QuickLook, place: float, channel: Channel) -> Steps[bool]:
         """A drooping passband has a step too, which is still there when the whole span is inside the channel."""
         droops_db = self._droops_db[place]
         if look.step_db(place) - median(droops_db or [0.0]) <= _ENERGY_DB:
@@ -160,15 +127,15 @@ class QuickSweep:
         droops_db.append(inside.step_db(place))
         return look.step_db(place) - median(droops_db) > _ENERGY_DB
 
-    def _spectrum_of(self, taken: Taken) -> _Look:
+    def _spectrum_of(self, taken: Taken) -> QuickLook:
         power = dwell_periodograms(taken.samples[: self._plan.window_samples], self._plan.dwell_samples)
-        return _Look(taken.tuned_hz, self._plan.bin_width, power.mean(axis=0) + 1e-30)
+        return QuickLook(taken.tuned_hz, self._plan.bin_width, power.mean(axis=0) + 1e-30)
 
     def _seek_name(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:
         standard, look = yield from self._name_at_both_ends(looks, (channel.lower_hz, channel.upper_hz))
-        return (yield from self._named(looks, channel, standard, look))
+        return (yield from self._ofdm_result(looks, channel, standard, look))
 
-    def _name_at_both_ends(self, looks: Looks, band: Span) -> Steps[tuple[str | None, _Look]]:
+    def _name_at_both_ends(self, looks: Looks, band: Span) -> Steps[tuple[str | None, QuickLook]]:
         """A name counts only if both looks give it. Return it with the last look."""
         trials = []
         count = max(round(LOOK_S * looks.rate), self._plan.window_samples)
@@ -178,9 +145,12 @@ class QuickSweep:
             trials.append(self._namer.name_in(taken, piece, math.sqrt(self._pfa_each)))
             if trials[-1].standard is None:
                 break
-        return trials[-1].standard if trials[0].mode == trials[-1].mode else None, self._spectrum_of(taken)
+        standard = trials[-1].standard if trials[0].mode == trials[-1].mode else None
+        return standard, self._spectrum_of(taken)
 
-    def _named(self, looks: Looks, channel: Channel, standard: str | None, look: _Look) -> Steps[ChannelResult]:
+    def _ofdm_result(
+        self, looks: Looks, channel: Channel, standard: str | None, look: QuickLook
+    ) -> Steps[ChannelResult]:
         band = channel.lower_hz, channel.upper_hz
         self._pieces.append(look.piece())
         self._searched.append((channel.center_hz - SAME_LINE_HZ, channel.center_hz + SAME_LINE_HZ))
@@ -218,14 +188,3 @@ class QuickSweep:
 
 def _snr_db(level_over_noise: float) -> float:
     return 10 * math.log10(max(_FAINTEST_SNR, level_over_noise - 1))
-
-
-def _station(look: _Look, pilot: Hit) -> Emitter:
-    """The noise is taken at the channel's edge, where the station has no power."""
-    place_hz = pilot.peak_hz - look.tuned_hz
-    near = look.level[np.abs(look.offsets_hz - place_hz) < 3 * look.bin_hz]
-    beside = look.density(place_hz - 20e3, place_hz + 20e3) * look.bin_hz
-    noise = min(
-        beside / look.bin_hz, look.density(place_hz - PILOT_ABOVE_EDGE - 20e3, place_hz - PILOT_ABOVE_EDGE + 20e3)
-    )
-    return station_at(pilot.peak_hz, max(float((near - beside).sum()), pilot.excess * beside) / noise)

@@ -7,14 +7,21 @@ from functools import partial
 
 import numpy as np
 
-from workbench.jobs.scan.emitters import Emitters
-from workbench.jobs.scan.levels import levels_over
+from workbench.jobs.scan.crystal import ppm_error
 from workbench.jobs.scan.looks import LOOK_S, Looks, Taken
-from workbench.jobs.scan.naming import Namer
-from workbench.jobs.scan.pilots import is_crystal_harmonic, pilot_plan, reach_hz, search_for_pilot, station_snr_db
-from workbench.jobs.scan.results import ChannelResult, Findings, ppm_error
+from workbench.jobs.scan.results import ChannelResult, Findings
+from workbench.jobs.scan.sweeps.emitters import Emitters
+from workbench.jobs.scan.sweeps.levels import levels_over
+from workbench.jobs.scan.sweeps.naming import Namer
+from workbench.jobs.scan.sweeps.pilots import (
+    is_crystal_harmonic,
+    pilot_plan,
+    reach_hz,
+    search_for_pilot,
+    station_snr_db,
+)
+from workbench.jobs.scan.sweeps.tunings import block_for_another_look, sweep_blocks
 from workbench.jobs.scan.target import Span, Target, overlaps
-from workbench.jobs.scan.tunings import block_for_another_look, sweep_blocks
 from workbench.sensing.find.lines.dwells import Values
 from workbench.sensing.scan.grid import Grid, View
 from workbench.sensing.scan.narrow import PeakFinder

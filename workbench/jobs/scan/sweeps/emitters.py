@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.jobs.scan.pilots import reach_hz, station_at
+from workbench.jobs.scan.sweeps.pilots import reach_hz, station_at
 from workbench.jobs.scan.target import Span
 from workbench.sensing.identify.standards import ATSC_1, LTE
 from workbench.sensing.identify.vestige import DATA_PER_PILOT, DATA_WIDTH_HZ

@@ -1,0 +1,1 @@
+"""The full and the quick sweep, and the steps that they share."""
