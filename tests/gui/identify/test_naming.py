@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QLocale
 
 from tests.gui.driver import wait_for
-from tests.helpers import ROOT, SAMPLES, shared, slow
+from tests.helpers import ROOT, SAMPLES, noise, shared, slow, write_pair
 from workbench import Settings
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.jobs.opening.request import OpenRequest
@@ -92,6 +92,12 @@ def test_a_live_ofdm_signal_that_calibrated_itself_keeps_its_trace_and_its_durat
     presence, detection = app.workspace.presence, app.workspace.detection
     wait_for(lambda: presence.outlook and presence.outlook.seconds > 2 and detection.trace.progress == 1)
     assert (detection.moment.pipeline.floor is not None, presence.outlook.line) == (True, None)
+
+
+def test_a_span_is_called_too_narrow_only_once_there_is_one(app, tmp_path):
+    assert app.contents.side.name.text() == "Standard: nothing is open"
+    app.open(write_pair(tmp_path / "narrow", noise(100_000), 96e3))
+    assert app.contents.side.name.text() == "Too narrow a span for a broadcast"
 
 
 def test_a_plan_leaves_the_demo_alone_and_a_channel_that_a_file_lacks_changes_nothing(app):

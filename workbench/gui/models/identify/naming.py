@@ -54,6 +54,10 @@ class NamingModel(DerivedModel):
             signal.connect(self._follow)
 
     @property
+    def has_source(self) -> bool:
+        return self._source.timeline is not None
+
+    @property
     def possible(self) -> bool:
         timeline = self._source.timeline
         return timeline is not None and timeline.span[1] - timeline.span[0] >= NARROWEST_BOX_HZ

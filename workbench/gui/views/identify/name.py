@@ -18,9 +18,11 @@ from workbench.sensing.identify.identifier import Identification
 from workbench.units import format_probability
 
 
-def name_text(result: Identification | None, possible: bool) -> str:
-    if result is None:
-        return "Standard: listening…" if possible else "Too narrow a span for a broadcast"
+def name_text(naming: NamingModel) -> str:
+    if not naming.has_source:
+        return "Standard: nothing is open"
+    if (result := naming.result) is None:
+        return "Standard: listening…" if naming.possible else "Too narrow a span for a broadcast"
     return f"{result.standard}: {result.mode}" if result.standard else "No broadcast standard recognised"
 
 
@@ -63,7 +65,7 @@ class EvidenceDialog(QDialog):
 
     def _describe(self) -> None:
         result = self._naming.result
-        self.name.setText(name_text(result, self._naming.possible))
+        self.name.setText(name_text(self._naming))
         if result is None or result.evidence is None:
             self.reason.setText("")
             return
@@ -98,7 +100,7 @@ class NameView(QAbstractButton):
 
     def _refresh(self) -> None:
         result = self._naming.result
-        self.setText(name_text(result, self._naming.possible))
+        self.setText(name_text(self._naming))
         if result is not self._shown:
             self._shown = result
             self.update()
