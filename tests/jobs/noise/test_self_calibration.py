@@ -109,7 +109,7 @@ def test_lines_that_move_are_cut_out_and_those_that_stay_are_kept(seed):
         SpanView(heard(100, others, floor), 1024, 1024) for others, floor in zip(passing[1:], (1, 10), strict=True)
     ]
     cleaned = SpanView(without_lines(samples, view, glances, foreign_bins(view, glances)), 1024, 1024)
-    heights = cleaned.power / (1.5 / 1024)
+    heights = cleaned.power * 1024
     assert (heights[np.rint(512 + 1024 * own).astype(int)] > 2.5).all()
     assert heights[np.rint(512 + 1024 * passing[0]).astype(int)] == pytest.approx(1, abs=0.45)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.jobs.tuning.spectra import bin_offsets, sampled_spectra
-from workbench.sensing.dsp.spectrum import HANN_BINS
+from workbench.sensing.spectral.stft import HANN_BINS
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
 

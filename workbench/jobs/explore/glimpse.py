@@ -14,7 +14,7 @@ from workbench.jobs.explore.picture import Picture, floor_and_peak
 from workbench.jobs.explore.resolution import Resolution, first_view_s
 from workbench.jobs.opening.request import OpenRequest
 from workbench.jobs.tuning.spectra import sampled_spectra
-from workbench.sensing.dsp.spectrum import decibels
+from workbench.sensing.spectral.levels import decibels
 from workbench.sources.devices.registry import is_live
 from workbench.sources.file import file_timeline
 from workbench.sources.timeline import Timeline

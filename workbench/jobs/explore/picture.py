@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.explore.resolution import Resolution
-from workbench.sensing.dsp.spectrum import FLOOR_DB
+from workbench.sensing.spectral.levels import FLOOR_DB
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.tuning.spectra import bin_offsets
-from workbench.sensing.dsp.spectrum import window_of
+from workbench.sensing.spectral.stft import window_of
 from workbench.sources.timeline import Timeline
 
 FFT_SIZES = tuple(1 << power for power in range(5, 17))

@@ -9,7 +9,7 @@ from workbench.jobs.explore import pooling
 from workbench.jobs.explore.resolution import Resolution
 from workbench.jobs.tuning.cautions import clips
 from workbench.jobs.tuning.spectra import sampled_spectra
-from workbench.sensing.dsp.spectrum import decibels
+from workbench.sensing.spectral.levels import decibels
 from workbench.sources.timeline import Timeline
 
 _GLANCE, _MOST_SAMPLES = 1 << 16, 1 << 20

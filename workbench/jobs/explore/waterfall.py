@@ -15,7 +15,8 @@ from workbench.jobs.explore.picture import Picture, floor_and_peak
 from workbench.jobs.explore.resolution import Extent, resolution_for
 from workbench.jobs.tuning.spectra import sampled_spectra
 from workbench.sensing.dsp.columns import Columns
-from workbench.sensing.dsp.spectrum import FLOOR_DB, decibels, periodograms
+from workbench.sensing.spectral.levels import FLOOR_DB, decibels
+from workbench.sensing.spectral.stft import periodograms
 from workbench.sources.timeline import Timeline
 
 _SLAB_SAMPLES = 1 << 17

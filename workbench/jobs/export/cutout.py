@@ -10,7 +10,7 @@ from workbench.counting import divide_up, in_batches
 from workbench.errors import SettingsError
 from workbench.sensing.dsp.channel import Channel
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.dsp.spectrum import occupied
+from workbench.sensing.spectral.levels import occupied
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.metadata.captures import Segment

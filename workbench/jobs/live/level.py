@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.sensing.dsp.spectrum import CLIPPING_SHARE
+from workbench.sensing.spectral.receiver import CLIPPING_SHARE
 from workbench.sources.timeline import Timeline
 
 FLOOR_DBFS = -70.0

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.report.digest import Digest
-from workbench.sensing.dsp.spectrum import peaks_within
+from workbench.sensing.spectral.levels import peaks_within
 from workbench.storage.scan.log_reader import LogReader, Summary
 from workbench.storage.scan.sweep import STEP_HZ
 

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from workbench.sensing.algorithms.thresholds import SMALLEST_KNOWN_RATE
 from workbench.sensing.detect.pipeline import Pipeline
-from workbench.sensing.dsp.spectrum import CLIPPING_SHARE, clipped_share
 from workbench.sensing.registry import algorithm_named
+from workbench.sensing.spectral.receiver import CLIPPING_SHARE, clipped_share
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.span import band_warnings
 from workbench.storage.samples.datatypes import SampleFormat

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.errors import SettingsError
-from workbench.jobs.tuning.spectra import LineSearch
+from workbench.jobs.tuning.line_search import LineSearch
 from workbench.jobs.tuning.watched_frequency import PILOT_SEARCH_HZ, WatchedFrequency
 from workbench.sensing.tuning.plan import MAX_DWELL_SAMPLES, decimation_for, dwell_samples_for, make_plan, ts_for
 from workbench.sensing.tuning.settings import Settings

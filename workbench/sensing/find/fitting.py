@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.sensing.dsp.spectrum import occupied
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.find.lines.dwells import Values
 from workbench.sensing.find.pausing import finish
 from workbench.sensing.find.pieces.patch import Patch
 from workbench.sensing.find.segment import BLOCK_SAMPLES, SegmentSearch
 from workbench.sensing.find.transmissions.tracker import Tracker
+from workbench.sensing.spectral.levels import occupied
 
 _NEAR = 0.01  # of the span, and of the frames searched: how far a click may miss by
 _PROBE_SAMPLES = 1 << 17  # at most

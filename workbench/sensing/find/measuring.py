@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from workbench.sensing.dsp.filters import Read
-from workbench.sensing.dsp.spectrum import occupied
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.find.pieces.patch import Patch
 from workbench.sensing.find.sharpening import peak_place, sharp_band, sharp_times
 from workbench.sensing.find.spectrogram.floor import Floor
 from workbench.sensing.find.spectrogram.grid import Grid
+from workbench.sensing.spectral.levels import occupied
 from workbench.sensing.tuning.span import span_of
 
 

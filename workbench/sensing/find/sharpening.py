@@ -7,10 +7,10 @@ import scipy.fft
 from scipy import ndimage
 
 from workbench.sensing.dsp.filters import Read
-from workbench.sensing.dsp.spectrum import occupied
 from workbench.sensing.find.lines.dwells import Values
 from workbench.sensing.find.pieces.patch import Patch
 from workbench.sensing.find.spectrogram.grid import Grid
+from workbench.sensing.spectral.levels import occupied
 
 _NARROW_BINS, _BRIEF_FRAMES = 12, 24
 _CLICK_S, _CLICK_SYMBOLS = 1e-4, 12

@@ -11,7 +11,8 @@ import scipy  # which loads `ndimage` only when it is first used
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.dsp.spectrum import HANN_BINS, decibels, mean_spectrum
+from workbench.sensing.spectral.levels import decibels
+from workbench.sensing.spectral.stft import Stft
 
 _FLOOR_BINS, _GAIN_BINS, _LOCAL_BINS = 301, 101, 25
 _SKIRT_BINS = 2
@@ -25,7 +26,7 @@ class SpanView:
     """The spectrum of complex samples from one tuning, in bins one dwell wide."""
 
     def __init__(self, samples: Samples, dwell_samples: int, sample_rate: float) -> None:
-        self.power = mean_spectrum(samples, dwell_samples) + 1e-30
+        self.power = Stft(sample_rate, True, dwell_samples, overlaps=False).mean(samples) + 1e-30
         self.offsets_hz = scipy.fft.fftshift(scipy.fft.fftfreq(dwell_samples, 1 / sample_rate))
         self.spread = (len(samples) // dwell_samples) ** -0.5  # of a bin of noise, over its mean
 
@@ -117,7 +118,7 @@ def without_lines(samples: Samples, view: SpanView, others: Sequence[SpanView], 
     spectrum = scipy.fft.fftshift(scipy.fft.fft(samples[: fine * bins], norm="ortho"))
     by_bin = np.roll(spectrum, fine // 2).reshape(bins, fine)
     level = _level_behind(view, others, foreign)
-    variance = level * bins / HANN_BINS  # a Hann window takes in 1.5 bins of noise
+    variance = level * bins
     noise = np.random.default_rng(0).standard_normal((len(level), 2 * fine), np.float32).view(np.complex64)
     by_bin[foreign] = noise * np.sqrt(variance / 2)[:, None]
     cleaned: Samples = scipy.fft.ifft(scipy.fft.ifftshift(np.roll(by_bin.ravel(), -(fine // 2))), norm="ortho")

@@ -7,8 +7,10 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from workbench.sensing.dsp.spectrum import decibels, mean_spectrum, prominence_db
 from workbench.sensing.noise.reference import NoiseReference
+from workbench.sensing.spectral.floor import local_floor
+from workbench.sensing.spectral.levels import decibels
+from workbench.sensing.spectral.stft import Stft
 
 _SPUR_DB = 3.0
 _SPUR_SPREAD_DB, _SPUR_REACH = 10.0, 4  # bins within this of a nearby peak are part of it
@@ -23,8 +25,13 @@ class Spurs:
 @lru_cache(maxsize=4)
 def spurs_in(reference: NoiseReference, dwell_samples: int) -> Spurs:
     """Find the spurs at one bin width. A Hann window keeps a strong spur's skirts from counting."""
-    level, frames = decibels(mean_spectrum(reference.clean, dwell_samples)), len(reference.clean) // dwell_samples
-    height = prominence_db(level, min(25, max(1, len(level) // 8)))
+    level, frames = (
+        decibels(
+            Stft(reference.sample_rate, reference.is_complex, dwell_samples, overlaps=False).mean(reference.clean)
+        ),
+        len(reference.clean) // dwell_samples,
+    )
+    height = level - local_floor(level, 2 * min(25, max(1, len(level) // 8)) + 1)
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(level, _SPUR_REACH, "edge"), 2 * _SPUR_REACH + 1)
     significant = max(_SPUR_DB, 10 * np.log10(1 + 5 / np.sqrt(frames)))
     is_spur = (height > significant) & (level > nearby.max(axis=1) - _SPUR_SPREAD_DB)

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.dsp.spectrum import HANN_BINS, power_spectra
+from workbench.sensing.spectral.stft import HANN_BINS, power_spectra
 
 Powers = NDArray[np.float32]
 

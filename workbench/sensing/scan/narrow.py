@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
-from workbench.sensing.dsp.spectrum import HANN_BINS
 from workbench.sensing.scan.grid import BLOCK, Grid, Powers, runs_of
 from workbench.sensing.scan.stitching import Stitched
+from workbench.sensing.spectral.stft import HANN_BINS
 
 WIDTHS = (1, 5, 17, 65)  # in bins
 _LEAST_RATIO = 1.25  # what the floor is known to

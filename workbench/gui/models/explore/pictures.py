@@ -20,7 +20,7 @@ from workbench.jobs.explore.spectrum import Spectrum, spectrum_of
 from workbench.jobs.explore.waterfall import Waterfall
 from workbench.jobs.tuning.cautions import CLIPPING
 from workbench.jobs.tuning.decision_grid import nearest_decision
-from workbench.sensing.dsp.spectrum import FLOOR_DB
+from workbench.sensing.spectral.levels import FLOOR_DB
 from workbench.sources.timeline import Timeline
 
 Steps = Callable[..., Iterator[Any]]

@@ -12,7 +12,7 @@ from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.heatmap import Heatmap
 from workbench.gui.views.plots.levels import SteadyRange
 from workbench.gui.views.plots.raster import Colours, diverging_colours, sequential_colours
-from workbench.sensing.dsp.spectrum import FLOOR_DB, decibels, peaks_within
+from workbench.sensing.spectral.levels import FLOOR_DB, decibels, peaks_within
 
 
 class _MatrixView(Heatmap):

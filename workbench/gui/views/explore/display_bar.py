@@ -11,7 +11,7 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.text import named
 from workbench.jobs.explore.resolution import FFT_SIZES
-from workbench.sensing.dsp.spectrum import WINDOWS
+from workbench.sensing.spectral.stft import WINDOWS
 
 _AVERAGES_S = (0.1, 0.3, 1.0, 3.0)
 

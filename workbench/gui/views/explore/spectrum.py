@@ -12,7 +12,7 @@ from workbench.gui.views.plots.levels import SteadyRange
 from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, Drag, Plot
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.explore.spectrum import Spectrum
-from workbench.sensing.dsp.spectrum import FLOOR_DB
+from workbench.sensing.spectral.levels import FLOOR_DB
 
 
 class SpectrumView(Plot):

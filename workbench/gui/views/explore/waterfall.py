@@ -12,7 +12,7 @@ from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Drag
 from workbench.gui.views.plots.raster import sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
-from workbench.sensing.dsp.spectrum import FLOOR_DB
+from workbench.sensing.spectral.levels import FLOOR_DB
 from workbench.units import format_frequency
 
 # These lie on the heatmap, whose colours are the same in every theme.

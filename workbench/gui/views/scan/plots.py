@@ -16,7 +16,7 @@ from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.plots.raster import sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.report.wording import emitter_cells, local_time
-from workbench.sensing.dsp.spectrum import peaks_within
+from workbench.sensing.spectral.levels import peaks_within
 from workbench.storage.scan.sweep import STEP_HZ, Levels
 
 _NEAR_PIXELS = 5

@@ -1,0 +1,1 @@
+"""The one picture of the receiver that the waterfall, the finder, the namer, the survey and presence share."""
