@@ -11,7 +11,7 @@ from workbench.storage.scan.log_writer import LogWriter
 
 
 @dataclass(frozen=True)
-class Progress:
+class SurveyProgress:
     sweeps_done: int = 0
     share: float = 0.0  # of the sweep under way
     so_far: Outcome | None = None  # of that sweep
@@ -20,12 +20,12 @@ class Progress:
     is_finished: bool = False
 
 
-def sweep_into_log(survey: Survey, path: Path, repeats: Callable[[], bool]) -> Iterator[Progress | None]:
+def sweep_into_log(survey: Survey, path: Path, repeats: Callable[[], bool]) -> Iterator[SurveyProgress | None]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RecordingError(f"Cannot write {path}: {os_reason(error)}.") from error
-    progress = Progress()
+    progress = SurveyProgress()
     with LogWriter(path) as log:
         while not progress.sweeps_done or repeats():
             pacer = Pacer(first_s=0.0, then_s=2.0)
@@ -41,6 +41,6 @@ def sweep_into_log(survey: Survey, path: Path, repeats: Callable[[], bool]) -> I
                 log.append(outcome.sweep)
             except RecordingError as error:
                 problem = f"{error} Sweeps wait in memory while the survey runs, until they can be written."
-            progress = Progress(progress.sweeps_done + 1, last=outcome, problem=problem)
+            progress = SurveyProgress(progress.sweeps_done + 1, last=outcome, problem=problem)
             yield progress
     yield replace(progress, is_finished=True)

@@ -39,7 +39,7 @@ class ChannelResult:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Findings:
+class SweepFindings:
     spans: tuple[tuple[float, float], ...]  # as far as the sweep got
     levels: Levels
     threshold: Levels | None
@@ -72,7 +72,7 @@ def _reading(result: ChannelResult) -> ChannelReading:
     )
 
 
-def records_of(findings: Findings, sweep: int, time: datetime) -> list[Record]:
+def records_of(findings: SweepFindings, sweep: int, time: datetime) -> list[Record]:
     """One for each channel, or with no channels one for each emitter."""
     if not findings.channels:
         return [_emitter_record(each) | {"sweep": sweep, "time": format_timestamp(time)} for each in findings.emitters]
@@ -103,7 +103,7 @@ def save_records(records: Sequence[Record], of_channels: bool, path: Path) -> No
     write_csv(path, records, (_CHANNEL_KEYS if of_channels else _EMITTER_KEYS).split())
 
 
-def table_of(findings: Findings) -> list[Sequence[str]]:
+def table_of(findings: SweepFindings) -> list[Sequence[str]]:
     if findings.channels:
         return [_CHANNEL_HEADINGS, *map(_channel_row, findings.channels)]
     return [EMITTER_COLUMNS[:4], *map(emitter_cells, findings.emitters)]

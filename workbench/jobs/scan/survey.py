@@ -9,7 +9,7 @@ from workbench.errors import SettingsError
 from workbench.jobs.scan.crystal import evident_ppm_error
 from workbench.jobs.scan.defaults import SCAN_PFA
 from workbench.jobs.scan.looks import Looks
-from workbench.jobs.scan.results import Findings
+from workbench.jobs.scan.results import SweepFindings
 from workbench.jobs.scan.sweeps.full import FullSweep
 from workbench.jobs.scan.sweeps.quick import QuickSweep
 from workbench.jobs.scan.target import Target
@@ -24,7 +24,7 @@ _LOWEST_RATE, _LOWEST_QUICK_RATE = 0.9e6, 1.8e6
 
 @dataclass(frozen=True)
 class Outcome:
-    findings: Findings
+    findings: SweepFindings
     sweep: Sweep  # the same, as it is logged
 
     @property

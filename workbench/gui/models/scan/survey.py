@@ -18,7 +18,7 @@ from workbench.sources.live.receiver import ReceiverSettings
 from workbench.sources.live.stream import LiveStream
 
 if TYPE_CHECKING:
-    from workbench.jobs.scan.logged import Progress
+    from workbench.jobs.scan.logged import SurveyProgress
 
 
 class SurveyModel(QObject):
@@ -32,7 +32,7 @@ class SurveyModel(QObject):
         self.log = SurveyLogModel(self._notices, workers.background, self)
         self.target, self.target_text = Target.of_channels(channels.plan), channels.plan.usual
         self.repeating = self.quick = False
-        self.progress: Progress | None = None
+        self.progress: SurveyProgress | None = None
         self._adds_to_log = False  # another source's sweeps must not join a log unasked
         self._borrowed: tuple[LiveStream, ReceiverSettings] | None = None
         self._lane = workers.naming.lane(self._show_progress, self._fail)
@@ -76,7 +76,7 @@ class SurveyModel(QObject):
         self.changed.emit()
 
     def start(self) -> None:
-        from workbench.jobs.scan.logged import Progress, sweep_into_log
+        from workbench.jobs.scan.logged import SurveyProgress, sweep_into_log
         from workbench.jobs.scan.survey import Survey
 
         if (stream := self._source.stream) is None or not self._source.live or self.running:
@@ -90,7 +90,7 @@ class SurveyModel(QObject):
         if path != self.log.path:
             self.log.follow(path)
         self._playback.set_playing(False)
-        self._borrowed, self._adds_to_log, self.progress = (stream, stream.settings), True, Progress()
+        self._borrowed, self._adds_to_log, self.progress = (stream, stream.settings), True, SurveyProgress()
         if stream.settings.gain_db is None and stream.hardware and stream.hardware.tuner.gains_db:
             stream.change(stream.settings.choosing(gain_db=SCAN_GAIN_DB))
         self._lane.start(sweep_into_log(survey, path, lambda: self.repeating))
@@ -124,7 +124,7 @@ class SurveyModel(QObject):
             self.stop()
             self.set_target(self._channels.plan.usual)
 
-    def _show_progress(self, progress: "Progress") -> None:
+    def _show_progress(self, progress: "SurveyProgress") -> None:
         has_grown = self.progress is None or progress.sweeps_done != self.progress.sweeps_done
         self.progress = progress
         self._notices.show("survey log", progress.problem)

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.jobs.scan.crystal import ppm_error
 from workbench.jobs.scan.looks import LOOK_S, Looks, Taken
-from workbench.jobs.scan.results import ChannelResult, Findings
+from workbench.jobs.scan.results import ChannelResult, SweepFindings
 from workbench.jobs.scan.sweeps.emitters import Emitters
 from workbench.jobs.scan.sweeps.levels import levels_over
 from workbench.jobs.scan.sweeps.naming import Namer
@@ -17,17 +17,17 @@ from workbench.jobs.scan.sweeps.pilots import (
     is_crystal_harmonic,
     pilot_plan,
     reach_hz,
-    search_for_pilot,
     station_snr_db,
+    statistics_near_pilot,
 )
 from workbench.jobs.scan.sweeps.tunings import block_for_another_look, sweep_blocks
 from workbench.jobs.scan.target import Span, Target, overlaps
-from workbench.sensing.find.lines.dwells import Values
 from workbench.sensing.scan.grid import Grid, View
 from workbench.sensing.scan.narrow import PeakFinder
 from workbench.sensing.scan.passband import FEWEST_VIEWS, learn_passband
 from workbench.sensing.scan.stitching import Stitched, stitch
 from workbench.sensing.scan.wide import SUSPECTED, is_suspected, raised_stretches
+from workbench.sensing.spectral.stft import Values
 from workbench.sources.live.detour import Steps
 from workbench.sources.live.receiver import Tuner
 from workbench.sources.live.stream import LiveStream
@@ -64,7 +64,7 @@ class FullSweep:
         yield from self._name_the_undecided(looks, parts)
         yield from self._look_again_at_the_doubtful(looks)
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> SweepFindings | None:
         """Return what has been found, in as much as has been seen twice."""
         if (target := self._covered()) is None:
             return None
@@ -78,7 +78,7 @@ class FullSweep:
         thresholds = [
             (part.spectrum.lower_hz, grid.block_hz, part.threshold * grid.block_hz / grid.bin_hz) for part in parts
         ]
-        return Findings(
+        return SweepFindings(
             spans=target.spans,
             levels=levels_over(target.spans, levels),
             threshold=levels_over(target.spans, thresholds),
@@ -96,7 +96,7 @@ class FullSweep:
                 self._times.setdefault(channel, datetime.now(UTC))
             pilot_hz = channel.pilot_hz
             if channel.may_have_pilot and abs(pilot_hz - taken.tuned_hz) + reach_hz(pilot_hz) < half_hz:
-                _, statistics, _ = search_for_pilot(taken, self._pilot_plan, pilot_hz, self._pfa)
+                statistics = statistics_near_pilot(taken, self._pilot_plan, pilot_hz)
                 # The lower of two views, since a spur raises T at one tuning only.
                 self._statistics[channel] = np.minimum(statistics, self._statistics.get(channel, statistics))
 

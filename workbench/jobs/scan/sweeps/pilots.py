@@ -6,9 +6,10 @@ import numpy as np
 
 from workbench.jobs.scan.looks import Taken
 from workbench.sensing.detect.theory import PILOT_SHARE, SNR_BANDWIDTH
-from workbench.sensing.find.lines.dwells import Values, dwell_periodograms
-from workbench.sensing.find.lines.search import Hit, Search
+from workbench.sensing.dsp.filters import read_from
 from workbench.sensing.identify.standards import ATSC_1, CLOCK_ERROR
+from workbench.sensing.spectral.stft import Values
+from workbench.sensing.steps import FrontEnd, window_statistics
 from workbench.sensing.tuning.plan import Plan, make_plan
 from workbench.sensing.tuning.settings import Settings
 from workbench.sources.live.stream import LiveStream
@@ -18,7 +19,6 @@ from workbench.synthesis.atsc_constants import CHANNEL_WIDTH, PILOT_ABOVE_EDGE
 SAME_LINE_HZ = 1500.0
 _SETTINGS = Settings(nd=45)
 _STATION_OFFSET_HZ = 45e3
-_STATISTIC_POINTS = 41
 
 
 def pilot_plan(rate: float) -> Plan:
@@ -30,16 +30,16 @@ def reach_hz(nominal_hz: float) -> float:
     return _STATION_OFFSET_HZ + CLOCK_ERROR * nominal_hz
 
 
-def search_for_pilot(taken: Taken, plan: Plan, nominal_hz: float, pfa: float) -> tuple[list[Hit], Values, Values]:
-    """Run SCS on the bands round a pilot's place. Return its lines, T across that place, and the mean periodogram."""
-    power = dwell_periodograms(taken.samples[: plan.window_samples], plan.dwell_samples)
-    power += 1e-30  # a stuck stream has none
-    place_hz, reach = nominal_hz - taken.tuned_hz, reach_hz(nominal_hz)
-    search, level = Search(plan, True, (place_hz - reach, place_hz + reach)), power.mean(axis=0)
-    search.prepare(level, pfa / search.band_count)
-    hits, by_band = search.judge(search.sums(power))
-    offsets_hz = np.linspace(place_hz - reach, place_hz + reach, _STATISTIC_POINTS).tolist()
-    return hits, np.array([by_band[search.bands_over(hertz, hertz)].max(initial=0) for hertz in offsets_hz]), level
+def statistics_near_pilot(taken: Taken, plan: Plan, nominal_hz: float) -> Values:
+    """Return the paper's T in each of the bands, overlapping by half, that cover the places where a pilot may read."""
+    samples, step_hz = taken.samples[: plan.window_samples], plan.settings.bf
+    read, reach = read_from(samples - samples.mean()), round(reach_hz(nominal_hz) / step_hz)
+    statistics = []
+    for step in range(-reach, reach + 1):
+        front_end = FrontEnd(plan, nominal_hz - taken.tuned_hz + step * step_hz, keep_samples=False)
+        dwells = front_end.dwells(read, 0, plan.dwells)
+        statistics.append(window_statistics(dwells.power, dwells.fault, plan.dwells, plan.dwells).statistic[0])
+    return np.nan_to_num(statistics)  # a stuck stream has none
 
 
 def station_snr_db(line_hz: float) -> float:

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from statistics import median
 
 from workbench.jobs.scan.looks import LOOK_S, Looks, Taken
-from workbench.jobs.scan.results import ChannelResult, Findings
+from workbench.jobs.scan.results import ChannelResult, SweepFindings
 from workbench.jobs.scan.sweeps.levels import Piece, levels_over
 from workbench.jobs.scan.sweeps.naming import Namer
 from workbench.jobs.scan.sweeps.pilots import (
@@ -16,13 +16,12 @@ from workbench.jobs.scan.sweeps.pilots import (
     is_crystal_harmonic,
     pilot_plan,
     reach_hz,
-    search_for_pilot,
+    statistics_near_pilot,
 )
-from workbench.jobs.scan.sweeps.quick_look import QuickLook
+from workbench.jobs.scan.sweeps.quick_look import PilotLine, QuickLook
 from workbench.jobs.scan.target import Span, Target, joined
 from workbench.sensing.detect.theory import predicted_pd, snr_for
-from workbench.sensing.find.lines.dwells import dwell_periodograms
-from workbench.sensing.find.lines.search import Hit
+from workbench.sensing.spectral.stft import Stft
 from workbench.sources.live.detour import Steps
 from workbench.sources.live.stream import LiveStream
 from workbench.sources.plan_file import Channel
@@ -59,11 +58,11 @@ class QuickSweep:
             self._results.append((yield from examine(looks, channel)))
             yield len(self._results) / len(self._target.channels)
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> SweepFindings | None:
         if not self._results:
             return None
         results = tuple(map(self._against_neighbours, self._results))
-        return Findings(
+        return SweepFindings(
             spans=joined(self._searched),
             levels=levels_over(self._target.spans, self._pieces),
             threshold=None,
@@ -73,14 +72,13 @@ class QuickSweep:
         )
 
     def _seek_pilot(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:
-        nominal_hz, lines_by_place = channel.pilot_hz, dict[float, list[Hit]]()
+        nominal_hz, lines_by_place = channel.pilot_hz, dict[float, list[PilotLine]]()
         band, limit = (channel.lower_hz, channel.upper_hz), f"{self._pilot_limit}, and no microphone"
         pilot = harmonic_hz = None
         for place in list(self._places):
             taken = yield from looks.at(nominal_hz - place, self._plan.window_samples)
-            hits, statistics, level = search_for_pilot(taken, self._plan, nominal_hz, self._pfa_each)
-            look = QuickLook(taken.tuned_hz, self._plan.bin_width, level)
-            lines = [replace(hit, peak_hz=taken.tuned_hz + hit.peak_hz) for hit in hits]
+            look, statistics = self._spectrum_of(taken), statistics_near_pilot(taken, self._plan, nominal_hz)
+            lines = look.lines_near(nominal_hz, reach_hz(nominal_hz), self._plan.dwells, self._pfa_each)
             harmonics = [line for line in lines if is_crystal_harmonic(self._stream, line.peak_hz)]
             harmonic_hz = harmonics[0].peak_hz if harmonics else harmonic_hz
             earlier = [line for seen in lines_by_place.values() for line in seen]
@@ -104,7 +102,7 @@ class QuickSweep:
             channel=channel,
             verdict="pilot" if pilot else "energy" if has_edge else "none",
             pilot_hz=pilot.peak_hz if pilot else None,
-            statistic=pilot.statistic if pilot else float(statistics.max()),
+            statistic=float(statistics.max()),
             level_dbfs=10 * math.log10(1e3 * look.density(*_LEVEL_OFFSETS_HZ)),
             harmonic_hz=harmonic_hz,
             time=datetime.now(UTC),
@@ -112,7 +110,7 @@ class QuickSweep:
             limit=limit,
         )
 
-    def _put_spurs_last(self, lines_by_place: dict[float, list[Hit]], pilot: Hit | None) -> None:
+    def _put_spurs_last(self, lines_by_place: dict[float, list[PilotLine]], pilot: PilotLine | None) -> None:
         for place, lines in lines_by_place.items():
             if any(pilot is None or abs(line.peak_hz - pilot.peak_hz) > self._plan.settings.bf for line in lines):
                 self._places.remove(place)
@@ -128,8 +126,10 @@ class QuickSweep:
         return look.step_db(place) - median(droops_db) > _ENERGY_DB
 
     def _spectrum_of(self, taken: Taken) -> QuickLook:
-        power = dwell_periodograms(taken.samples[: self._plan.window_samples], self._plan.dwell_samples)
-        return QuickLook(taken.tuned_hz, self._plan.bin_width, power.mean(axis=0) + 1e-30)
+        stft = Stft(self._plan.source_rate, True, self._plan.dwell_samples, "Rectangular", overlaps=False)
+        return QuickLook(
+            taken.tuned_hz, self._plan.bin_width, stft.mean(taken.samples[: self._plan.window_samples]) + 1e-30
+        )
 
     def _seek_name(self, looks: Looks, channel: Channel) -> Steps[ChannelResult]:
         standard, look = yield from self._name_at_both_ends(looks, (channel.lower_hz, channel.upper_hz))

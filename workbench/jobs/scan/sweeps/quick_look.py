@@ -10,11 +10,18 @@ from workbench.jobs.scan.sweeps.levels import Piece
 from workbench.jobs.scan.sweeps.pilots import (
     station_at,
 )
-from workbench.sensing.find.lines.dwells import Values
-from workbench.sensing.find.lines.search import Hit
 from workbench.sensing.scan.grid import BLOCK, block_medians
+from workbench.sensing.spectral.floor import local_floor
+from workbench.sensing.spectral.lines import rare_height, steady_lines
+from workbench.sensing.spectral.stft import Values
 from workbench.storage.scan.sweep import Emitter
 from workbench.synthesis.atsc_constants import PILOT_ABOVE_EDGE
+
+
+@dataclass(frozen=True)
+class PilotLine:
+    peak_hz: float
+    excess: float  # the peak's height over the floor around it
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,16 @@ class QuickLook:
     def offsets_hz(self) -> NDArray[np.floating]:
         return (np.arange(len(self.level)) - len(self.level) // 2) * self.bin_hz
 
+    def lines_near(self, hertz: float, reach_hz: float, looks: float, pfa: float) -> list[PilotLine]:
+        heights = self.level / local_floor(self.level, 2 * BLOCK, looks)
+        least = rare_height(looks, pfa * self.bin_hz / (2 * reach_hz))
+        lowest_hz = self.tuned_hz + float(self.offsets_hz[0]) - self.bin_hz / 2
+        lines = [
+            PilotLine(lowest_hz + line.place * self.bin_hz, line.height - 1)
+            for line in steady_lines(heights, looks, least)
+        ]
+        return [line for line in lines if abs(line.peak_hz - hertz) <= reach_hz]
+
     def density(self, low_hz: float, high_hz: float) -> float:
         return float(np.median(self.level[(self.offsets_hz >= low_hz) & (self.offsets_hz <= high_hz)])) / self.bin_hz
 
@@ -36,7 +53,7 @@ class QuickLook:
         above, edge = self.density(place_hz + 50e3, place_hz + 250e3), self.density(edge_hz - 40e3, edge_hz + 40e3)
         return 10 * math.log10(above / edge)
 
-    def piece(self, pilot: Hit | None = None) -> Piece:
+    def piece(self, pilot: PilotLine | None = None) -> Piece:
         """The middle of the span for the log, with no lines but the pilot."""
         first = len(self.level) // 8
         count = (len(self.level) - 2 * first) // BLOCK * BLOCK
@@ -46,7 +63,7 @@ class QuickLook:
             power[int((pilot.peak_hz - lower_hz) / self.bin_hz)] *= 1 + pilot.excess
         return lower_hz, self.bin_hz, power
 
-    def station(self, pilot: Hit) -> Emitter:
+    def station(self, pilot: PilotLine) -> Emitter:
         """The noise is taken at the channel's edge, where the station has no power."""
         place_hz = pilot.peak_hz - self.tuned_hz
         near = self.level[np.abs(self.offsets_hz - place_hz) < 3 * self.bin_hz]
