@@ -8,6 +8,7 @@ from tests.helpers import SAMPLES, assert_rate, capture, noise, shared, tone, wr
 from workbench import Settings, WorkbenchWarning, detect, open_recording
 from workbench.jobs.noise import calibration
 from workbench.sensing.detect.detector import BlockDetector
+from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.sensing.tuning.plan import make_plan
 from workbench.synthesis.atsc import PILOT_LEVEL
@@ -157,3 +158,15 @@ def test_version_1_of_the_reference_opens_whole():
     stretch = "20 ms from 0.00 to 0.02 s of noise_reference_v1.sigmf"
     assert loaded.describe() == f"{stretch}, 250 kS/s, centre 506.371941 MHz, gain 19.7 dB"
     assert len(loaded.reference.samples) == 5000
+
+
+@pytest.mark.parametrize("is_complex", [True, False])
+def test_a_reference_gives_the_receivers_floor_and_spurs(is_complex):
+    white = noise(400_001, 5)
+    samples = white[1:] + 0.5 * white[:-1] + tone(400_000, 40 / 256, 0.7)
+    receiver = receiver_in(NoiseReference(samples if is_complex else samples.real, 256e3), 1024)
+    share = 1 if is_complex else 0.5  # of the power, in the real part
+    passband = 1.25 + np.cos(2 * np.pi * receiver.stft.offsets_hz / 256e3)
+    assert receiver.floor == pytest.approx(share * passband / receiver.stft.bins, rel=0.15)
+    assert receiver.spur_offsets_hz.tolist() == [39.75e3, 40e3, 40.25e3]
+    assert receiver.spurs.sum() == pytest.approx(share * 0.49, rel=0.03)

@@ -16,7 +16,7 @@ from workbench.jobs.tuning.receiver_placement import cleanest_offset, is_well_pl
 from workbench.sensing.detect.cutter import WindowCutter
 from workbench.sensing.detect.pipeline import pipeline_for
 from workbench.sensing.dsp.filters import read_from
-from workbench.sensing.noise.neighbours import SpanView, foreign_bins, without_lines
+from workbench.sensing.noise.neighbours import TuningSpectrum, foreign_bins, without_lines
 from workbench.sensing.tuning.plan import make_plan
 from workbench.sources.devices.rtl_tuners import R820T, TUNERS
 from workbench.sources.live.detour import finished
@@ -104,11 +104,12 @@ def test_lines_that_move_are_cut_out_and_those_that_stay_are_kept(seed):
         return floor * noise(count, rng.integers(1 << 30)) + np.sum(lines, axis=0)
 
     samples = heard(400, passing[0], 1)
-    view = SpanView(samples, 1024, 1024)
+    view = TuningSpectrum(samples, 1024, 1024)
     glances = [
-        SpanView(heard(100, others, floor), 1024, 1024) for others, floor in zip(passing[1:], (1, 10), strict=True)
+        TuningSpectrum(heard(100, others, floor), 1024, 1024)
+        for others, floor in zip(passing[1:], (1, 10), strict=True)
     ]
-    cleaned = SpanView(without_lines(samples, view, glances, foreign_bins(view, glances)), 1024, 1024)
+    cleaned = TuningSpectrum(without_lines(samples, view, glances, foreign_bins(view, glances)), 1024, 1024)
     heights = cleaned.power * 1024
     assert (heights[np.rint(512 + 1024 * own).astype(int)] > 2.5).all()
     assert heights[np.rint(512 + 1024 * passing[0]).astype(int)] == pytest.approx(1, abs=0.45)
@@ -119,8 +120,8 @@ def test_a_signal_is_not_patched_with_another_tunings_signal():
         return noise(1024 * dwells, place) + tone(1024 * dwells, place / 1024, 0.5)
 
     samples = heard(400, 100)
-    view, *glances = (SpanView(each, 1024, 1024) for each in (samples, heard(100, 103), heard(100, 97)))
-    cleaned = SpanView(without_lines(samples, view, glances, foreign_bins(view, glances)), 1024, 1024)
+    view, *glances = (TuningSpectrum(each, 1024, 1024) for each in (samples, heard(100, 103), heard(100, 97)))
+    cleaned = TuningSpectrum(without_lines(samples, view, glances, foreign_bins(view, glances)), 1024, 1024)
     assert cleaned.power.max() / (1.5 / 1024) < 1.5
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.jobs.tuning.spectra import bin_offsets, sampled_spectra
-from workbench.sensing.spectral.stft import HANN_BINS
+from workbench.jobs.tuning.spectra import sampled_spectra
+from workbench.sensing.spectral.stft import Stft
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
 
@@ -17,7 +17,7 @@ def power_in(timeline: Timeline, box: Box) -> float | None:
         return None
     size = 1 << int(np.log2(min(max(256, 64 * timeline.sample_rate / (high - low)), stop - start, 1 << 16)))
     power = sampled_spectra(timeline, start, stop, size, budget=1 << 18, pieces=16).mean(axis=0)
-    offsets, width = bin_offsets(timeline, size), timeline.sample_rate / size
-    inside = np.clip((np.minimum(offsets + width / 2, high) - np.maximum(offsets - width / 2, low)) / width, 0, 1)
-    total = power @ inside / HANN_BINS * (1 if timeline.format.is_complex else 2)
+    stft, bins = Stft(timeline.sample_rate, timeline.format.is_complex, size), np.arange(len(power))
+    inside = np.clip(np.minimum(bins + 1, stft.place_of(high)) - np.maximum(bins, stft.place_of(low)), 0, 1)
+    total = power @ inside * stft.scale
     return float(10 * np.log10(total)) if total > 0 else None

@@ -10,7 +10,7 @@ from workbench.counting import divide_up
 from workbench.jobs.detect.segment import SegmentCutter
 from workbench.jobs.detect.walk import Step
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
-from workbench.sensing.detect.line import Line, dwells_before_onset, measure_line
+from workbench.sensing.detect.line import BandLine, dwells_before_onset, measure_line
 from workbench.sensing.detect.presence import Episode
 from workbench.sensing.frontend.dwells import Fault
 from workbench.sensing.tuning.plan import Plan
@@ -50,7 +50,7 @@ def events_in(step: Step, plan: Plan, watch: WatchedFrequency) -> list[Event]:
     return [_event_from(episode, step.timeline, plan, watch) for episode in step.episodes if not episode.ongoing]
 
 
-def line_within(cutter: SegmentCutter, start: int, stop: int) -> Line | None:
+def line_within(cutter: SegmentCutter, start: int, stop: int) -> BandLine | None:
     """Measure from pieces spread over these samples, or over what a live source still holds of them."""
     plan, dwells = cutter.plan, _dwells_within(cutter, start, stop)
     most = max(plan.dwells, min(_MOST_WINDOWS * plan.dwells, _MOST_SAMPLES // plan.dwell_samples))
@@ -90,7 +90,7 @@ def _event_from(episode: Episode, timeline: Timeline, plan: Plan, watch: Watched
     )
 
 
-def _exact_edges(cutter: SegmentCutter, line: Line, start: int, stop: int) -> tuple[int, int]:
+def _exact_edges(cutter: SegmentCutter, line: BandLine, start: int, stop: int) -> tuple[int, int]:
     """Move each edge to the dwell at which the line likeliest changed, if that is near it."""
     plan, origin = cutter.plan, cutter.segment.start
     # Outwards, less far than switching off takes, so that neighbouring events stay apart.

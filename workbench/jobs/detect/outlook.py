@@ -10,7 +10,7 @@ from workbench.jobs.detect.segment import SegmentCutter
 from workbench.jobs.detect.walk import DecisionWalk
 from workbench.jobs.tuning.decision_grid import decision_centre, nearest_decision
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
-from workbench.sensing.detect.line import Line
+from workbench.sensing.detect.line import BandLine
 from workbench.sensing.detect.presence import Episode
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
@@ -31,7 +31,7 @@ class Outlook:
     present: bool
     seconds: float = 0.0  # since it came on
     began_earlier: bool = False  # than `seconds` says
-    line: Line | None = None
+    line: BandLine | None = None
     offset_hz: float = 0.0  # of the band
 
     def has_switched_within(self, samples: range) -> bool:
@@ -49,7 +49,7 @@ class PresenceLog:
         self._walk: DecisionWalk | None = None
         self._start = 0
         self._episodes: list[Episode] = []
-        self._measured: tuple[range, Line | None] = range(0), None
+        self._measured: tuple[range, BandLine | None] = range(0), None
 
     def steps(self, timeline: Timeline, cursor: int, visible: range) -> Iterator[Outlook | None]:
         """Yield None after each small piece of work, and the outlook last."""
@@ -84,7 +84,7 @@ class PresenceLog:
             offset_hz=self._watch.offset_from(segment.center_hz),
         )
 
-    def _line_near(self, timeline: Timeline, episode: Episode, cursor: int) -> Line | None:
+    def _line_near(self, timeline: Timeline, episode: Episode, cursor: int) -> BandLine | None:
         length = max(round(_RECENT_S * timeline.sample_rate), 2 * self._plan.window_samples)
         # The stretch moves in steps, so that the figures on screen hold still long enough to be read.
         stop = min(episode.stop, max(cursor - cursor % (length // 3), episode.start + length))

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from workbench.errors import RecordingError, SettingsError
 from workbench.sensing.algorithms.floor import MIN_DWELLS
+from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.noise.reference import NoiseReference
-from workbench.sensing.noise.spurs import spurs_in
+from workbench.sensing.spectral.levels import runs_of
 from workbench.sensing.tuning.plan import dwell_samples_for
 from workbench.sources.file import file_timeline
 from workbench.sources.timeline import Timeline
@@ -66,8 +67,7 @@ class Calibration:
         """Count them, and DC, as dwells of this length show them. Neighbouring bins are one spur."""
         rate = self.reference.sample_rate
         dwell = max(32, min(dwell_samples_for(ts, rate), len(self.reference.samples) // MIN_DWELLS))
-        offsets_hz = spurs_in(self.reference, dwell - dwell % 2).offsets_hz
-        return int(np.count_nonzero(np.diff(offsets_hz, prepend=-np.inf) > 1.5 * rate / dwell))
+        return len(runs_of(receiver_in(self.reference, dwell - dwell % 2).spurs > 0))
 
     def require_rate(self, sample_rate: float) -> None:
         if abs(self.reference.sample_rate / sample_rate - 1) > 1e-5:

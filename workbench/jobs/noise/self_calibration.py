@@ -11,7 +11,7 @@ from workbench.jobs.noise.calibration import MOST_SAMPLES
 from workbench.jobs.tuning.receiver_placement import cleanest_offset
 from workbench.sensing.algorithms.floor import MIN_DWELLS, learn_floor
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.noise.neighbours import SpanView, foreign_bins, own_spurs, unfitness, without_lines
+from workbench.sensing.noise.neighbours import TuningSpectrum, foreign_bins, own_spurs, penalties_db, without_lines
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.sensing.registry import algorithm_named
 from workbench.sensing.tuning.plan import dwell_samples_for, make_plan
@@ -71,12 +71,12 @@ def calibrating(
     seconds = min(_LONGEST_S, max(_USUAL_S, _WINDOWS * settings.nd * settings.ts))
     glance, stay = (min(max(round(s * rate), 32 * bins), MOST_SAMPLES) for s in (_GLANCE_S, seconds))
 
-    def look(neighbour_hz: float, count: int) -> Steps[tuple[Samples, SpanView]]:
+    def look(neighbour_hz: float, count: int) -> Steps[tuple[Samples, TuningSpectrum]]:
         timeline = yield from detour.taking(neighbour_hz, count)
         samples = timeline.read(timeline.start, count)
         if not np.isfinite(samples).all() or (samples == samples[0]).all():
             raise SettingsError("The receiver gave silence rather than noise.")
-        return samples, SpanView(samples, bins, rate)
+        return samples, TuningSpectrum(samples, bins, rate)
 
     # The last neighbour usually serves, so the receiver stays there for the whole reference.
     neighbours, views = _neighbours(center_hz, hardware.tuner), []
@@ -88,7 +88,7 @@ def calibrating(
         cleanest_hz = cleanest_offset(watched_hz - center_hz, spurs_hz, rate, settings.bf)
         return cleanest_hz if may_move and hardware.tuner.reaches(watched_hz - cleanest_hz) else watched_hz - center_hz
 
-    scores = unfitness(views, place_among(own_spurs(views)), 1.2 * settings.bf)
+    scores = penalties_db(views, place_among(own_spurs(views)), 1.2 * settings.bf)
     best = int(scores.argmin()) if scores.min() < scores[-1] - _WORTH_RETUNING_DB else len(views) - 1
     if views.pop(best) is not view:
         samples, view = yield from look(neighbours[best], stay)

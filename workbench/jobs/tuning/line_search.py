@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from workbench.jobs.tuning.spectra import bin_offsets, sampled_spectra
 from workbench.sensing.spectral.floor import local_floor
 from workbench.sensing.spectral.levels import decibels
+from workbench.sensing.spectral.lines import steady_lines
 from workbench.sources.timeline import Timeline
 
 
@@ -23,16 +24,16 @@ class LineSearch:
         self._level = decibels(heard if len(heard) else spectra).mean(axis=0)
         self.prominence = self._level - local_floor(self._level, 51)
         # Six standard deviations of the average, so that noise alone has no line.
-        self._significant = max(0.3, 6 * 4.34 / np.sqrt(max(1, min(stop - start, budget) // fft_size)))
+        self._looks = max(1, min(stop - start, budget) // fft_size)
+        self._least_db = max(0.3, 6 * 4.34 / np.sqrt(self._looks))
 
     def strongest(self, allowed: NDArray[np.bool_]) -> float | None:
         """Return the offset of the most prominent line among the allowed bins, if there is one."""
-        candidates = np.where(allowed, self.prominence, -np.inf)
-        peak = int(candidates.argmax())
-        if candidates[peak] < self._significant:
+        heights = np.where(allowed, 10 ** (self.prominence.astype(float) / 10), 0.0)
+        if not (lines := steady_lines(heights, self._looks, 10 ** (self._least_db / 10), apart=len(heights))):
             return None
-        shift = 0.0
-        if 0 < peak < len(candidates) - 1:
+        peak, shift = lines[0].peak_bin, 0.0
+        if 0 < peak < len(heights) - 1:  # a Hann window's main lobe is nearly a parabola in decibels
             below, at, above = self._level[peak - 1 : peak + 2].tolist()
             if at > max(below, above):
                 shift = (above - below) / (2 * (2 * at - below - above))

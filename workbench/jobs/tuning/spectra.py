@@ -4,15 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import read_from
-from workbench.sensing.spectral.stft import power_spectra
+from workbench.sensing.spectral.stft import Stft, power_spectra
 from workbench.sources.timeline import Timeline
 
 _BATCH_SAMPLES = 1 << 19  # each NumPy call waits for the interpreter while the window is busy, so make few
 
 
 def bin_offsets(timeline: Timeline, fft_size: int) -> NDArray[np.float64]:
-    low, high = timeline.span
-    return np.linspace(low, high, fft_size if timeline.format.is_complex else fft_size // 2, endpoint=False)
+    return Stft(timeline.sample_rate, timeline.format.is_complex, fft_size).offsets_hz
 
 
 def sampled_spectra(

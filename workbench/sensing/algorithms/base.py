@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from workbench.counting import divide_up
 from workbench.errors import SettingsError
-from workbench.sensing.algorithms.floor import Floor
+from workbench.sensing.algorithms.floor import BandFloor
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.frontend.dwells import Dwells, Fault
 from workbench.sensing.steps import Windows
@@ -26,7 +26,7 @@ class Algorithm(ABC):
     needs_samples: ClassVar[bool] = False  # the filtered band itself, as well as its periodograms
     lags: ClassVar[int] = 0  # of the whole span's autocorrelation, which the front end then measures
 
-    def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
+    def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:
         self.plan, self.is_complex, self.floor = plan, is_complex, floor
 
     @abstractmethod
@@ -87,7 +87,7 @@ class BandAlgorithm(Algorithm):
     needs_samples = True
     shortest: ClassVar[int]  # samples in a window
 
-    def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
+    def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:
         super().__init__(plan, is_complex, floor)
         self.length = plan.bins * plan.dwells
         if self.length < self.shortest:

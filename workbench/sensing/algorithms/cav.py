@@ -1,4 +1,7 @@
-"""Zeng and Liang's covariance absolute value detector, on the whole span or on the filtered band."""
+"""The covariance absolute value detector, on the whole span or on the filtered band.
+
+It is that of Zeng and Liang (IEEE Trans. Veh. Technol. 58, 2009): Σ |R(n, m)| / Σ R(n, n).
+"""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""The energy detector: the span's power over the noise's, which it must be told."""
+"""The energy detector (Urkowitz, Proc. IEEE 55, 1967): the span's power over the noise's, which it must be told."""
 
 import math
 
@@ -6,7 +6,7 @@ from scipy import special
 
 from workbench.errors import SettingsError
 from workbench.sensing.algorithms.base import SpanAlgorithm, Values
-from workbench.sensing.algorithms.floor import Floor
+from workbench.sensing.algorithms.floor import BandFloor
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.tuning.plan import Plan
 
@@ -15,7 +15,7 @@ class Energy(SpanAlgorithm):
     title = "Energy"
     lags = 1
 
-    def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
+    def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:
         super().__init__(plan, is_complex, floor)
         freedom = 1.0 if is_complex else 0.5  # the gamma law's shape, for each sample
         self._shape = freedom * plan.window_samples

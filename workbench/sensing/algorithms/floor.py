@@ -1,4 +1,7 @@
-"""What a noise reference says about one band: its floor, and which bins to leave out."""
+"""What a noise reference says about one band: its floor, and which bins to leave out.
+
+The paper's H_0 is white noise (section II). Dividing each row of M by the reference's mean there makes it so.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,20 +14,20 @@ from workbench.errors import SettingsError
 from workbench.sensing.dsp.filters import read_from
 from workbench.sensing.frontend.band_filter import Notches
 from workbench.sensing.frontend.dwells import Dwells, Fault
+from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.noise.reference import NoiseReference
-from workbench.sensing.noise.spurs import spurs_in
 from workbench.sensing.steps import FrontEnd
 from workbench.sensing.tuning.plan import Plan, ts_for
 from workbench.units import format_seconds
 
 MIN_DWELLS = 8
 WANDER_HZ = 1500.0  # how far a spur may stray from where the reference saw it
-_NOTCH_ABOVE_DB = 10.0  # a weaker spur's leakage is lost in the noise
+_NOTCH_ABOVE = 10.0  # times the floor; a weaker spur's leakage is lost in the noise
 _BATCH_SAMPLES = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
-class Floor:
+class BandFloor:
     dwells: Dwells  # the reference's own
     level: NDArray[np.float64]  # each bin's mean
     usable: NDArray[np.bool_]
@@ -50,13 +53,13 @@ def require_reference_length(reference: NoiseReference, plan: Plan) -> None:
         )
 
 
-def learn_floor(reference: NoiseReference, plan: Plan, offset_hz: float) -> Floor:
+def learn_floor(reference: NoiseReference, plan: Plan, offset_hz: float) -> BandFloor:
     require_reference_length(reference, plan)
     return _learn(reference, plan.band_only(), offset_hz)
 
 
 @lru_cache(maxsize=4)
-def _learn(reference: NoiseReference, plan: Plan, offset_hz: float) -> Floor:
+def _learn(reference: NoiseReference, plan: Plan, offset_hz: float) -> BandFloor:
     usable, notches = _avoid_spurs(reference, plan, offset_hz)
     front_end, clean = FrontEnd(plan, offset_hz, notches), reference.clean
     read = read_from(clean)
@@ -69,7 +72,7 @@ def _learn(reference: NoiseReference, plan: Plan, offset_hz: float) -> Floor:
     dwells = dwells.where(dwells.fault == Fault.NONE)
     if len(dwells) < MIN_DWELLS - 2 or not dwells.power.mean(axis=0).all():
         raise SettingsError("The noise reference holds no noise in this band. Learn another, or move the band.")
-    return Floor(dwells, dwells.power.mean(axis=0), usable, notches)
+    return BandFloor(dwells, dwells.power.mean(axis=0), usable, notches)
 
 
 def _avoid_spurs(reference: NoiseReference, plan: Plan, offset_hz: float) -> tuple[NDArray[np.bool_], Notches]:
@@ -78,14 +81,15 @@ def _avoid_spurs(reference: NoiseReference, plan: Plan, offset_hz: float) -> tup
     A strong spur is also notched out before the dwells are cut. Otherwise its leakage, which changes
     as it drifts within a bin, would reach across the whole band.
     """
-    spurs, bins = spurs_in(reference, plan.dwell_samples), np.arange(-plan.half_bins, plan.half_bins + 1)
+    receiver, bins = receiver_in(reference, plan.dwell_samples), np.arange(-plan.half_bins, plan.half_bins + 1)
     wander = max(0.75, min(WANDER_HZ, plan.settings.bf / 12) / plan.bin_width)
     transition = max(1.5, plan.half_bins / 14)
     usable, notched = np.ones(plan.bins, bool), []
-    places = (spurs.offsets_hz - offset_hz) / plan.bin_width
+    places = (receiver.spur_offsets_hz - offset_hz) / plan.bin_width
+    heights = (1 + receiver.spurs / receiver.floor)[receiver.spurs > 0]
     near = np.flatnonzero(np.abs(places) < 1.5 * plan.half_bins + 5)
-    for index in near[np.argsort(-spurs.heights_db[near])]:
-        strong = spurs.heights_db[index] > _NOTCH_ABOVE_DB
+    for index in near[np.argsort(-heights[near])]:
+        strong = heights[index] > _NOTCH_ABOVE
         remaining = usable & (np.abs(bins - places[index]) > wander + (0.6 * transition if strong else 0))
         if remaining.sum() >= max(3, plan.bins // 3):  # past that, flattening alone must do
             usable = remaining

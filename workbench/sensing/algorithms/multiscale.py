@@ -3,6 +3,7 @@
 A steady pilot gains most from one long FFT, and one with phase noise from many short ones. Each
 scale's peak is turned into the log of how rare it is on noise, and the statistic is the largest.
 On that footing one threshold serves them all. It reads as the peak-to-mean ratio of one long FFT.
+A bin of m segments, as a share of all n cells, has the law Beta(m, n − m) on noise.
 """
 
 import math
@@ -12,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from workbench.sensing.algorithms.base import BandAlgorithm, Values, as_frequency, band_spectra, segment_power
-from workbench.sensing.algorithms.floor import Floor
+from workbench.sensing.algorithms.floor import BandFloor
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.tuning.plan import Plan
 
@@ -39,7 +40,7 @@ class Multiscale(BandAlgorithm):
     takes_floor = True
     shortest = 150
 
-    def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
+    def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:
         super().__init__(plan, is_complex, floor)
         self._gains = self._gains_from(floor) if floor else None
         self._usable_share = float(np.mean(self._gains > 0)) if self._gains is not None else 1.0
@@ -67,7 +68,7 @@ class Multiscale(BandAlgorithm):
     def _weighted(self, spectra: Samples) -> Samples:
         return spectra if self._gains is None else spectra * self._gains
 
-    def _gains_from(self, floor: Floor) -> Values:
+    def _gains_from(self, floor: BandFloor) -> Values:
         """Whiten by the floor, and drop the spurs: also those too weak to show at a dwell's resolution."""
         places = np.fft.fftfreq(self.length) * self.plan.bins + self.plan.half_bins
         nearest = np.rint(places).astype(int).clip(0, self.plan.bins - 1)

@@ -1,4 +1,7 @@
-"""Cordeiro and Ghosh's two FFT pilot detectors. A window is cut in six: 5 ms each at the defaults."""
+"""The two FFT pilot detectors of Cordeiro, Ghosh, Cavalcanti and Challapali (CrownCom, 2007).
+
+A window is cut in six: 5 ms each at the defaults.
+"""
 
 import math
 

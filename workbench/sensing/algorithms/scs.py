@@ -1,11 +1,11 @@
-"""Spectral Covariance Sensing, with or without a noise reference."""
+"""Spectral Covariance Sensing (Kim and Andrews, 2010, section II): T = T_1 / T_2, with or without a noise reference."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.sensing.algorithms.base import Algorithm
-from workbench.sensing.algorithms.floor import Floor
+from workbench.sensing.algorithms.floor import BandFloor
 from workbench.sensing.algorithms.thresholds import analytical_threshold, paper_threshold, white_noise_alarm_rate
 from workbench.sensing.frontend.dwells import Dwells
 from workbench.sensing.steps import Windows, window_statistics
@@ -29,10 +29,10 @@ class Scs(Algorithm):
     title = "SCS"
     takes_floor = True
 
-    def __init__(self, plan: Plan, is_complex: bool, floor: Floor | None) -> None:
+    def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:
         super().__init__(plan, is_complex, floor)
         self._half_bins = (floor.usable.sum() - 1) / 2 if floor else plan.half_bins
-        self._factor = reference_factor(plan.dwells, floor.count) * _unsteadiness(floor, plan.dwells) if floor else 1.0
+        self._factor = reference_factor(plan.dwells, floor.count) * _drift_factor(floor, plan.dwells) if floor else 1.0
 
     def statistics(self, dwells: Dwells) -> Windows:
         if self.floor is None:
@@ -52,7 +52,7 @@ class Scs(Algorithm):
         return widened(analytical_threshold(settings.pfa, self._half_bins, dwells), dwells, self._factor)
 
 
-def _unsteadiness(floor: Floor, dwells: int) -> float:
+def _drift_factor(floor: BandFloor, dwells: int) -> float:
     """Return how much more the reference's own bins drift from stretch to stretch than white noise would.
 
     Weak spurs that come and go cause this. One standard error is taken off, so that a steady floor

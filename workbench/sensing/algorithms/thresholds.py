@@ -1,4 +1,4 @@
-"""Step 7: the threshold γ for a requested false-alarm rate, and the rate that a given γ yields."""
+"""Step 7 of the paper: the threshold γ with P(T > γ | H_0) = P_FA, and the rate that a given γ yields."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""Cuts samples into windows and decides on them. Files, live streams and the window all come through here."""
+"""Cuts samples into windows and takes them through the paper's steps 1 to 7, for files, streams and the window."""
 
 from collections.abc import Callable, Iterable
 from functools import partial

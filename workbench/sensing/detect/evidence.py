@@ -1,4 +1,7 @@
-"""How surprising a statistic would be on noise, and how much surprise must add up before a signal is present."""
+"""How surprising a statistic would be on noise, and how much surprise must add up before a signal is present.
+
+Surprise is −ln p. The limit comes from the mean run length of Brook and Evans (Biometrika 59, 1972).
+"""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +25,7 @@ Values = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class EvidenceScale:
     levels: Values  # of the statistic, which cut its range into cells
     surprises: Values  # each cell's mean of −ln p
     limit: float  # h: the sum that switches presence on
@@ -40,7 +43,7 @@ def log_ratio(surprise: float, shape: float) -> float:
 
 
 @lru_cache(maxsize=8)
-def evidence_for(pipeline: Pipeline) -> Evidence:
+def evidence_for(pipeline: Pipeline) -> EvidenceScale:
     plan, algorithm = pipeline.plan, pipeline.algorithm
     levels = np.geomspace(algorithm.level_for(0.995), algorithm.level_for(SMALLEST_KNOWN_RATE) * (1 + 1e-9), _CELLS)
     tails = np.minimum.accumulate([1.0, *map(algorithm.alarm_rate, levels.tolist()), 0.0])
@@ -55,7 +58,7 @@ def evidence_for(pipeline: Pipeline) -> Evidence:
     stride = divide_up(plan.dwells, plan.hop)
     per_hour = 3600 * plan.source_rate / (stride * plan.hop_samples)
     limit, wait = _limit_for(per_hour / plan.settings.false_per_hour, steps, chances)
-    return Evidence(levels, surprises, limit, stride, per_hour / wait)
+    return EvidenceScale(levels, surprises, limit, stride, per_hour / wait)
 
 
 def _limit_for(wanted_wait: float, steps: Values, chances: Values) -> tuple[float, float]:

@@ -1,4 +1,7 @@
-"""Whether a transmitter is on: Page's sequential test over the decisions, and its mirror for switching off."""
+"""Whether a transmitter is on: the CUSUM of Page (Biometrika 41, 1954), and its mirror for switching off.
+
+S ← max(0, S + ln a + (a − 1) ln p), and presence comes on when S > h.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -27,7 +27,7 @@ from workbench.sensing.find.transmissions.gathering import gather
 from workbench.sensing.find.transmissions.joining import Joiner, pause_frames
 from workbench.sensing.find.transmissions.reconciling import Verdict, with_lines
 from workbench.sensing.find.transmissions.tracker import Tracker
-from workbench.sensing.noise.spurs import spurs_in
+from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.tuning.plan import Plan
 
 BLOCK_SAMPLES, _BATCH_SAMPLES = 1 << 21, 1 << 17
@@ -124,7 +124,7 @@ def open_segment(
     if plan.reference and len(plan.reference.samples) >= 8 * grid.size:
         clean = plan.reference.clean
         reference = yield from survey(read_from(clean), replace(grid, length=len(clean)))
-        known_spurs = [grid.place_of(hertz) for hertz in spurs_in(plan.reference, grid.size).offsets_hz]
+        known_spurs = [grid.place_of(hertz) for hertz in receiver_in(plan.reference, grid.size).spur_offsets_hz]
     floor = floor_of(heard, grid, reference)
     walk = LineWalk(lines, stretch.read, stretch.length) if lines else None
     if walk:

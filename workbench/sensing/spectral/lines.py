@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
-from workbench.sensing.spectral.stft import Values
+from workbench.sensing.spectral.stft import Mask, Values
 
 LINE_REACH = 2  # bins on each side of its peak that a tapered window spreads a line over
 
@@ -36,9 +36,15 @@ def line_at(heights: NDArray[Any], peak_bin: int, looks: float) -> SpectralLine:
     return SpectralLine(peak_bin, float(np.average(near + 0.5, weights=excess)), height, float(excess.sum()), log_p)
 
 
+def is_peak(values: NDArray[Any], apart: int) -> Mask:
+    """Whether each bin is the first of the highest within `apart` of it."""
+    peaks: Mask = values == ndimage.maximum_filter1d(values, 2 * apart + 1)
+    peaks[1:] &= values[1:] != values[:-1]
+    return peaks
+
+
 def steady_lines(heights: NDArray[Any], looks: float, least_height: float, apart: int = 2) -> list[SpectralLine]:
     """Return the peaks over `least_height` that have no higher bin within `apart` of them, strongest first."""
-    is_peak = (heights > least_height) & (heights == ndimage.maximum_filter1d(heights, 2 * apart + 1))
-    is_peak[1:] &= heights[1:] != heights[:-1]
-    lines = [line_at(heights, peak_bin, looks) for peak_bin in np.flatnonzero(is_peak).tolist()]
+    peak_bins = np.flatnonzero((heights > least_height) & is_peak(heights, apart))
+    lines = [line_at(heights, peak_bin, looks) for peak_bin in peak_bins.tolist()]
     return sorted(lines, key=lambda line: -line.height)

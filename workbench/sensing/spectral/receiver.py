@@ -29,6 +29,11 @@ class ReceiverModel:
     rail: float | None = None  # the converter's highest value, if known
     plateau: slice | None = None  # bins of steady noise between steep edges: a channel filter's, or an unnamed signal
 
+    @property
+    def spur_offsets_hz(self) -> Values:
+        """Of every bin that a spur, or DC, fills."""
+        return self.stft.offsets_hz[self.spurs > 0]
+
 
 def usable_band(lowest_hz: float, highest_hz: float) -> tuple[float, float]:
     margin_hz = (1 - USABLE_SHARE) / 2 * (highest_hz - lowest_hz)

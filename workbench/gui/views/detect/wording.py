@@ -3,7 +3,7 @@
 import math
 
 from workbench.sensing.decision import Decision
-from workbench.sensing.detect.line import Line
+from workbench.sensing.detect.line import BandLine
 from workbench.sensing.registry import algorithm_named
 from workbench.sensing.tuning.plan import Plan
 from workbench.units import format_frequency, format_offset
@@ -37,7 +37,7 @@ def duration_text(seconds: float) -> str:
     return f"{minutes} min {int(seconds % 60)} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
-def strength_text(line: Line, as_tv: bool) -> str:
+def strength_text(line: BandLine, as_tv: bool) -> str:
     if not as_tv:
         return f"{line.height_db:z.0f} dB over the floor"
     # A strong station's own data raises the floor around its pilot.

@@ -21,7 +21,7 @@ from workbench.sensing.find.lines.dwells import (
     require_searchable,
     smooth_floor,
 )
-from workbench.sensing.noise.spurs import spurs_in
+from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.tuning.plan import Plan
 
 _DC_BINS, _EDGE_BINS = 2, 4
@@ -172,5 +172,5 @@ class Search:
         )
         self._reference_level = np.maximum(level, level.max() * ROUNDING_NOISE)
         self._factor = reference_factor(plan.dwells, dwells)
-        for spur_hz in spurs_in(reference, plan.dwell_samples).offsets_hz:
+        for spur_hz in receiver_in(reference, plan.dwell_samples).spur_offsets_hz:
             self._usable &= np.abs(self._offsets - spur_hz) > max(plan.bin_width, WANDER_HZ) + plan.bin_width / 2
