@@ -47,7 +47,7 @@ if __name__ == "__main__":
             print(f"The whole waterfall after {time.perf_counter() - began:.2f} s")
             for kind in FORMATS:
                 began = time.perf_counter()
-                list(write_report(reader, Path(folder) / kind, kind))
+                write_report(reader, Path(folder) / kind, kind)
                 print(
                     f"{kind}: {time.perf_counter() - began:.1f} s, {(Path(folder) / kind).stat().st_size / 1e6:.2f} MB"
                 )

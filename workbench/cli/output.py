@@ -93,10 +93,11 @@ def discard_the_rest(stream: TextIO) -> None:
 
 
 class Progress(Pacer):
-    """One line that rewrites itself on a terminal, and is silent in a pipe or a log."""
+    """One line that rewrites itself on a terminal, and is silent in a pipe or a log. It is a job's checkpoint."""
 
-    def __init__(self) -> None:
+    def __init__(self, title: str = "") -> None:
         super().__init__(first_s=0.3, then_s=0.2)
+        self._title = title
 
     def __enter__(self) -> "Progress":
         return self
@@ -109,6 +110,7 @@ class Progress(Pacer):
             width = shutil.get_terminal_size().columns - 1
             print(_ERASE_LINE + printable(text)[:width], end="", file=sys.stderr, flush=True)
 
-    def show_share(self, share: float, text: str = "") -> None:
+    def __call__(self, done: float, total: float) -> None:
         if self.due():
-            self.show(f"[{'#' * round(20 * share):<20}] {share:4.0%} {text}")
+            share = done / total if total else 0.0
+            self.show(f"[{'#' * round(20 * share):<20}] {share:4.0%} {self._title}")

@@ -31,12 +31,12 @@ def test_exports(app, burst, answers, tmp_path):
 
 
 def test_closing_during_an_export_asks_first(app, burst, answers, tmp_path):
-    def endless(path):
+    def endless(path, checkpoint):
         with replacing(path) as file:
             file.write(b"begun")
             while True:
                 time.sleep(0.005)
-                yield 0.5
+                checkpoint(1, 2)
 
     app.open(burst)
     answers += [tmp_path / "out" / "slow.csv", None, "Abandon it and close"]

@@ -1,23 +1,24 @@
 import csv
 import shutil
-from collections import deque
 
 import numpy as np
 import pytest
 import sigmf
 
 from tests.annotating import annotations_of
+from tests.cancelling import CancelsAt
 from tests.helpers import capture, noise, shared
 from workbench import RecordingError, open_recording
 from workbench.jobs.export.results import export_annotations
 from workbench.jobs.export.samples import export_selection, save_copy
+from workbench.progress import Cancelled
 from workbench.storage.annotate.annotations import Box, Placement
 
 
 @pytest.mark.filterwarnings("ignore:Found undeclared extensions in use. their")
 @pytest.mark.parametrize("name", ["part.sigmf-meta", "part.sigmf"])
 def test_an_exported_selection_opens_in_sigmf_python(awkward, tmp_path, name):
-    deque(export_selection(awkward, annotations_of(awkward), range(505, 1100), tmp_path / name))
+    export_selection(awkward, annotations_of(awkward), range(505, 1100), tmp_path / name)
     theirs = sigmf.fromfile(tmp_path / name)
     theirs.validate()
     assert np.array_equal(theirs.read_samples(), noise(2000)[505:1100])
@@ -31,11 +32,10 @@ def test_an_exported_selection_opens_in_sigmf_python(awkward, tmp_path, name):
 
 def test_an_export_that_is_abandoned_or_aimed_at_its_source_changes_nothing(awkward, tmp_path):
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    steps = export_selection(awkward, [], range(2000), tmp_path / "part.sigmf")
-    next(steps)
-    steps.close()
+    with pytest.raises(Cancelled):
+        export_selection(awkward, [], range(2000), tmp_path / "part.sigmf", CancelsAt(1))
     with pytest.raises(RecordingError, match="being read"):
-        deque(export_selection(awkward, [], range(10), awkward.path))
+        export_selection(awkward, [], range(10), awkward.path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -43,7 +43,7 @@ def test_a_copy_keeps_its_checksum_true(tmp_path):
     for suffix in "meta", "data":
         shutil.copy(shared(f"sigmf_pairs/sigmf_logo.sigmf-{suffix}"), tmp_path)
     recording = open_recording(tmp_path / "sigmf_logo")
-    deque(save_copy(recording, recording.document, tmp_path / "copy.sigmf-meta"))
+    save_copy(recording, recording.document, tmp_path / "copy.sigmf-meta")
     assert sigmf.fromfile(tmp_path / "copy").sample_count == 288_000
 
 

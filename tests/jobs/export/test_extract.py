@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 import sigmf
 
+from tests.cancelling import CancelsAt
 from tests.helpers import capture, noise, shared, tone, write_pair
 from tests.scenes import Truth, add, timeline_of
 from workbench.jobs.export.cutout import Cutout, bandwidth_of, box_samples
 from workbench.jobs.export.extract import Extract, ExtractJob
+from workbench.progress import Cancelled
 from workbench.storage.annotate.annotations import Box
 
 RATE, COUNT = 1e6, 200_000
@@ -158,9 +160,9 @@ def test_one_taken_name_stops_them_all_unless_overwriting(cli, source, tmp_path)
 def test_a_cancelled_job_leaves_nothing(tmp_path):
     (folder := tmp_path / "out").mkdir()
     cutout = Cutout(timeline_of(np.zeros(3_000_000, np.complex64)), Box(0, 3_000_000, None, None))
-    steps = ExtractJob([Extract(cutout, folder / "x")], None).steps()
-    assert next(steps) < next(steps) < 1
-    steps.close()
+    with pytest.raises(Cancelled):
+        ExtractJob([Extract(cutout, folder / "x")], None).run(checkpoint := CancelsAt(2))
+    assert checkpoint.shares[0] < checkpoint.shares[1] < 1
     assert list(folder.iterdir()) == []
 
 

@@ -2,17 +2,19 @@ import json
 
 import pytest
 
+from tests.cancelling import CancelsAt
 from tests.helpers import noise, tone, write_pair
 from workbench import RecordingError, open_recording
 from workbench.jobs.export.samples import export_selection, save_copy
+from workbench.progress import Cancelled
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_of, write_sidecar
 
 RATE, COUNT = 256e3, 1 << 18
 EXPORTS = {
-    "pair.sigmf-meta": lambda recording, path: export_selection(recording, [], range(COUNT), path),
-    "archive.sigmf": lambda recording, path: export_selection(recording, [], range(COUNT), path),
-    "copy.sigmf-meta": lambda recording, path: save_copy(recording, recording.document, path),
+    "pair.sigmf-meta": lambda recording, *rest: export_selection(recording, [], range(COUNT), *rest),
+    "archive.sigmf": lambda recording, *rest: export_selection(recording, [], range(COUNT), *rest),
+    "copy.sigmf-meta": lambda recording, *rest: save_copy(recording, recording.document, *rest),
 }
 
 
@@ -33,7 +35,7 @@ def recording(tmp_path):
 
 @pytest.mark.parametrize("name", EXPORTS)
 def test_an_export_decides_as_its_recording_does(cli, recording, tmp_path, name):
-    list(EXPORTS[name](recording, tmp_path / "out" / name))
+    EXPORTS[name](recording, tmp_path / "out" / name)
     flags = "--offset", "50k", "--json"
     original, exported = cli("detect", recording.path, *flags), cli("detect", tmp_path / "out" / name, *flags)
     assert [each["statistic"] for each in exported.records] == [each["statistic"] for each in original.records]
@@ -44,10 +46,10 @@ def test_an_export_decides_as_its_recording_does(cli, recording, tmp_path, name)
 @pytest.mark.parametrize("name", EXPORTS)
 def test_an_abandoned_export_leaves_none_and_that_of_another_recording_is_kept(recording, tmp_path, name):
     path = tmp_path / "out" / name
-    next(steps := EXPORTS[name](recording, path))
-    steps.close()
+    with pytest.raises(Cancelled):
+        EXPORTS[name](recording, path, CancelsAt(1))
     assert not list(path.parent.iterdir())
     (other := sidecar_of(path)).write_bytes(b"another's")
     with pytest.raises(RecordingError, match="belongs to another recording"):
-        list(EXPORTS[name](recording, path))
+        EXPORTS[name](recording, path)
     assert (list(path.parent.iterdir()), other.read_bytes()) == ([other], b"another's")

@@ -1,6 +1,5 @@
 import csv
 import json
-from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +23,7 @@ from workbench.sources.file import file_timeline
 
 
 def finished(experiment):
-    deque((runner := Runner(experiment)).steps())
+    (runner := Runner(experiment)).run()
     return runner
 
 

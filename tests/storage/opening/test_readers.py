@@ -3,7 +3,6 @@ import os
 import subprocess
 import sys
 import tracemalloc
-from collections import deque
 
 import numpy as np
 import pytest
@@ -69,7 +68,7 @@ def test_each_format_reads_keeps_its_boxes_and_copies_to_a_plain_pair(cli, opene
     for again in open_recording(tmp_path / name), open_recording(sidecar):
         assert_is_the_tone(again)
         assert (again.sample_rate, again.center_hz, again.annotation_count) == (first.sample_rate, first.center_hz, 1)
-    deque(save_copy(again, again.document, tmp_path / "copy.sigmf-meta"))
+    save_copy(again, again.document, tmp_path / "copy.sigmf-meta")
     theirs = sigmf.fromfile(tmp_path / "copy")
     theirs.validate()
     assert theirs.data_file.name == "copy.sigmf-data"

@@ -13,6 +13,7 @@ from workbench.jobs.detect.annotating import DetectionAnnotator
 from workbench.jobs.detect.batch import Batch, FileResult
 from workbench.jobs.detect.events import Event
 from workbench.jobs.detect.job import DetectJob, jobs_for
+from workbench.progress import unwatched
 from workbench.sensing.decision import Decision
 from workbench.sources.devices.registry import is_live
 from workbench.storage.opening.folders import recordings_in
@@ -61,12 +62,10 @@ def _results(
     job: DetectJob, annotator: DetectionAnnotator | None, with_events: bool
 ) -> Iterator[tuple[list[Decision], list[Event]]]:
     with output.Progress() as progress:
-        for step in job.steps():
+        for step in job.steps(checkpoint=unwatched if job.timeline.live or sys.stdout.isatty() else progress):
             events = job.events_in(step) if with_events else []
             if annotator:
                 annotator.add(job, step, events)
-            if not (job.timeline.live or sys.stdout.isatty()):
-                progress.show_share(job.progress)
             yield step.decisions, events
 
 
@@ -82,14 +81,11 @@ def _run_batch(args: argparse.Namespace) -> None:
             output.tell(str(error))
     paths = list(dict.fromkeys(paths))
     batch = Batch(paths, options.request_from(args, "."), args.annotate, _shortest_run(args))
-    with output.Progress() as progress:
-        for result in batch.results():
-            if result is None:
-                progress.show_share(batch.progress, f"of {len(paths)} files")
-            else:
-                progress.show("")
-                failures += result.error is not None
-                _print_result(result, args.json, args.events)
+    with output.Progress(f"of {len(paths)} files") as progress:
+        for result in batch.results(progress):
+            progress.show("")
+            failures += result.error is not None
+            _print_result(result, args.json, args.events)
     if failures:
         raise WorkbenchError(f"{failures} of the sources failed; the rest were done.")
 

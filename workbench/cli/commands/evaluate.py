@@ -65,9 +65,8 @@ def _run(args: argparse.Namespace) -> None:
     if pictures:
         require_qt_libraries(choose_platform(headless_allowed=True))
     runner = Runner(_experiment(args))
-    with output.Progress() as progress:
-        for share in runner.steps():
-            progress.show_share(share, runner.experiment.title)
+    with output.Progress(runner.experiment.title) as progress:
+        runner.run(progress)
     results = results_of(runner)
     if args.json:
         for kind, rows in ("point", results.points), ("curve", results.curves):

@@ -34,9 +34,8 @@ def run(args: argparse.Namespace) -> None:
         extracts = _annotated(recording, whole, samples, args)
 
     job = ExtractJob(extracts, recording, args.overwrite)
-    with output.Progress() as progress:
-        for share in job.steps():
-            progress.show_share(share, "extracting")
+    with output.Progress("extracting") as progress:
+        job.run(progress)
     for extract, path in zip(extracts, job.written, strict=True):
         _report(extract, path, args.json)
 

@@ -41,9 +41,9 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _search(job: FindJob, as_json: bool) -> None:
-    with output.Progress() as progress:
+    with output.Progress("searching") as progress:
         for share in job.steps():
-            progress.show_share(share, "searching")
+            progress(share, 1)
     if job.caution:
         output.warn(job.caution)
     if as_json:

@@ -7,6 +7,7 @@ from collections import Counter
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.jobs.identify.job import IdentifyJob
+from workbench.progress import unwatched
 from workbench.sensing.identify.identifier import Identification
 from workbench.sensing.tuning.settings import require_valid
 from workbench.units import format_probability
@@ -25,14 +26,12 @@ def run(args: argparse.Namespace) -> None:
         job = IdentifyJob(job_input, request.plan, channel, args.pfa, output.warn)
         if not args.json:
             print(f"{'Time (s)':>9}  {'p':<8}  {'Standard':<8}  Mode")
-        for named in job:
+        for named in job.results(unwatched if job_input.stream or sys.stdout.isatty() else progress):
             names[named.standard] += 1
             if args.json:
                 output.print_json({key: value for key, value in vars(named).items() if key != "evidence"})
             else:
                 print(_row(named))
-            if not (job_input.stream or sys.stdout.isatty()):
-                progress.show_share(job.progress)
     if not args.json:
         found = (
             ", ".join(f"{name} in {count:,}" for name, count in names.most_common() if name) or "Nothing named in any"

@@ -33,9 +33,8 @@ def run(args: argparse.Namespace) -> None:
     if args.verify:
         if complaint := schema_complaint(recording):
             output.warn(complaint)
-        with output.Progress() as progress:
-            for share in verify_checksum(recording):
-                progress.show_share(share, "checking")
+        with output.Progress("checking") as progress:
+            verify_checksum(recording, progress)
         output.tell("The samples match core:sha512.")
     if args.json:
         output.print_json(facts)

@@ -12,8 +12,7 @@ def run(args: argparse.Namespace) -> None:
     options.require_new(args.output, args.overwrite)
     kind = args.kind or ("csv" if args.output.suffix.lower() == ".csv" else "html")
     with LogReader(args.log) as reader, output.Progress() as progress:
-        for share in write_report(reader, args.output, kind, args.dbm_offset):
-            progress.show_share(share)
+        write_report(reader, args.output, kind, args.dbm_offset, progress)
         if caution := clipping_caution(reader.summary()):
             output.warn(caution)
     if kind == "wwb" and args.dbm_offset is None:

@@ -82,11 +82,11 @@ class _Scan:
     def _sweep(self, number: int, deadline: float) -> None:
         grace_s = 0.0 if number else _GRACE_S
         try:
-            with output.Progress() as progress:
+            with output.Progress(f"sweep {number + 1}") as progress:
                 for share in self._survey.sweep():
                     if share is not None:
                         grace_s = 0.0
-                        progress.show_share(share, f"sweep {number + 1}")
+                        progress(share, 1)
                     if time.monotonic() > deadline + grace_s:
                         self._stream.stop()
         finally:  # what a sweep found before it was cut short is still reported

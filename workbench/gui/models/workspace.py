@@ -88,7 +88,7 @@ class Workspace(QObject):
             self.detection.cache,
         )
 
-        self.tasks = Tasks(workers.background, self.notices)
+        self.tasks = Tasks(workers, self.notices)
         self.document = DocumentModel(self.source, self.notices, journals)
         self.boxes = BoxesModel(self.source, self.document, self.notices, workers.background)
         self.annotation_table = AnnotationTable(self.source, self.boxes, self.notices)
@@ -165,7 +165,7 @@ class Workspace(QObject):
     def verify(self) -> None:
         if recording := self.document.recording:
             done = partial(self.notices.tell, "The samples match core:sha512.")
-            self._verifying.start("Checking core:sha512", verify_checksum(recording), done)
+            self._verifying.start("Checking core:sha512", partial(verify_checksum, recording), done)
 
     def reconnect(self) -> None:
         if request := self.receiver.request_to_reconnect():

@@ -4,9 +4,9 @@ import time
 
 from PySide6.QtCore import QObject, QThread, QTimer
 
-from workbench.errors import WorkbenchError
 from workbench.gui.workers.turns import Turns
 from workbench.gui.workers.worker import Worker
+from workbench.progress import Checkpoint
 
 _GIVING_WAY_S = 0.015
 _SHORTEST_SPELL_S = 0.005  # of work between rests, or frames that come back to back would starve the workers
@@ -18,10 +18,10 @@ class Workers(QObject):
         self._turns = Turns()
         self.reading = Worker("reading", self, self._turns)  # the waterfall and the spectrum
         self.processing = Worker("processing", self, self._turns)  # the detector
-        self.background = Worker("background", self, self._turns)  # passes over a whole recording
+        self.background = Worker("background", self, self._turns)  # the overview, and other passes over a recording
         self.opening = Worker("opening", self)  # calls that may take long: unpacking, the USB driver
         self.naming = Worker("naming", self)  # identifying, whose steps are long
-        self._all = self.reading, self.processing, self.background, self.opening, self.naming
+        self._for_tasks: list[Worker] = []
         self._resumed_at = self._gave_way_at = 0.0
         self._after_painting = QTimer(self, interval=1, singleShot=True)
         self._after_painting.timeout.connect(self._resume)
@@ -30,6 +30,17 @@ class Workers(QObject):
         self.processing.start()
         self.background.start(QThread.Priority.LowPriority)
         self.naming.start(QThread.Priority.LowPriority)
+
+    @property
+    def _all(self) -> tuple[Worker, ...]:
+        return self.reading, self.processing, self.background, self.opening, self.naming, *self._for_tasks
+
+    def new_task_worker(self) -> Worker:
+        """A task keeps its thread until it ends, so each has its own."""
+        self._for_tasks.append(worker := Worker("task", self, self._turns))
+        if not self.naming.stopping:
+            worker.start(QThread.Priority.LowPriority)
+        return worker
 
     @property
     def busy(self) -> bool:
@@ -55,7 +66,7 @@ class Workers(QObject):
             return
         self.naming.rest()
         if self._turns.enforced and time.monotonic() - self._resumed_at > _SHORTEST_SPELL_S:
-            for worker in self.reading, self.processing, self.background:
+            for worker in self.reading, self.processing, self.background, *self._for_tasks:
                 worker.rest()
         self._after_painting.start()
 
@@ -63,21 +74,23 @@ class Workers(QObject):
         """The settings have changed. Other work waits until the detector's first answer is painted."""
         if not self.processing.batching:
             self._after_painting.stop()
-            for worker in self.reading, self.background, self.naming:
+            for worker in self.reading, self.background, self.naming, *self._for_tasks:
                 worker.rest()
             self.processing.rest(once_answered=True)
             QTimer.singleShot(0, self, self._show_first_answer)
 
-    def pause_naming(self, may_wait: bool) -> None:
-        """For its thread to call often. A third busy thread makes the window stall on two cores, so it gives way."""
-        if self.naming.stopping:
-            raise WorkbenchError("Cancelled.")
-        if may_wait and time.monotonic() - self._gave_way_at > _SHORTEST_SPELL_S:
-            deadline = time.monotonic() + _GIVING_WAY_S
-            while (self.processing.is_working or self.reading.is_working) and time.monotonic() < deadline:
-                time.sleep(_GIVING_WAY_S / 5)
-            self._gave_way_at = time.monotonic()
-        self.naming.sit_out_any_rest()
+    def giving_way(self, checkpoint: Checkpoint) -> Checkpoint:
+        """A third busy thread makes the window stall on two cores, so this one waits for the detector and pictures."""
+
+        def patient(done: float, total: float) -> None:
+            if time.monotonic() - self._gave_way_at > _SHORTEST_SPELL_S:
+                deadline = time.monotonic() + _GIVING_WAY_S
+                while (self.processing.is_working or self.reading.is_working) and time.monotonic() < deadline:
+                    time.sleep(_GIVING_WAY_S / 5)
+                self._gave_way_at = time.monotonic()
+            checkpoint(done, total)
+
+        return patient
 
     def _show_first_answer(self) -> None:
         self.processing.wait_briefly()
@@ -91,5 +104,7 @@ class Workers(QObject):
     def stop(self) -> None:
         self._after_painting.stop()
         self._resume()
+        for worker in self._all:
+            worker.ask_to_stop()
         for worker in self._all:
             worker.stop()

@@ -4,12 +4,15 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from workbench.errors import WorkbenchError
 from workbench.gui.workers.turns import Turns
+from workbench.jobs.base.pacing import Pacer
+from workbench.progress import Cancelled, Checkpoint
 
 _HOLD_S, _BRIEF_WAIT_S = 0.015, 0.02
 _OVERWORKED_S = 0.2
@@ -50,15 +53,22 @@ class Lane:
     def call(self, function: Callable[..., Any], *arguments: Any) -> None:
         self.start(function(*arguments) for _ in range(1))
 
-    def checkpoint(self) -> Callable[[], None]:
-        """Return a function for a job that cannot yield to call now and then. It raises once the job is unwanted."""
-        run_id = self.run_id
+    def run(self, work: Callable[[Checkpoint], Any], reports_progress: bool = False) -> None:
+        """Run a job in place of the last, to its end. It rests at its checkpoint, which raises once it is cancelled.
 
-        def check() -> None:
+        With `reports_progress`, its share of the work is also a result now and then.
+        """
+        self.cancel()
+        run_id, pacer = self.run_id, Pacer()
+
+        def checkpoint(done: float, total: float) -> None:
+            if reports_progress and pacer.due():
+                self._worker.post(self, self.steps, run_id, done / total if total else 0.0)
+            self._worker.wait_for_turn()
             if self.run_id != run_id or self._worker.stopping:
-                raise WorkbenchError("Cancelled.")
+                raise Cancelled
 
-        return check
+        self.call(work, checkpoint)
 
     def cancel(self) -> None:
         """Drop the job, and any result of it that is still on its way."""
@@ -73,7 +83,7 @@ class Worker(QThread):
 
     def __init__(self, name: str, parent: QObject, turns: Turns | None = None) -> None:
         super().__init__(parent)
-        self._turns = turns or Turns()
+        self._turns, self._turn = turns or Turns(), ExitStack()
         self.setObjectName(name)
         self.changed = threading.Condition()
         self._lanes: list[Lane] = []
@@ -104,10 +114,13 @@ class Worker(QThread):
         """Whether it has had no rest for a while."""
         return self.is_working and time.monotonic() - self._last_idle > _OVERWORKED_S
 
-    def stop(self) -> None:
+    def ask_to_stop(self) -> None:
         with self.changed:
             self.stopping = True
             self.changed.notify_all()
+
+    def stop(self) -> None:
+        self.ask_to_stop()
         self.wait()
         for lane in self._lanes:
             lane.cancel()
@@ -135,9 +148,24 @@ class Worker(QThread):
             self._rests_until, self._rests_once_answered = 0.0, False
             self.changed.notify_all()
 
-    def sit_out_any_rest(self) -> None:
+    def wait_for_turn(self) -> None:
+        """For its own thread to call between one step and the next."""
+        self._turn.close()
+        self._sit_out_any_rest()
+        self._turn.enter_context(self._turns.take())
+
+    def post(self, lane: Lane, steps: Iterator[Any] | None, run_id: int, outcome: Any, finished: bool = False) -> None:
         with self.changed:
-            self.changed.wait_for(lambda: time.monotonic() >= self._rests_until, _LONGEST_REST_S)
+            if outcome is not None and run_id == lane.run_id:
+                lane.outcome = outcome
+                lane.has_answered |= lane.steps is steps
+                self._held_since = self._held_since or time.monotonic()
+            if finished and lane.steps is steps:
+                lane.steps = None
+            # Painting would compete with the jobs that are nearly done, and then have to be done again.
+            is_waiting = any(each.steps and not each.has_answered for each in self._lanes)
+            if not is_waiting or time.monotonic() - self._held_since > _HOLD_S:
+                self.flush()
 
     def flush(self) -> None:
         """Tell the GUI thread of any results being held. The caller holds the lock."""
@@ -173,31 +201,26 @@ class Worker(QThread):
         if not self.batching:
             self.deliver()
 
+    def _sit_out_any_rest(self) -> None:
+        with self.changed:
+            self.changed.wait_for(lambda: time.monotonic() >= self._rests_until, _LONGEST_REST_S)
+
     def _step(self, lane: Lane) -> None:
-        self.sit_out_any_rest()
+        self._sit_out_any_rest()
         with self.changed:
             steps, run_id = lane.steps, lane.run_id
         if steps is None:
             return
         finished = True
         try:
-            with self._turns.take():
+            with self._turn:
+                self._turn.enter_context(self._turns.take())
                 outcome, finished = next(steps), False
-        except StopIteration:
+        except (StopIteration, Cancelled):
             outcome = None
         except WorkbenchError as error:
             outcome = error.with_traceback(None)  # its frames would keep the job's samples alive
         except Exception as error:
             _log.exception("A job on the %s thread failed", self.objectName())
             outcome = WorkbenchError(f"Unexpected {type(error).__name__}: {error}")
-        with self.changed:
-            if outcome is not None and run_id == lane.run_id:
-                lane.outcome = outcome
-                lane.has_answered |= lane.steps is steps
-                self._held_since = self._held_since or time.monotonic()
-            if finished and lane.steps is steps:
-                lane.steps = None
-            # Painting would compete with the jobs that are nearly done, and then have to be done again.
-            is_waiting = any(each.steps and not each.has_answered for each in self._lanes)
-            if not is_waiting or time.monotonic() - self._held_since > _HOLD_S:
-                self.flush()
+        self.post(lane, steps, run_id, outcome, finished)

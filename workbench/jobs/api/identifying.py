@@ -40,4 +40,4 @@ def identify(
     only = None if channel is None else (chosen or channel_plan()).channel(channel)
     request = OpenRequest(start_s=start, duration_s=duration)
     job_input = input_of(recording, request, None, as_recorded=False)
-    return iter(IdentifyJob(job_input, chosen, only, pfa, warn_in_python))
+    return IdentifyJob(job_input, chosen, only, pfa, warn_in_python).results()

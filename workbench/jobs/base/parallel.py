@@ -1,13 +1,15 @@
 """Runs work on all cores."""
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import TypeVar
 
 from workbench.jobs.base.forked import ForkedWorkers, can_fork
+from workbench.progress import Cancelled, Checkpoint
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,6 +41,34 @@ def in_order(
     yield from _in_threads(work, items, workers)
 
 
+def in_order_with_progress(
+    work: Callable[[Item, Checkpoint], Result], items: Sequence[Item], threads: int, checkpoint: Checkpoint
+) -> Iterator[Result]:
+    """The same for items that each take long. Only the calling thread calls `checkpoint`.
+
+    Each item has a checkpoint of its own, which adds to the whole and raises once its result is unwanted.
+    """
+    shares, is_over = [0.0] * len(items), threading.Event()
+
+    def work_on(number: int) -> tuple[Result]:
+        def own_checkpoint(done: float, total: float) -> None:
+            if is_over.is_set():
+                raise Cancelled
+            shares[number] = done / total if total else 1.0
+
+        result = work(items[number], own_checkpoint)
+        shares[number] = 1.0
+        return (result,)  # it may be None
+
+    try:
+        with closing(_in_threads(work_on, range(len(items)), threads)) as outcomes:
+            for outcome in outcomes:
+                checkpoint(sum(shares), len(items))
+                yield from outcome or ()
+    finally:
+        is_over.set()
+
+
 def _fork(work: Callable[[Item], Result], items: list[Item], count: int) -> ForkedWorkers | None:
     try:
         return ForkedWorkers(work, items, count) if count > 1 else None
@@ -46,7 +76,9 @@ def _fork(work: Callable[[Item], Result], items: list[Item], count: int) -> Fork
         return None
 
 
-def _in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result | None]:
+def _in_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Generator[Result | None, None, None]:
     pool, running = ThreadPoolExecutor(threads, "work"), deque[Future[Result]]()
 
     def finish_oldest() -> Iterator[Result | None]:

@@ -1,18 +1,18 @@
 """Runs the detector over many files at once. One that fails does not stop the rest."""
 
 import logging
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from workbench.errors import WorkbenchError
-from workbench.jobs.base.parallel import cores, in_order
+from workbench.jobs.base.parallel import cores, in_order_with_progress
 from workbench.jobs.detect.annotating import DetectionAnnotator
 from workbench.jobs.detect.events import Event
 from workbench.jobs.detect.job import jobs_for
 from workbench.jobs.opening.for_job import open_input
 from workbench.jobs.opening.request import OpenRequest
+from workbench.progress import Cancelled, Checkpoint
 from workbench.sensing.decision import Decision
 
 
@@ -29,33 +29,24 @@ class FileResult:
 class Batch:
     def __init__(self, paths: Sequence[str], request: OpenRequest, annotate: bool, shortest_run: int | None) -> None:
         self._paths, self._request, self._annotate, self._shortest_run = paths, request, annotate, shortest_run
-        self._shares = dict.fromkeys(paths, 0.0)
-        self._abandoned = threading.Event()
 
-    @property
-    def progress(self) -> float:
-        return sum(self._shares.values()) / len(self._shares)
+    def results(self, checkpoint: Checkpoint) -> Iterator[FileResult]:
+        return in_order_with_progress(self._run, self._paths, max(2, cores()), checkpoint)
 
-    def results(self) -> Iterator[FileResult | None]:
-        """Yield the results in order, and None now and then while waiting."""
-        try:
-            yield from in_order(self._run, self._paths, max(2, cores()))
-        finally:
-            self._abandoned.set()
-
-    def _run(self, path: str) -> FileResult:
+    def _run(self, path: str, checkpoint: Checkpoint) -> FileResult:
         result = FileResult(path)
         try:
-            self._detect(result, result.warnings.append)
+            self._detect(result, result.warnings.append, checkpoint)
+        except Cancelled:
+            raise
         except WorkbenchError as error:
             result.error = str(error)
         except Exception as error:
             logging.getLogger(__name__).debug("%s failed", path, exc_info=True)
             result.error = f"Unexpected {type(error).__name__}: {error}"
-        self._shares[path] = 1.0
         return result
 
-    def _detect(self, result: FileResult, warn: Callable[[str], None]) -> None:
+    def _detect(self, result: FileResult, warn: Callable[[str], None], checkpoint: Checkpoint) -> None:
         # The ./ keeps a file named sim from being taken for the simulator.
         source = result.path if Path(result.path).is_absolute() else f"./{result.path}"
         with open_input(replace(self._request, source=source), warn) as job_input:
@@ -64,13 +55,10 @@ class Batch:
             if jobs[0].watch_reason:
                 warn(f"Watching {jobs[0].watching}: {jobs[0].watch_reason}.")
             for job in jobs:
-                for step in job.steps():
-                    if self._abandoned.is_set():
-                        return
+                for step in job.steps(checkpoint=checkpoint):
                     events = job.events_in(step)
                     result.decisions += step.decisions
                     result.events += events
-                    self._shares[result.path] = job.progress
                     if annotator:
                         annotator.add(job, step, events)
             if annotator:

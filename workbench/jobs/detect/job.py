@@ -25,6 +25,7 @@ from workbench.jobs.tuning.cautions import (
     threshold_cautions,
 )
 from workbench.jobs.tuning.starting_point import describe_fit, suggest_watch, suited_to
+from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.decision import Decision
 from workbench.sensing.detect.pipeline import pipeline_for
 from workbench.sensing.frontend.dwells import FAULT_EXPLANATIONS
@@ -50,7 +51,6 @@ class DetectJob:
         self._may_fork, self._clipping = may_fork, SharedFlag()
         self._warned: set[str] = set()
         self.timeline = job_input.first
-        self.progress = 0.0  # through a file, from 0 to 1
         settings = job_input.settings
         if job_input.given is not None:
             settings = suited_to(self.timeline, settings, job_input.watch, job_input.given)
@@ -90,14 +90,14 @@ class DetectJob:
             self._warn_once(MAY_BE_THE_RECEIVER)
         return events
 
-    def steps(self, on_skip: OnSkip = lambda *_: None) -> Iterator[Step]:
+    def steps(self, on_skip: OnSkip = lambda *_: None, checkpoint: Checkpoint = unwatched) -> Iterator[Step]:
         """Yield decisions and spells of presence as they are found."""
 
         def skipped(samples: range) -> None:
             self._warn(f"The detector fell behind and skipped {len(samples):,} samples from {samples.start:,}.")
             on_skip(timeline, samples)
 
-        timeline = self.timeline
+        timeline, done = self.timeline, 0
         if self._input.stream:
             walk = DecisionWalk(
                 self.plan, self.watch, timeline.start, cache=TileCache(_LIVE_CACHE_BYTES), on_skip=skipped
@@ -110,11 +110,11 @@ class DetectJob:
                 for _, decisions, episodes in walk.advance(self._checking_for_clipping(timeline)):
                     if decisions:
                         done = decisions[-1].sample_start - timeline.start
-                        self.progress = done / (timeline.stop - timeline.start)
                         self._warn_about(decisions)
                     if timeline.time_shift_s:
                         decisions = [replace(each, time_s=timeline.time_of(each.sample_start)) for each in decisions]
                     yield Step(timeline, decisions, episodes)
+                    checkpoint(done, timeline.stop - timeline.start)
         except SourceError:
             yield walk.finish(timeline)  # what was on when the source was lost is still an event
             raise

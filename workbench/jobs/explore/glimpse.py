@@ -9,17 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.bundled import FIRST_DEMO
-from workbench.errors import WorkbenchError
 from workbench.jobs.explore.picture import Picture, floor_and_peak
 from workbench.jobs.explore.resolution import Resolution, first_view_s
 from workbench.jobs.opening.request import OpenRequest
 from workbench.jobs.tuning.spectra import sampled_spectra
+from workbench.progress import Cancelled, Checkpoint
 from workbench.sensing.spectral.levels import decibels
 from workbench.sources.devices.registry import is_live
 from workbench.sources.file import file_timeline
 from workbench.sources.timeline import Timeline
 from workbench.storage.opening.open_path import open_with
-from workbench.storage.opening.reader import Checkpoint
 
 _FFT_SIZE, _ROWS, _SAMPLES_READ = 512, 256, 1 << 20
 
@@ -37,9 +36,9 @@ def glimpse_within(request: OpenRequest, seconds: float) -> Glimpse | None:
     found: list[Glimpse] = []
     is_too_late = threading.Event()
 
-    def checkpoint() -> None:
+    def checkpoint(done: float, total: float) -> None:
         if is_too_late.is_set():
-            raise WorkbenchError("Cancelled.")
+            raise Cancelled
 
     def look() -> None:
         with suppress(Exception):
@@ -57,7 +56,7 @@ def _glimpse_of(request: OpenRequest, checkpoint: Checkpoint) -> Glimpse:
     timeline = file_timeline(recording, request.start_s, request.duration_s)
 
     def read_unless_late(start: int, count: int) -> NDArray[np.uint8]:
-        checkpoint()
+        checkpoint(start - samples.start, len(samples))
         return timeline.read_stored(start, count)
 
     rate = timeline.sample_rate

@@ -1,6 +1,6 @@
 """Writes boxes as recordings of their own: tuned, filtered and decimated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from workbench.errors import RecordingError
 from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.pair import writing_pair
+from workbench.progress import Checkpoint, unwatched
 from workbench.storage.annotate.annotations import COUNT, LABEL, LOWER, START, UPPER
 from workbench.storage.disk.names import SIGMF_VERSION, base_of, is_taken, pair_of
 from workbench.storage.metadata.captures import Segment
@@ -35,18 +36,17 @@ class ExtractJob:
         for extract in extracts:
             self._require_free(extract.name)
 
-    def steps(self) -> Iterator[float]:
+    def run(self, checkpoint: Checkpoint = unwatched) -> None:
         total, done = sum(each.cutout.count * each.cutout.decimation for each in self._extracts), 0
         for extract in self._extracts:
             self._require_free(extract.name)
             meta, data = pair_of(extract.name)
             with writing_pair(meta, data, _document(extract, self._recording)) as file:
                 for samples in extract.cutout.batches():
-                    yield done / total
+                    checkpoint(done, total)
                     file.write(samples.astype("<c8", copy=False).tobytes())
                     done += len(samples) * extract.cutout.decimation
             self.written.append(meta)
-        yield 1.0
 
     def _require_free(self, name: Path) -> None:
         meta, data = pair_of(name)

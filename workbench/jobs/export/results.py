@@ -1,6 +1,6 @@
 """Writes decisions, annotations and matrices to new files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import fields as dataclass_fields
 from pathlib import Path
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from workbench.jobs.detect.job import DetectJob
 from workbench.jobs.detect.moment import Moment
+from workbench.jobs.opening.for_job import JobInput
+from workbench.progress import Checkpoint
 from workbench.sensing.decision import Decision
 from workbench.sensing.steps import covariance
 from workbench.storage.annotate.annotations import ROW_KEYS, Annotation, row_of
@@ -16,11 +18,11 @@ from workbench.storage.export.tables import writing_csv
 from workbench.storage.recording import Recording
 
 
-def export_decisions(job: DetectJob, path: Path) -> Iterator[float]:
+def export_decisions(job_input: JobInput, path: Path, checkpoint: Checkpoint) -> None:
+    job = DetectJob(job_input, warn=lambda _: None)  # the window gives its own warnings
     with writing_csv(path, [field.name for field in dataclass_fields(Decision)]) as add_rows:
-        for step in job.steps():
+        for step in job.steps(checkpoint=checkpoint):
             add_rows(vars(decision).values() for decision in step.decisions)
-            yield job.progress
 
 
 def export_annotations(annotations: Iterable[Annotation], recording: Recording, path: Path) -> None:

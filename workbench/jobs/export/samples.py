@@ -1,9 +1,9 @@
-"""Writes a recording, or a part of it, to new files. Each job yields its progress from 0 to 1.
+"""Writes a recording, or a part of it, to new files.
 
-A file appears only once it is whole, so abandoning a job leaves nothing behind.
+A file appears only once it is whole, so cancelling a job leaves nothing behind.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +12,7 @@ from workbench.counting import in_batches
 from workbench.errors import RecordingError
 from workbench.jobs.export.pair import writing_pair
 from workbench.jobs.export.sidecar import carrying_sidecar
+from workbench.progress import Checkpoint, unwatched
 from workbench.storage.annotate.annotations import COUNT, LOWER, START, UPPER, Annotation
 from workbench.storage.disk.atomic import write_atomically
 from workbench.storage.disk.names import SIGMF_VERSION, pair_of
@@ -44,29 +45,33 @@ _TRUE_ONLY_OF_THE_WHOLE = {
 
 
 def export_selection(
-    recording: Recording, annotations: Sequence[Annotation], samples: range, path: Path
-) -> Iterator[float]:
+    recording: Recording,
+    annotations: Sequence[Annotation],
+    samples: range,
+    path: Path,
+    checkpoint: Checkpoint = unwatched,
+) -> None:
     """Write the native samples of the channel on show as a pair, or as an archive if `path` ends in .sigmf."""
     samples = range(max(0, samples.start), min(samples.stop, recording.require_dataset().frame_count))
     if not samples:
         raise RecordingError("The selection holds no samples.")
     document = _excerpt_document(recording, annotations, samples)
 
-    def copy_samples(file: BinaryIO) -> Iterator[float]:
+    def copy_samples(file: BinaryIO) -> None:
         for start in samples[::_BLOCK]:
             file.write(recording.read_stored(start, min(_BLOCK, samples.stop - start)).data)
-            yield (start - samples.start) / len(samples)
+            checkpoint(start - samples.start, len(samples))
 
     if path.suffix.lower() != ".sigmf":
         meta, data = pair_of(path)
         recording.require_apart_from(meta, data)
         with carrying_sidecar(recording, document, meta) as document, writing_pair(meta, data, document) as file:
-            yield from copy_samples(file)
+            copy_samples(file)
         return
     recording.require_apart_from(path)
     size = len(samples) * recording.format.sample_bytes
     with carrying_sidecar(recording, document, path) as document, writing_archive(path, document, size) as file:
-        yield from copy_samples(file)
+        copy_samples(file)
 
 
 def _excerpt_document(recording: Recording, annotations: Sequence[Annotation], samples: range) -> Fields:
@@ -101,7 +106,7 @@ def _excerpt_document(recording: Recording, annotations: Sequence[Annotation], s
     return {"global": header, "captures": captures, "annotations": sorted(entries, key=lambda entry: entry[START])}
 
 
-def save_copy(recording: Recording, document: Fields, path: Path) -> Iterator[float]:
+def save_copy(recording: Recording, document: Fields, path: Path, checkpoint: Checkpoint = unwatched) -> None:
     """Write `document` as `path`, beside a plain .sigmf-data of every channel, which any SigMF reader can open."""
     meta, data = pair_of(path)
     if data.exists() and not meta.exists():  # the save dialog has asked only about the metadata
@@ -120,7 +125,7 @@ def save_copy(recording: Recording, document: Fields, path: Path) -> Iterator[fl
     with carrying_sidecar(recording, document, meta) as document, writing_pair(meta, data, document) as file:
         for frames in in_batches(range(dataset.frame_count), 4 * _BLOCK // dataset.frame_bytes):
             file.write(dataset.read_frames(frames.start, len(frames)).data)
-            yield frames.start / dataset.frame_count
+            checkpoint(frames.start, dataset.frame_count)
 
 
 def _plain_header(recording: Recording, document: Fields) -> Fields:

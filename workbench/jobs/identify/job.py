@@ -6,6 +6,7 @@ from workbench.errors import SettingsError
 from workbench.jobs.base.parallel import cores, in_order
 from workbench.jobs.identify.window import identify_stretch, window_samples
 from workbench.jobs.opening.for_job import JobInput
+from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.frontend.dwells import FAULT_EXPLANATIONS
 from workbench.sensing.identify.identifier import Identification
 from workbench.sensing.tuning.settings import require_valid
@@ -32,7 +33,6 @@ class IdentifyJob:
     ) -> None:
         require_valid(pfa=pfa)
         self._input, self._plan, self._channel, self._pfa, self._warn = job_input, plan, channel, pfa, warn
-        self.progress = 0.0  # through a file, from 0 to 1
         timelines = [part.first for part in job_input.parts()]
         if channel and not any(self._covers(each, segment) for each in timelines for segment in each.segments):
             if not timelines[0].segments[0].center_hz:
@@ -42,7 +42,7 @@ class IdentifyJob:
                 f"{format_frequency(channel.upper_hz)}) is outside the source."
             )
 
-    def __iter__(self) -> Iterator[Identification]:
+    def results(self, checkpoint: Checkpoint = unwatched) -> Iterator[Identification]:
         threads, start, told = 1 if self._input.stream else min(_MOST_THREADS, cores()), self._input.first.start, set()
         for timeline in self._input.timelines:
             if self._input.stream and start < timeline.start:
@@ -50,11 +50,11 @@ class IdentifyJob:
             start = max(start, timeline.start)
             for named in filter(None, in_order(self._identify, self._windows(timeline, start), threads)):
                 start = named.sample_start + named.sample_count
-                self.progress = (start - timeline.start) / (timeline.stop - timeline.start)
                 if named.problem and named.problem not in told:
                     told.add(named.problem)
                     self._warn(f"Some windows were not judged: {_PROBLEMS[named.problem]}.")
                 yield named
+                checkpoint(start - timeline.start, timeline.stop - timeline.start)
 
     def _windows(self, timeline: Timeline, start: int) -> Iterator[tuple[Timeline, range]]:
         """Yield whole windows, or the whole of a shorter capture."""

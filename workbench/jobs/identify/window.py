@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from workbench.jobs.identify.bank import bank_for
 from workbench.jobs.identify.defaults import IDENTIFY_PFA, WINDOW_S
+from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.identify.identifier import Identification, name_signal
-from workbench.sensing.identify.prefix import Pause, no_pause
 from workbench.sensing.tuning.settings import require_sample_rate, require_valid
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.timeline import Timeline
@@ -28,7 +28,7 @@ def identify_samples(
     channel_center_hz: float | None = None,
     band: tuple[float, float] | None = None,
     pfa: float = IDENTIFY_PFA,
-    pause: Pause = no_pause,
+    checkpoint: Checkpoint = unwatched,
 ) -> Identification:
     """Name the signal in the first 250 ms of these samples, which may be real or complex.
 
@@ -42,7 +42,7 @@ def identify_samples(
     tuned_hz = center_hz if center_hz and center_hz > 0 else None
     view = (tuned_hz + max(lower, -rate / 2), tuned_hz + min(upper, rate / 2)) if tuned_hz else None
     bank = bank_for(plan, view, channel_center_hz)
-    return name_signal(samples[: min(window_samples(rate), MOST_SAMPLES)], rate, bank, pfa, tuned_hz, band, pause)
+    return name_signal(samples[: min(window_samples(rate), MOST_SAMPLES)], rate, bank, pfa, tuned_hz, band, checkpoint)
 
 
 def identify_stretch(
@@ -53,7 +53,7 @@ def identify_stretch(
     channel_center_hz: float | None = None,
     band: tuple[float, float] | None = None,
     pfa: float = IDENTIFY_PFA,
-    pause: Pause = no_pause,
+    checkpoint: Checkpoint = unwatched,
 ) -> Identification:
     """The same for samples of a timeline, which must lie in one segment."""
     named = identify_samples(
@@ -64,7 +64,7 @@ def identify_stretch(
         channel_center_hz=channel_center_hz,
         band=band,
         pfa=pfa,
-        pause=pause,
+        checkpoint=checkpoint,
     )
     return replace(named, sample_start=stretch.start, sample_count=len(stretch), time_s=timeline.time_of(stretch.start))
 
@@ -86,6 +86,7 @@ def identify_box(
     *,
     plan: ChannelPlan | None = None,
     pfa: float = IDENTIFY_PFA,
+    checkpoint: Checkpoint = unwatched,
 ) -> Identification:
     """Name the signal in a box, from a window at its middle. A narrow box gets no name, at no cost."""
     if upper_offset_hz - lower_offset_hz < NARROWEST_BOX_HZ:
@@ -94,4 +95,6 @@ def identify_box(
     segment = timeline.segment_at(middle)
     start = min(max(samples.start, segment.start, timeline.start, middle - length // 2), segment.stop)
     stretch = range(start, min(samples.stop, segment.stop, start + length))
-    return identify_stretch(timeline, stretch, plan=plan, band=(lower_offset_hz, upper_offset_hz), pfa=pfa)
+    return identify_stretch(
+        timeline, stretch, plan=plan, band=(lower_offset_hz, upper_offset_hz), pfa=pfa, checkpoint=checkpoint
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.errors import SettingsError
 from workbench.jobs.base.parallel import cores, in_order
 from workbench.jobs.lab.trials import Curve, Values, full_trials, quick_trials
+from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.algorithms.base import SpanAlgorithm
 
 MOST_TRIALS = 20_000_000  # in all
@@ -50,14 +51,13 @@ class Runner:
         """Return those so far. It may be called from any thread."""
         return np.concatenate([np.empty(0), *self._batches[point]])
 
-    def steps(self) -> Iterator[float]:
-        """Yield progress often. Closing the generator cancels the rest."""
+    def run(self, checkpoint: Checkpoint = unwatched) -> None:
         total, done = self.experiment.trials * len(self._batches), 0
         for batch in in_order(self._run, self._work(), max(2, cores())):
             if batch:
                 self._batches[batch[0]].append(batch[1])
                 done += len(batch[1])
-            yield done / total
+            checkpoint(done, total)
 
     def _work(self) -> Iterator[tuple[Point, range]]:
         """Go round the points, so that whole curves appear at once and then sharpen."""

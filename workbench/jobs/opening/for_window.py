@@ -10,13 +10,13 @@ from workbench.jobs.opening.on_channel import on_channel
 from workbench.jobs.opening.request import OpenRequest
 from workbench.jobs.tuning.starting_point import describe_fit, fit_settings, suggest_watch
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency, recorded_tuning
+from workbench.progress import Checkpoint
 from workbench.sensing.tuning.settings import Settings
 from workbench.sources.file import blank_timeline, file_timeline
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Annotation, Placement
 from workbench.storage.metadata import fields
 from workbench.storage.opening.open_path import open_with
-from workbench.storage.opening.reader import Checkpoint
 from workbench.storage.recording import Recording
 
 _SHORTEST_BLANK, _LONGEST_BLANK = 1 << 18, 1 << 34

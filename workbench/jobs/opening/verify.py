@@ -2,23 +2,23 @@
 
 import hashlib
 import warnings
-from collections.abc import Iterator
 
 from workbench.errors import RecordingError
+from workbench.progress import Checkpoint
 from workbench.storage.recording import Recording
 
 _BLOCK = 1 << 22
 
 
-def verify_checksum(recording: Recording) -> Iterator[float]:
-    """Yield progress from 0 to 1. Raises RecordingError unless the data matches core:sha512."""
+def verify_checksum(recording: Recording, checkpoint: Checkpoint) -> None:
+    """Raises RecordingError unless the data matches core:sha512."""
     stated, data = recording.global_text("core:sha512").strip().lower(), recording.require_dataset().layout.files[0]
     if not stated:
         raise RecordingError(f"{recording.path.name} has no core:sha512 to check against.")
     digest = hashlib.sha512()
     for start in range(0, data.size, _BLOCK):
         digest.update(data.read(start, _BLOCK).data)
-        yield start / data.size
+        checkpoint(start, data.size)
     if digest.hexdigest() != stated:
         raise RecordingError(f"The samples of {recording.path.name} do not match core:sha512: one of them has changed.")
 

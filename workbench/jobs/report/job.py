@@ -1,7 +1,6 @@
 """Writes a log as a page, or as a table for another program."""
 
 import math
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 from workbench.errors import RecordingError
 from workbench.jobs.report.digest import Digester
 from workbench.jobs.report.page import page_for
+from workbench.progress import Checkpoint, unwatched
 from workbench.storage.disk.atomic import replacing, write_atomically
 from workbench.storage.export.tables import writing_csv
 from workbench.storage.metadata.fields import format_timestamp
@@ -19,8 +19,10 @@ from workbench.storage.scan.sweep import STEP_HZ, Levels
 _EMITTER_KEYS = "lower_hz upper_hz peak_hz snr_db standard first_seen last_seen sweeps_seen sweeps_looked duty_cycle"
 
 
-def write_report(reader: LogReader, path: Path, kind: str, dbm_offset: float | None = None) -> Iterator[float]:
-    """Levels are dBFS, or with `dbm_offset` that much higher and called dBm. Yields its progress."""
+def write_report(
+    reader: LogReader, path: Path, kind: str, dbm_offset: float | None = None, checkpoint: Checkpoint = unwatched
+) -> None:
+    """Levels are dBFS, or with `dbm_offset` that much higher and called dBm."""
     if path.exists() and path.samefile(reader.path):
         raise RecordingError(f"{path.name} is the log itself. Choose another name.")
     summary = reader.summary()
@@ -29,12 +31,12 @@ def write_report(reader: LogReader, path: Path, kind: str, dbm_offset: float | N
     if kind == "csv":
         _write_emitters(summary, path)
     elif kind == "rtl_power":
-        yield from _write_sweeps(reader, summary, path, dbm_offset or 0.0)
+        _write_sweeps(reader, summary, path, dbm_offset or 0.0, checkpoint)
     else:
         digest = None
         for step in Digester().steps(reader):
             digest = step or digest
-            yield digest.progress if digest else 0.0
+            checkpoint(digest.progress if digest else 0, 1)
         assert digest is not None
         text = page_for(reader, digest, dbm_offset) if kind == "html" else _two_columns(digest.peak, dbm_offset or 0.0)
         write_atomically(path, text.encode(errors="replace"))
@@ -54,7 +56,7 @@ def _two_columns(levels: Levels, offset_db: float) -> str:
     return "".join(f"{hertz / 1e6:.3f},{level + offset_db:.1f}\r\n" for hertz, level in rows if not math.isnan(level))
 
 
-def _write_sweeps(reader: LogReader, summary: Summary, path: Path, offset_db: float) -> Iterator[float]:
+def _write_sweeps(reader: LogReader, summary: Summary, path: Path, offset_db: float, checkpoint: Checkpoint) -> None:
     """rtl_power's lines are: local date, time, lowest Hz, highest Hz, step, samples, and then the levels."""
     texts = np.array([f"{tenths / 10 + offset_db:.2f}" for tenths in range(-30_000, 30_001)], object)
     with replacing(path) as file:
@@ -67,4 +69,4 @@ def _write_sweeps(reader: LogReader, summary: Summary, path: Path, offset_db: fl
                 )
                 low, high = ((levels.first_step + end) * STEP_HZ for end in (first, stop))
                 file.write(f"{when}, {low:.0f}, {high:.0f}, {STEP_HZ:.2f}, 1, {values}\n".encode())
-            yield done / len(summary.sweeps)
+            checkpoint(done, len(summary.sweeps))

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.identify.cleaning import USABLE_SHARE, Span
 from workbench.sensing.identify.comb import Comb, CombSearch
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.pilot import PILOT_ONLY, find_pilot
-from workbench.sensing.identify.prefix import Pause, find_prefix, no_pause
+from workbench.sensing.identify.prefix import find_prefix
 from workbench.sensing.identify.standards import DVB_EITHER, MODES, Mode
 from workbench.sensing.tuning.span import span_of
 
@@ -64,7 +65,7 @@ def name_signal(
     pfa: float,
     tuned_hz: float | None,
     band: tuple[float, float] | None,
-    pause: Pause = no_pause,
+    checkpoint: Checkpoint = unwatched,
 ) -> Identification:
     """`tuned_hz` is the samples' centre on the dial, if known. `band` limits the search to these offsets."""
     unnamed = Identification(sample_count=len(samples))
@@ -87,7 +88,7 @@ def name_signal(
             findings[method] = replace(finding, log_p=finding.log_p - math.log(share))
         return finding is not None and findings[method].log_p < log_pfa
 
-    has_prefix = passes("prefix", _best_prefix(span, usable, bank.modes, pause), _PREFIX_SHARE)
+    has_prefix = passes("prefix", _best_prefix(span, usable, bank.modes, checkpoint), _PREFIX_SHARE)
     if has_prefix:
         findings["prefix"] = _told_apart(findings["prefix"], span, usable, bank, tuned_hz)
     elif tuned_hz and bank.combs:  # only now, since any strong OFDM signal has lines that can trip the comb
@@ -114,15 +115,17 @@ def _problem(samples: Samples) -> str | None:
     return "silence" if (samples == samples[0]).all() else None
 
 
-def _best_prefix(span: Span, band: tuple[float, float], modes: tuple[Mode, ...], pause: Pause) -> Finding | None:
+def _best_prefix(
+    span: Span, band: tuple[float, float], modes: tuple[Mode, ...], checkpoint: Checkpoint
+) -> Finding | None:
     """A wide band may hold several channels, so it is searched in overlapping slices."""
     width = band[1] - band[0]
     slices = 1 if width <= _WIDEST_SLICE_HZ else math.ceil(1.5 * (width / _SLICE_HZ - 1)) + 1
     slice_hz = width if slices == 1 else _SLICE_HZ
     findings = []
-    for middle_hz in np.linspace(band[0] + slice_hz / 2, band[1] - slice_hz / 2, slices).tolist():
+    for done, middle_hz in enumerate(np.linspace(band[0] + slice_hz / 2, band[1] - slice_hz / 2, slices).tolist()):
         samples, rate, _ = span.cut(middle_hz, slice_hz / USABLE_SHARE)
-        if finding := find_prefix(samples, rate, modes, pause):
+        if finding := find_prefix(samples, rate, modes, part_of(checkpoint, done / slices, (done + 1) / slices)):
             findings.append(replace(finding, log_p=finding.log_p + math.log(slices)))
     return min(findings, key=lambda finding: finding.log_p, default=None)
 

@@ -1,7 +1,7 @@
 """The prefix detector. Each OFDM symbol repeats its own end, so y(t − τ) y*(t) has a pulse once a symbol."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -9,6 +9,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.identify.cleaning import USABLE_SHARE, as_white_noise, is_disturbed
 from workbench.sensing.identify.finding import Evidence, Finding
@@ -25,12 +26,6 @@ _TAIL_ALLOWANCE = 1.5  # what raises the level also has a longer tail than noise
 _NOISE_BLOCK_S = 25e-6  # sums this long have the product's power within ±20 kHz
 _FEWEST_SYMBOLS, _SHORTEST_LAG = 3, 8
 
-Pause = Callable[[], None]  # called every few milliseconds, so that a caller can wait there or raise
-
-
-def no_pause() -> None:
-    pass
-
 
 @dataclass(frozen=True, eq=False)
 class _Match:
@@ -46,17 +41,20 @@ class _Match:
         return math.log(self.template.guesses * (1 + 2 * self.template.spread * math.sqrt(math.pi * peak))) - peak
 
 
-def find_prefix(samples: Samples, rate: float, modes: Sequence[Mode], pause: Pause = no_pause) -> Finding | None:
+def find_prefix(
+    samples: Samples, rate: float, modes: Sequence[Mode], checkpoint: Checkpoint = unwatched
+) -> Finding | None:
     """Return the mode that fits best, or None if these samples are too few or too slow to show any."""
     modes = sorted((mode for mode in modes if _can_show(mode, rate, len(samples))), key=_lag_s)
     if not modes:
         return None
     delayed, log_modes = _cleaned_and_delayed(samples, rate), math.log(len(modes))
-    matches = []
-    for _, alike in groupby(modes, _lag_s):
-        for match in _matches_at_one_lag(delayed, rate, [*alike], pause):
-            matches.append(match)
-            pause()
+    matches: list[_Match] = []
+    for _, group in groupby(modes, _lag_s):
+        alike, first = [*group], len(matches) / len(modes)
+        matches += _matches_at_one_lag(
+            delayed, rate, alike, part_of(checkpoint, first, first + len(alike) / len(modes))
+        )
     best, *others = sorted(matches, key=lambda match: match.log_p)[:_MOST_CHECKED]
     if best.log_p + log_modes < 0:
         best = _against_other_lags(best, delayed, rate)
@@ -88,7 +86,9 @@ def _cleaned_and_delayed(samples: Samples, rate: float) -> list[Samples]:
     return [cleaned, *later]
 
 
-def _matches_at_one_lag(delayed: list[Samples], rate: float, modes: list[Mode], pause: Pause) -> Iterator[_Match]:
+def _matches_at_one_lag(
+    delayed: list[Samples], rate: float, modes: list[Mode], checkpoint: Checkpoint
+) -> Iterator[_Match]:
     lag = _lag_s(modes[0]) * rate
     block = max(1, int(min(mode.repeated / mode.tick_rate for mode in modes) * rate / 3))
     errors = clock_errors(math.ceil(2 * CLOCK_ERROR * lag / _LAG_CELL))
@@ -96,8 +96,9 @@ def _matches_at_one_lag(delayed: list[Samples], rate: float, modes: list[Mode], 
     sums = []
     for error in errors:
         sums.append(_running_product(delayed, lag * (1 + error), block, blocks, rate))
-        pause()
-    for mode in modes:
+        checkpoint(0, len(modes))
+    for done, mode in enumerate(modes):
+        checkpoint(done, len(modes))
         template = template_for(mode, rate / block, blocks, len(sums))
         yield _Match(mode, block, template, template.best_profile(sums))
 

@@ -7,13 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from workbench.errors import RecordingError, SettingsError, WrongTypeError, os_reason
+from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.tuning.settings import require_finite, require_sample_rate
 from workbench.storage.disk.names import ARCHIVES, COLLECTION, beside
 from workbench.storage.opening.contents import Contents
 from workbench.storage.opening.foreign import recording_from
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.opening.parts import joined, layout_across
-from workbench.storage.opening.reader import Candidate, Checkpoint
+from workbench.storage.opening.reader import Candidate
 from workbench.storage.opening.readers.sigmf_pair import metadata_of
 from workbench.storage.opening.registry import READERS, reader_for
 from workbench.storage.recording import Recording
@@ -57,7 +58,7 @@ def open_recording(
     return open_with(fixed_path, Overrides(rate, center, datatype, member, input_channel, swap_iq, join, follow_links))
 
 
-def open_with(path: Path, overrides: Overrides, checkpoint: Checkpoint = lambda: None) -> Recording:
+def open_with(path: Path, overrides: Overrides, checkpoint: Checkpoint = unwatched) -> Recording:
     if overrides.rate is not None:
         require_sample_rate(overrides.rate)
     if overrides.center is not None:

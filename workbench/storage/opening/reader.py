@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from workbench.progress import Checkpoint
 from workbench.storage.opening.contents import Contents
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.recording import Recording
 from workbench.storage.samples.dataset import Layout
-
-Checkpoint = Callable[[], None]  # called often during long work; it may raise to abandon it
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class SourceModel(QObject):
         self.request = request
         self._lane.cancel()
         if not is_live(request.source):
-            self._lane.call(open_for_exploring, request, preferred, self._lane.checkpoint())
+            self._lane.run(partial(open_for_exploring, request, preferred))
             return
         reconnect_s = math.inf if request.reconnect_s is None else request.reconnect_s
         options = StreamOptions(reconnect_s=reconnect_s, held=True, real_time=True)  # until it has calibrated itself

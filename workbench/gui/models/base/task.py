@@ -1,14 +1,15 @@
 """A long job that shows its progress and can be cancelled."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from workbench.errors import WorkbenchError
 from workbench.gui.models.base.notices import Notices
-from workbench.gui.workers.worker import Worker
-from workbench.jobs.base.pacing import Pacer
+from workbench.gui.workers.pool import Workers
+from workbench.gui.workers.worker import Lane
+from workbench.progress import Checkpoint
 
 _DONE = object()
 
@@ -18,9 +19,9 @@ class Tasks(QObject):
 
     changed = Signal()
 
-    def __init__(self, worker: Worker, notices: Notices) -> None:
+    def __init__(self, workers: Workers, notices: Notices) -> None:
         super().__init__(notices)
-        self.worker, self.notices = worker, notices
+        self.workers, self.notices = workers, notices
         self.running: list[Task] = []
 
     def cancel_newest(self) -> None:
@@ -36,22 +37,31 @@ class Task(QObject):
         self._tasks, self.writes_a_file = tasks, writes_a_file
         self.title, self.progress = "", 0.0
         self._when_done: Callable[[], None] | None = None
-        self._lane = tasks.worker.lane(self._advance, self._fail)
+        self._lane: Lane | None = None  # made when first needed, as it brings a thread
 
     @property
     def running(self) -> bool:
         return self in self._tasks.running
 
-    def start(self, title: str, steps: Iterator[float], when_done: Callable[[], None] | None = None) -> None:
-        """Run a generator that yields its progress from 0 to 1."""
+    def start(
+        self, title: str, work: Callable[[Checkpoint], object], when_done: Callable[[], None] | None = None
+    ) -> None:
+        """Run `work` on this task's own thread, the only one that may call its checkpoint."""
+
+        def to_the_end(checkpoint: Checkpoint) -> object:
+            work(checkpoint)
+            return _DONE
+
         self.cancel()
         self.title, self.progress, self._when_done = title, 0.0, when_done
         self._tasks.running.append(self)
-        self._lane.start(_paced(steps))
+        self._lane = self._lane or self._tasks.workers.new_task_worker().lane(self._advance, self._fail)
+        self._lane.run(to_the_end, reports_progress=True)
         self._announce()
 
     def cancel(self) -> None:
-        self._lane.cancel()
+        if self._lane:
+            self._lane.cancel()
         if self.running:
             self._tasks.running.remove(self)
             self._announce()
@@ -73,10 +83,3 @@ class Task(QObject):
     def _announce(self) -> None:
         self.changed.emit()
         self._tasks.changed.emit()
-
-
-def _paced(steps: Iterator[float]) -> Iterator[object]:
-    pacer = Pacer()
-    for progress in steps:
-        yield progress if pacer.due() else None
-    yield _DONE

@@ -1,6 +1,7 @@
 """The detector over the whole recording: its events, and stepping between them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from workbench.jobs.detect.events import Event
 from workbench.jobs.detect.job import DetectJob
 from workbench.jobs.detect.runs import RunCollector
 from workbench.jobs.opening.for_job import JobInput
+from workbench.progress import Checkpoint
 
 _COLUMNS = 1024
 
@@ -67,8 +69,8 @@ class WholeFileModel(QObject):
         if job_input and plan and not (self.complete or self.task.running or self._source.stream):
             self._collector, self._highest_so_far = RunCollector(plan, job_input.first), np.full(_COLUMNS, np.nan)
             self._when_complete, self._events = [], []
-            steps = _steps(job_input, self._events, self._collector, self._highest_so_far)
-            self.task.start("Detecting in the whole file", steps, self._finished)
+            work = partial(_detect, job_input, self._events, self._collector, self._highest_so_far)
+            self.task.start("Detecting in the whole file", work, self._finished)
 
     def go_to_detection(self, direction: int) -> None:
         """Pause on the start of the next event (1) or the one before (-1), as soon as that is known."""
@@ -124,12 +126,12 @@ class WholeFileModel(QObject):
             self.changed.emit()
 
 
-def _steps(
-    job_input: JobInput, events: list[Event], runs: RunCollector, highest: NDArray[np.float64]
-) -> Iterator[float]:
+def _detect(
+    job_input: JobInput, events: list[Event], runs: RunCollector, highest: NDArray[np.float64], checkpoint: Checkpoint
+) -> None:
     timeline = job_input.first
     job = DetectJob(job_input, warn=lambda _: None, threads=1)  # the window gives its own warnings
-    for step in job.steps():
+    for step in job.steps(checkpoint=checkpoint):
         events += job.events_in(step)
         runs.add(step.decisions)
         for decision in step.decisions:
@@ -137,4 +139,3 @@ def _steps(
                 middle = decision.sample_start + decision.sample_count // 2 - timeline.start
                 column = middle * _COLUMNS // (timeline.stop - timeline.start)
                 highest[column] = np.fmax(highest[column], decision.statistic / decision.threshold)
-        yield job.progress

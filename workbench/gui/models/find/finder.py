@@ -1,6 +1,6 @@
 """The signals found in the open recording. Each is a proposal until it is accepted or rejected."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -18,6 +18,7 @@ from workbench.gui.workers.worker import Worker
 from workbench.jobs.annotate.saving import Findings
 from workbench.jobs.find.annotations import feature_annotations
 from workbench.jobs.find.defaults import SEARCH_PFA
+from workbench.progress import Checkpoint
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.settings import require_valid
@@ -87,7 +88,7 @@ class FinderModel(QObject):
             self._forget()
             self._users_boxes = self._boxes_not_from_a_search()
             plan = replace(plan, settings=replace(plan.settings, pfa=self.pfa))
-            self.task.start("Finding signals", _steps(timeline, plan, self._jobs))
+            self.task.start("Finding signals", partial(_search, timeline, plan, self._jobs))
 
     def describe(self, feature: Feature) -> str:
         row = dict(zip(COLUMNS, self._rows[feature], strict=True))
@@ -206,11 +207,12 @@ def _fitted(timeline: Timeline, plan: Plan, sample: int, offset_hz: float) -> li
     return [fit_feature(timeline, plan, sample, offset_hz)]
 
 
-def _steps(timeline: Timeline, plan: Plan, jobs: "list[FindJob]") -> Iterator[float]:
+def _search(timeline: Timeline, plan: Plan, jobs: "list[FindJob]", checkpoint: Checkpoint) -> None:
     from workbench.jobs.find.job import FindJob
 
     jobs.append(FindJob(timeline, plan))
-    yield from jobs[0].steps()
+    for share in jobs[0].steps():
+        checkpoint(share, 1)
 
 
 def _row(feature: Feature, rate: float) -> list[str]:

@@ -12,8 +12,8 @@ from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.detect.presence import PresenceModel
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.identify.window import NARROWEST_BOX_HZ, identify_stretch, window_at, window_samples
+from workbench.progress import Checkpoint
 from workbench.sensing.identify.identifier import Identification
-from workbench.sensing.identify.prefix import Pause
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.timeline import Timeline
 
@@ -106,9 +106,7 @@ class NamingModel(DerivedModel):
             self.result = result
             self.changed.emit()
         if question and timeline and question not in self._answers and not (self._lane.busy or self._pause.isActive()):
-            # A live source keeps the other workers busy for good, and its name is wanted soon.
-            pause = partial(self._workers.pause_naming, may_wait=not timeline.live)
-            self._lane.call(_timed_answer, timeline, question, pause)
+            self._lane.run(partial(_timed_answer, timeline, question, self._workers))
 
     def _answer_to(self, question: _Question, rate: float) -> Identification | None:
         if question in self._answers or not self._playback.playing:
@@ -137,7 +135,13 @@ class NamingModel(DerivedModel):
         self._follow()
 
 
-def _timed_answer(timeline: Timeline, question: _Question, pause: Pause) -> tuple[_Question, Identification, float]:
+def _timed_answer(
+    timeline: Timeline, question: _Question, workers: Workers, checkpoint: Checkpoint
+) -> tuple[_Question, Identification, float]:
+    if not timeline.live:  # a live source keeps the other workers busy for good, and its name is wanted soon
+        checkpoint = workers.giving_way(checkpoint)
     began = time.monotonic()
-    answer = identify_stretch(timeline, question.window, plan=question.plan, band=question.band, pfa=_PFA, pause=pause)
+    answer = identify_stretch(
+        timeline, question.window, plan=question.plan, band=question.band, pfa=_PFA, checkpoint=checkpoint
+    )
     return question, answer, time.monotonic() - began

@@ -33,7 +33,7 @@ class LabModel(QObject):
         self._lane.cancel()
         self.runner = runner
         self._show(Results([], []))
-        self.task.start("Simulating", runner.steps())
+        self.task.start("Simulating", runner.run)
 
     def _collect(self) -> None:
         if self.runner:

@@ -1,6 +1,7 @@
 """Saving, and the questions that keep edits from being lost."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
@@ -67,7 +68,8 @@ class Saving:
                     source=str(path), overrides=replace(opened.request.overrides, member=None, join=False)
                 )
 
-        self._task.start("Saving a copy", save_copy(recording, self._document.document(), path), carry_on_in_the_copy)
+        work = partial(save_copy, recording, self._document.document(), path)
+        self._task.start("Saving a copy", work, carry_on_in_the_copy)
 
     def may_leave(self) -> bool:
         """Ask about unsaved edits before another source is opened or the window closes."""

@@ -1,9 +1,8 @@
 """Asks where to export, and writes in the background."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
@@ -15,6 +14,7 @@ from workbench.gui.views.plots.images import save_plot
 from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets import dialogs
 from workbench.gui.views.widgets.actions import add_action
+from workbench.progress import Checkpoint
 
 CSV = {".csv": "CSV"}
 
@@ -30,20 +30,19 @@ class Exporter:
         return dialogs.choose_output(self._window, self._workspace.preferences, f"Export: {title or what}", name, kinds)
 
     def run(
-        self, what: str, kinds: dict[str, str], write: Callable[[Path], Iterator[float] | None], title: str = ""
+        self, what: str, kinds: dict[str, str], write: Callable[[Path, Checkpoint], str | None], title: str = ""
     ) -> None:
         """`write` may return what it wrote, in words, where that is not just the path."""
         written: list[str] = []
 
-        def steps(path: Path) -> Iterator[float]:
-            result = yield from cast(Generator[float, None, object], write(path) or iter(()))
-            written.append(result if isinstance(result, str) else str(path))
+        def work(path: Path, checkpoint: Checkpoint) -> None:
+            written.append(write(path, checkpoint) or str(path))
 
         if path := self.choose(what, kinds, title):
             # One export must not cancel another.
             if (task := next((task for task in self._tasks if not task.running), None)) is None:
                 self._tasks.append(task := Task(self._workspace.tasks, writes_a_file=True))
-            task.start(f"Exporting {what}", steps(path), lambda: self._report(written[0]))
+            task.start(f"Exporting {what}", partial(work, path), lambda: self._report(written[0]))
 
     def plot(self, plot: Plot) -> None:
         if path := self.choose(plot.accessibleName().split(":")[0], {".png": "PNG", ".svg": "SVG"}):

@@ -1,6 +1,6 @@
 """Exports samples, results and plots."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,11 +13,11 @@ from workbench.gui.views.export.exporter import CSV, Exporter
 from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.text import menu_text
-from workbench.jobs.detect.job import DetectJob
 from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.extract import Extract, ExtractJob, numbered
 from workbench.jobs.export.results import export_annotations, export_decisions, export_matrices
 from workbench.jobs.export.samples import export_selection
+from workbench.progress import Checkpoint
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.disk.names import META
 from workbench.units import format_offset
@@ -98,7 +98,7 @@ class ExportMenu(QMenu):
         margin = round(margin_s * timeline.sample_rate)
         boxes = [(box._replace(start=box.start - margin, stop=box.stop + margin), label) for box, label in boxes]
 
-        def write(path: Path) -> Generator[float, None, str]:
+        def write(path: Path, checkpoint: Checkpoint) -> str:
             # The dialog has asked about replacing the name that was typed, but not about numbered ones.
             names = [path] if len(boxes) == 1 else numbered(path, len(boxes))
             in_order = sorted(boxes, key=lambda each: each[0].start)
@@ -107,22 +107,20 @@ class ExportMenu(QMenu):
                 for (box, label), name in zip(in_order, names, strict=True)
             ]
             job = ExtractJob(extracts, recording, overwrite=len(boxes) == 1)
-            yield from job.steps()
+            job.run(checkpoint)
             return f"{job.written[0]} and {len(boxes) - 1} more" if len(boxes) > 1 else str(job.written[0])
 
         self._exporter.run("box", {META: "SigMF recording"}, write, title)
 
     def _export_decisions(self) -> None:
         if job_input := self._workspace.whole_file.job_input():
-            self._exporter.run(
-                "decisions", CSV, lambda path: export_decisions(DetectJob(job_input, lambda _: None), path)
-            )
+            self._exporter.run("decisions", CSV, partial(export_decisions, job_input))
 
     def _export_annotations(self) -> None:
         if recording := self._workspace.document.recording:
             annotations = self._workspace.document.annotations
-            self._exporter.run("annotations", CSV, partial(export_annotations, annotations, recording))
+            self._exporter.run("annotations", CSV, lambda path, _: export_annotations(annotations, recording, path))
 
     def _export_matrices(self) -> None:
         if moment := self._workspace.detection.moment:
-            self._exporter.run("matrices", {".npz": "NumPy arrays"}, partial(export_matrices, moment))
+            self._exporter.run("matrices", {".npz": "NumPy arrays"}, lambda path, _: export_matrices(moment, path))

@@ -173,8 +173,8 @@ class LabPage(QWidget):
             self._workspace.notices.fail(error)
 
     def _save(self) -> None:
-        if self.model.runner:
-            self._exporter.run("experiment", CSV | {".json": "JSON"}, partial(save_results, self.model.runner))
+        if runner := self.model.runner:
+            self._exporter.run("experiment", CSV | {".json": "JSON"}, lambda path, _: save_results(runner, path))
 
     def _show_results(self) -> None:
         runner = self.model.runner

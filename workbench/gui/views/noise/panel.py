@@ -120,7 +120,7 @@ class NoisePanel(QWidget):
 
     def _save(self) -> None:
         if calibration := self._noise.calibration:
-            self._exporter.run("noise reference", {".sigmf": "Noise reference"}, calibration.save)
+            self._exporter.run("noise reference", {".sigmf": "Noise reference"}, lambda path, _: calibration.save(path))
 
     def _use_alpha(self) -> None:
         self._workspace.tuning.change_for_this_source(threshold="paper", alpha_w=self._alpha_w)

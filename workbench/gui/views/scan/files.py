@@ -1,6 +1,5 @@
 """The Scan page's menus for its log and its reports."""
 
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from workbench.gui.views.widgets.actions import add_action
 from workbench.jobs.report.choices import FORMATS
 from workbench.jobs.report.job import write_report
 from workbench.jobs.scan.results import records_of, save_records
+from workbench.progress import Checkpoint
 from workbench.storage.scan.log_reader import LogReader
 
 _LOGS = "Survey logs (*.sqlite *.db);;All files (*)"
@@ -68,9 +68,9 @@ class ReportMenu(QMenu):
     def _save_last_sweep(self) -> None:
         if (progress := self._survey.progress) and (last := progress.last):
             records = records_of(last.findings, progress.sweeps_done - 1, last.sweep.time)
-            self._exporter.run("scan", CSV, partial(save_records, records, bool(last.findings.channels)))
+            self._exporter.run("scan", CSV, lambda path, _: save_records(records, bool(last.findings.channels), path))
 
 
-def _write(log: Path, kind: str, path: Path) -> Iterator[float]:
+def _write(log: Path, kind: str, path: Path, checkpoint: Checkpoint) -> None:
     with LogReader(log) as reader:
-        yield from write_report(reader, path, kind)
+        write_report(reader, path, kind, checkpoint=checkpoint)

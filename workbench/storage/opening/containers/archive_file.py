@@ -6,6 +6,7 @@ A member's name is never used as a path, and links are passed over, so nothing o
 import bz2
 import gzip
 import lzma
+import math
 import struct
 import tarfile
 import tempfile
@@ -17,11 +18,11 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from workbench.errors import RecordingError, os_reason
+from workbench.progress import Checkpoint
 from workbench.storage.disk.byte_range import ByteRange, NamelessFile
 from workbench.storage.disk.names import META
 from workbench.storage.disk.space import free_bytes
 from workbench.storage.metadata import json_text
-from workbench.storage.opening.reader import Checkpoint
 from workbench.units import format_bytes
 
 MAX_UNPACKED_BYTES = 32 << 30
@@ -50,7 +51,7 @@ class _Watched:
 
     def read(self, size: int) -> bytes:
         json_text.require_size("A header in the archive", size)
-        self._checkpoint()
+        self._checkpoint(self.tell(), math.inf)  # a compressed archive does not say how long it is
         return self._file.read(size)
 
     def seek(self, position: int) -> None:
@@ -112,7 +113,7 @@ class Archive:
         with self._open(name) as packed:
             unpacked = NamelessFile(tempfile.TemporaryFile(prefix="scs-"))  # noqa: SIM115 (it closes itself)
             while block := packed.read(_BLOCK):
-                self._checkpoint()
+                self._checkpoint(unpacked.file.tell(), size)
                 unpacked.file.write(block)
         unpacked.file.flush()
         return ByteRange(self._path, 0, unpacked.file.tell(), unpacked)

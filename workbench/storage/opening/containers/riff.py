@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from workbench.errors import RecordingError
+from workbench.progress import Checkpoint
 from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.opening.contents import MAX_PIECES
-from workbench.storage.opening.reader import Checkpoint
 
 _UNKNOWN_SIZE = 0xFFFFFFFF
 _MOST_KEPT_BYTES = 1 << 16  # of any chunk but the data
@@ -32,7 +32,7 @@ def read_chunks(whole: ByteRange, checkpoint: Checkpoint) -> Chunks:
     chunks, position = Chunks(), 12
     with whole.path.open("rb") as file:
         for _ in range(2 * MAX_PIECES):
-            checkpoint()
+            checkpoint(position, whole.size)
             if (found := _chunk_at(file, position, whole.size, after_data=bool(chunks.data))) is None:
                 chunks.unread_bytes = max(0, whole.size - position)
                 return chunks

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import RecordingError
+from workbench.progress import Checkpoint
 from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.disk.names import beside
 from workbench.storage.opening.containers.pmt import read_dictionary
 from workbench.storage.opening.contents import MAX_PIECES, UNREAD, Change, Contents, from_unix_time
-from workbench.storage.opening.reader import Candidate, Checkpoint, Reader
+from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.samples.dataset import Layout
 from workbench.storage.samples.datatypes import sample_format
 
@@ -72,7 +73,7 @@ def _segments(
 ) -> Iterator[tuple[_Header, ByteRange]]:
     headers, header_at, data_at = detached or data, 0, 0
     for number in range(MAX_PIECES):
-        checkpoint()
+        checkpoint(header_at, headers.size)
         try:
             header = _header_at(headers.part(header_at))
         except ValueError as error:
