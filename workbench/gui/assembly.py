@@ -6,19 +6,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.shell.contents import Contents
+from workbench.gui.views.shell.contents import WindowContents
 from workbench.gui.views.shell.main_window import MainWindow
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.preferences import Preferences
 
 
 @contextmanager
-def filled(window: MainWindow, journals: Path | None, request: OpenRequest | None) -> Iterator[Contents]:
+def filled(window: MainWindow, journals: Path | None, request: OpenRequest | None) -> Iterator[WindowContents]:
     workspace = Workspace(window.preferences, journals)
     try:
         if request:  # it opens on a worker while the widgets are built
             workspace.open(request)
-        contents = Contents(window, workspace)
+        contents = WindowContents(window, workspace)
         gc.freeze()  # so that a full collection need not walk all that start-up made
         yield contents
     finally:
@@ -26,7 +26,7 @@ def filled(window: MainWindow, journals: Path | None, request: OpenRequest | Non
 
 
 @contextmanager
-def open_window(preferences: Preferences, journals: Path | None = None) -> Iterator[Contents]:
+def open_window(preferences: Preferences, journals: Path | None = None) -> Iterator[WindowContents]:
     window = MainWindow(preferences)
     window.show()
     with filled(window, journals, None) as contents:

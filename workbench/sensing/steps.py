@@ -1,4 +1,4 @@
-"""The paper's seven steps, in its order.
+"""The seven steps of Kim and Andrews, "Sensitive White Space Detection with Spectral Covariance Sensing", Section II.
 
 1. Downconvert the band to DC.                     `FrontEnd.downconvert`
 2. Low-pass filter and downsample.                 `FrontEnd.low_pass`
@@ -78,7 +78,7 @@ class FrontEnd:
 
 
 def spectrogram(band: Samples) -> Samples:
-    """Step 3: each dwell's FFT, with a rectangular window. Only the bins that step 4 keeps are squared."""
+    """Step 3: Z_τ(k) = |Σ z(n + τN) exp(−j 2π n k / N)|² / N, up to a scale. Step 4 squares the bins that it keeps."""
     spectra: Samples = scipy.fft.fft(band, norm="forward")
     return spectra
 

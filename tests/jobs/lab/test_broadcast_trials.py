@@ -4,7 +4,7 @@ from scipy import stats
 
 from workbench import Settings
 from workbench.jobs.lab.broadcast import BroadcastSignal
-from workbench.jobs.lab.signals import Channel
+from workbench.jobs.lab.signals import Propagation
 from workbench.jobs.lab.trials import Curve, full_trials, quick_trials
 
 
@@ -13,7 +13,7 @@ from workbench.jobs.lab.trials import Curve, full_trials, quick_trials
 )
 def test_quick_trials_agree_with_the_whole_pipeline(detector, snr_db, multipath):
     settings = Settings(detector=detector, ts=4e-3, nd=5, bf=100e3)
-    curve = Curve("", settings, Channel(multipath=multipath), BroadcastSignal("dtmb"))
+    curve = Curve("", settings, Propagation(multipath=multipath), BroadcastSignal("dtmb"))
     rng = np.random.default_rng(0)
     quick, full = (trials(curve, snr_db, range(60), rng) for trials in (quick_trials, full_trials))
     assert stats.ks_2samp(quick, full).pvalue > 0.001

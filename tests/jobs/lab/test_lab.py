@@ -13,7 +13,7 @@ from workbench.jobs.lab.experiment import Experiment, Runner
 from workbench.jobs.lab.presets import PRESETS
 from workbench.jobs.lab.recorded import RecordedSignal
 from workbench.jobs.lab.results import ROC_RATES, results_of, wilson_interval
-from workbench.jobs.lab.signals import Channel
+from workbench.jobs.lab.signals import Propagation
 from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.jobs.lab.trials import Curve, full_trials, quick_trials
 from workbench.sensing.detect import theory
@@ -28,7 +28,7 @@ def finished(experiment):
 
 
 def sensitivity(detector, snrs, trials=1500, settings=None, **channel):
-    curve = Curve("", replace(settings or Settings(), detector=detector), Channel(**channel))
+    curve = Curve("", replace(settings or Settings(), detector=detector), Propagation(**channel))
     runner = finished(Experiment(title="", curves=(curve,), snrs_db=parse_snrs(snrs), trials=trials))
     return results_of(runner).curves[0]["sensitivity_db"]
 
@@ -112,7 +112,9 @@ def assert_same_law(curve, snr_db, trials=150):
 )
 @pytest.mark.slow
 def test_the_shortcut_has_the_same_law_as_the_full_pipeline(detector, signal, snr_db, channel):
-    assert_same_law(Curve("", Settings(detector=detector, nd=10), Channel(**channel), SyntheticSignal(signal)), snr_db)
+    assert_same_law(
+        Curve("", Settings(detector=detector, nd=10), Propagation(**channel), SyntheticSignal(signal)), snr_db
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +126,7 @@ def test_so_it_does_on_a_recording(tmp_path, detector, real, snr_db):
         tmp_path / "x", samples.real.copy() if real else samples, datatype="rf32_le" if real else "cf32_le"
     )
     signal = RecordedSignal(file_timeline(open_recording(meta)), 50e3)
-    assert_same_law(Curve("", Settings(detector=detector, nd=10), Channel(spread_hz=2e3), signal), snr_db, 300)
+    assert_same_law(Curve("", Settings(detector=detector, nd=10), Propagation(spread_hz=2e3), signal), snr_db, 300)
 
 
 def test_results_depend_on_the_seed_and_not_on_the_threads(monkeypatch):

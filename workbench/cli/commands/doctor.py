@@ -7,8 +7,8 @@ from workbench.jobs.system.doctor import examine
 
 
 def run(args: argparse.Namespace) -> None:
-    for finding in examine():
+    for diagnosis in examine():
         if args.json:
-            output.print_json(vars(finding))
+            output.print_json(vars(diagnosis))
         else:
-            print(f"{'ok' if finding.ok else 'PROBLEM':<8} {finding.check:<9} {output.printable(finding.detail)}")
+            print(f"{'ok' if diagnosis.ok else 'PROBLEM':<8} {diagnosis.check:<9} {output.printable(diagnosis.detail)}")

@@ -11,7 +11,7 @@ from workbench.jobs.lab.experiment import Experiment, Runner
 from workbench.jobs.lab.offered import Offered, offered
 from workbench.jobs.lab.recorded import RecordedSignal
 from workbench.jobs.lab.results import results_of, save_results, summary_table
-from workbench.jobs.lab.signals import Channel
+from workbench.jobs.lab.signals import Propagation
 from workbench.jobs.opening.for_job import open_input
 from workbench.jobs.opening.on_channel import on_channel
 from workbench.jobs.system.qt_libraries import choose_platform, require_qt_libraries
@@ -30,18 +30,18 @@ def _detectors(args: argparse.Namespace) -> list[str]:
     )
 
 
-def _channel(args: argparse.Namespace) -> Channel:
+def _channel(args: argparse.Namespace) -> Propagation:
     given = {field: getattr(args, flag) for flag, field in _CHANNEL_FLAGS.items() if getattr(args, flag) is not None}
     if args.signal not in (None, *SYNTHETIC):
         given.setdefault("spread_hz", 0.0)
-    return Channel(**given, multipath=args.multipath)
+    return Propagation(**given, multipath=args.multipath)
 
 
 def check(args: argparse.Namespace) -> None:
     for name in _detectors(args):
         require_valid(detector=name)
     channel = _channel(args)
-    if args.preset and (args.detectors or args.signal or options.given_settings(args) or channel != Channel()):
+    if args.preset and (args.detectors or args.signal or options.given_settings(args) or channel != Propagation()):
         raise SettingsError("A preset fixes the detectors, the signal, the channel and the tuning.")
     if args.preset == "thresholds" and (args.snr or args.roc is not None):
         raise SettingsError("The table of thresholds has no SNR.")

@@ -36,7 +36,7 @@ from workbench.gui.models.find.finder import FinderModel, box_of
 from workbench.gui.models.identify.naming import NamingModel
 from workbench.gui.models.live.attached_devices import AttachedDevicesModel
 from workbench.gui.models.live.decisions import LiveDecisionsModel
-from workbench.gui.models.live.receiver import ReceiverModel
+from workbench.gui.models.live.receiver import ReceiverControls
 from workbench.gui.models.noise.reference import NoiseModel
 from workbench.gui.models.record.recorder import RecorderModel
 from workbench.gui.models.scan.survey import SurveyModel
@@ -76,7 +76,7 @@ class Workspace(QObject):
 
         self.attached_devices = AttachedDevicesModel(workers.opening, self.notices)
         live = self.source, self.tuning, self.notices, preferences
-        self.receiver, self.recording = ReceiverModel(*live), RecorderModel(*live)
+        self.receiver, self.recording = ReceiverControls(*live), RecorderModel(*live)
         self.band = BandModel(inputs, self.channels, self.receiver, workers.reading)
         self.live_decisions = LiveDecisionsModel(
             self.source,

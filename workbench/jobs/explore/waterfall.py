@@ -27,7 +27,7 @@ _OVERLAP_LIVE_UP_TO = 4e6  # S/s; a faster stream needs the time for its recordi
 
 
 @dataclass(frozen=True)
-class _Rows(Columns):
+class _DrawnRows(Columns):
     power_db: NDArray[np.float32]
 
 
@@ -113,7 +113,7 @@ class Waterfall:
                 yield None
             self._draw(row, glimpse)
 
-    def _short_rows(self, first: int, count: int) -> _Rows:
+    def _short_rows(self, first: int, count: int) -> _DrawnRows:
         return self._shown(self._summary(first * self._row_samples, count, self._row_samples))
 
     def _summary(self, start: int, rows: int, samples_each: int) -> pooling.Rows:
@@ -122,10 +122,10 @@ class Waterfall:
         power = periodograms(sliding_window_view(samples, size)[::hop], self._resolution.window)
         return pooling.summarise(power.reshape(rows, samples_each // hop, -1), self._resolution.bins_each)
 
-    def _shown(self, rows: pooling.Rows) -> _Rows:
-        return _Rows(decibels(pooling.pixels(rows, self._resolution.bins_each, self._resolution.bins_per_cell)))
+    def _shown(self, rows: pooling.Rows) -> _DrawnRows:
+        return _DrawnRows(decibels(pooling.pixels(rows, self._resolution.bins_each, self._resolution.bins_per_cell)))
 
-    def _draw(self, first_row: int, rows: _Rows) -> None:
+    def _draw(self, first_row: int, rows: _DrawnRows) -> None:
         self._image[first_row - self._rows.start :][: len(rows)] = rows.power_db[:, self._columns]
 
     def _picture(self, progress: float) -> Picture:

@@ -8,7 +8,7 @@ import scipy.fft
 
 from workbench.counting import divide_up, in_batches
 from workbench.errors import SettingsError
-from workbench.sensing.dsp.channel import Channel
+from workbench.sensing.dsp.channel import Channeliser
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.spectral.levels import occupied
 from workbench.sources.timeline import Timeline
@@ -38,7 +38,7 @@ class Cutout:
         self.lower_hz, self.upper_hz = max(lower, lowest), min(upper, highest)
         if self.upper_hz - self.lower_hz < _NARROWEST * rate * 0.999:
             raise SettingsError(f"At this rate, a box must be at least {format_hertz(_NARROWEST * rate)} wide.")
-        channel = Channel(timeline.read_padded, rate, self.lower_hz, self.upper_hz, least_rate)
+        channel = Channeliser(timeline.read_padded, rate, self.lower_hz, self.upper_hz, least_rate)
         self.rate, self.decimation, self.offset_hz = channel.rate, channel.decimation, channel.offset_hz
 
     def parts(self) -> list[Segment]:
@@ -62,12 +62,14 @@ class Cutout:
             for batch in in_batches(range(self.count_in(part)), max(256, _STEP_SAMPLES // self.decimation)):
                 yield channel.read(batch.start, len(batch)).astype(np.complex64, copy=False)
 
-    def _channel_from(self, start: int) -> Channel:
+    def _channel_from(self, start: int) -> Channeliser:
         timeline, segment = self.timeline, self.timeline.segment_at(start)
         held = replace(segment, start=max(segment.start, timeline.start))
         read, skipped = timeline.reader(held), start - held.start
         band = self.lower_hz, self.upper_hz
-        return Channel(lambda first, count: read(skipped + first, count), timeline.sample_rate, *band, self._least_rate)
+        return Channeliser(
+            lambda first, count: read(skipped + first, count), timeline.sample_rate, *band, self._least_rate
+        )
 
 
 def box_samples(timeline: Timeline, box: Box, most: int = MOST_SAMPLES) -> tuple[Samples, float]:

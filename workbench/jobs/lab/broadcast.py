@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from workbench.errors import SettingsError
-from workbench.jobs.lab.signals import Channel, Rng
+from workbench.jobs.lab.signals import Propagation, Rng
 from workbench.sensing.algorithms.cav import SMOOTHING
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.tuning.plan import Plan
@@ -27,21 +27,21 @@ class BroadcastSignal:
     offset_hz: float = -440e3
     is_complex: bool = True
 
-    def check(self, plan: Plan, channel: Channel) -> None:
+    def check(self, plan: Plan, channel: Propagation) -> None:
         require_band(plan, self.offset_hz, is_complex=True)
         if plan.sensing_time > _LONGEST_S:
             raise SettingsError(f"A decision on {self.name} may last {_LONGEST_S:g} s at most. Lower t_s or N_d.")
 
-    def whole(self, plan: Plan, channel: Channel, trial: int, rng: Rng) -> Samples:
+    def whole(self, plan: Plan, channel: Propagation, trial: int, rng: Rng) -> Samples:
         loop = _loop(self.name, self.rate, self.offset_hz, _seconds(plan), channel.path_of(trial))
         return _stretch(loop, plan.window_samples, self.rate, channel, rng)
 
-    def band(self, plan: Plan, channel: Channel, trials: range, rng: Rng) -> Samples:
+    def band(self, plan: Plan, channel: Propagation, trials: range, rng: Rng) -> Samples:
         rate = plan.bins * plan.bin_width
         loops = (_loop(self.name, rate, 0.0, _seconds(plan), channel.path_of(trial)) for trial in trials)
         return np.array([_stretch(loop, plan.bins * plan.dwells, rate, channel, rng) for loop in loops])
 
-    def lags(self, plan: Plan, channel: Channel, trials: range) -> Samples:
+    def lags(self, plan: Plan, channel: Propagation, trials: range) -> Samples:
         return np.array([_lags(self, channel.path_of(trial)) for trial in trials])
 
 
@@ -49,7 +49,7 @@ def _seconds(plan: Plan) -> float:
     return LOOP_S if plan.sensing_time <= LOOP_S else _LONGEST_S
 
 
-def _stretch(loop: Samples, count: int, rate: float, channel: Channel, rng: Rng) -> Samples:
+def _stretch(loop: Samples, count: int, rate: float, channel: Propagation, rng: Rng) -> Samples:
     samples = loop.take(rng.integers(len(loop)) + np.arange(count), mode="wrap")
     result: Samples = samples * carrier(channel.offsets(1, rng), channel.linewidth_hz, count, rate, rng)[0]
     return result

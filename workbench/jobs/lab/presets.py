@@ -6,32 +6,32 @@ from dataclasses import replace
 from workbench.jobs.lab.choices import parse_snrs
 from workbench.jobs.lab.experiment import Experiment
 from workbench.jobs.lab.results import PUBLISHED_THRESHOLDS
-from workbench.jobs.lab.signals import Channel, Signal
+from workbench.jobs.lab.signals import Propagation, Signal
 from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.jobs.lab.trials import Curve
 from workbench.sensing.registry import DETECTORS, algorithm_named
 from workbench.sensing.tuning.settings import Settings
 from workbench.synthesis.fading import PATHS
 
-_FADED = Channel(multipath=0)
+_FADED = Propagation(multipath=0)
 _STAND_INS = " (twelve stand-in channels, not the paper's captures)"
 
 
-def comparison(detectors: Sequence[str], settings: Settings, channel: Channel, signal: Signal) -> tuple[Curve, ...]:
+def comparison(detectors: Sequence[str], settings: Settings, channel: Propagation, signal: Signal) -> tuple[Curve, ...]:
     return tuple(
         Curve(algorithm_named(name).title, replace(settings, detector=name), channel, signal) for name in detectors
     )
 
 
-def custom_title(signal_name: str, channel: Channel) -> str:
+def custom_title(signal_name: str, channel: Propagation) -> str:
     return f"Detectors on {signal_name}" + (" through stand-in multipath" if channel.multipath is not None else "")
 
 
-def _scs(ms: float, nd: int, channel: Channel = _FADED, note: str = "") -> Curve:
+def _scs(ms: float, nd: int, channel: Propagation = _FADED, note: str = "") -> Curve:
     return Curve(f"SCS {ms:g} ms × {nd}{note}", Settings(ts=ms / 1e3, nd=nd), channel)
 
 
-def _rivals(channel: Channel, *names: str) -> tuple[Curve, ...]:
+def _rivals(channel: Propagation, *names: str) -> tuple[Curve, ...]:
     return comparison(names, Settings(), channel, SyntheticSignal())
 
 
@@ -59,12 +59,14 @@ PRESETS = {
     "channels": _experiment(
         "SCS channel by channel" + _STAND_INS,
         [
-            *(Curve(f"Stand-in {n}", channel=Channel(multipath=n)) for n in range(1, PATHS + 1)),
+            *(Curve(f"Stand-in {n}", channel=Propagation(multipath=n)) for n in range(1, PATHS + 1)),
             Curve("Average", channel=_FADED),
         ],
         "-32:-6:2",
     ),
-    "rivals": _experiment("All detectors on the ideal signal, in 30 ms", _rivals(Channel(), *DETECTORS), "-32:-12:1"),
+    "rivals": _experiment(
+        "All detectors on the ideal signal, in 30 ms", _rivals(Propagation(), *DETECTORS), "-32:-12:1"
+    ),
     "dwells": _experiment(
         "The number of dwells" + _STAND_INS,
         [*(_scs(1, nd) for nd in (6, 12, 30)), *_rivals(_FADED, "pilot-location", "cav", "cav-filtered")],
@@ -79,7 +81,7 @@ PRESETS = {
         [
             c
             for rho in (0, 2)
-            for c in _labelled(_rivals(Channel(rho_db=rho), "scs", "multiscale", "energy"), f"ρ = {rho} dB")
+            for c in _labelled(_rivals(Propagation(rho_db=rho), "scs", "multiscale", "energy"), f"ρ = {rho} dB")
         ],
         "-32:2:1",
     ),
@@ -88,7 +90,7 @@ PRESETS = {
         [
             c
             for hz in (0, 100, 300, 1000)
-            for c in _labelled(_rivals(Channel(linewidth_hz=hz), "scs", "multiscale"), f"{hz} Hz")
+            for c in _labelled(_rivals(Propagation(linewidth_hz=hz), "scs", "multiscale"), f"{hz} Hz")
         ],
         "-31:-20:1",
     ),

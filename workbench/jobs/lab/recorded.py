@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from workbench.errors import SettingsError
-from workbench.jobs.lab.signals import Channel, Rng
+from workbench.jobs.lab.signals import Propagation, Rng
 from workbench.sensing.algorithms.base import band_spectra
 from workbench.sensing.algorithms.cav import SMOOTHING
 from workbench.sensing.dsp.filters import Samples
@@ -36,13 +36,13 @@ class RecordedSignal:
     def is_complex(self) -> bool:
         return self.timeline.format.is_complex
 
-    def check(self, plan: Plan, channel: Channel) -> None:
+    def check(self, plan: Plan, channel: Propagation) -> None:
         require_band(plan, self.offset_hz, self.is_complex)
         require_length(plan, self.timeline.segments[0].length)
         if channel.multipath is not None:
             raise SettingsError("A recording has been through its own channel, so multipath is for synthetic signals.")
 
-    def whole(self, plan: Plan, channel: Channel, trial: int, rng: Rng) -> Samples:
+    def whole(self, plan: Plan, channel: Propagation, trial: int, rng: Rng) -> Samples:
         starts, _, _, power = _windows_of(self, _shape_of(plan))
         samples: Samples = self.timeline.read(starts[trial % len(starts)], plan.window_samples) / np.sqrt(power)
         rotation: Samples = carrier(channel.offsets(1, rng), channel.linewidth_hz, len(samples), self.rate, rng)[0]
@@ -53,7 +53,7 @@ class RecordedSignal:
         shifted: Samples = (2 * scipy.fft.ifft(spectrum, len(samples)) * rotation).real
         return shifted
 
-    def band(self, plan: Plan, channel: Channel, trials: range, rng: Rng) -> Samples:
+    def band(self, plan: Plan, channel: Propagation, trials: range, rng: Rng) -> Samples:
         bands = _windows_of(self, _shape_of(plan))[1]
         rotation = carrier(
             channel.offsets(len(trials), rng), channel.linewidth_hz, bands.shape[1], plan.bins * plan.bin_width, rng
@@ -61,7 +61,7 @@ class RecordedSignal:
         result: Samples = bands[np.array(trials) % len(bands)] * rotation
         return result
 
-    def lags(self, plan: Plan, channel: Channel, trials: range) -> Samples:
+    def lags(self, plan: Plan, channel: Propagation, trials: range) -> Samples:
         lags = _windows_of(self, _shape_of(plan))[2]
         return np.take(lags, trials, axis=0, mode="wrap")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.errors import SettingsError
 from workbench.jobs.lab.experiment import Runner
-from workbench.jobs.lab.signals import Channel
+from workbench.jobs.lab.signals import Propagation
 from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.jobs.lab.trials import Curve
 from workbench.sensing.algorithms.thresholds import paper_threshold
@@ -80,7 +80,7 @@ def _threshold_at(curve: Curve, pfa: float) -> tuple[float, float]:
 
 def _is_predictable(curve: Curve) -> bool:
     ideal = (
-        curve.channel == Channel(spread_hz=curve.channel.spread_hz)
+        curve.channel == Propagation(spread_hz=curve.channel.spread_hz)
         and curve.channel.spread_hz >= curve.plan.bin_width / 2
     )
     is_atsc = isinstance(curve.signal, SyntheticSignal) and curve.signal.name == "atsc"

@@ -8,7 +8,7 @@ import scipy.fft
 from numpy.typing import NDArray
 from scipy import special
 
-from workbench.jobs.lab.signals import Channel, Rng
+from workbench.jobs.lab.signals import Propagation, Rng
 from workbench.sensing.algorithms.cav import SMOOTHING
 from workbench.sensing.detect.theory import PILOT_SHARE
 from workbench.sensing.dsp.filters import Samples
@@ -34,10 +34,10 @@ class SyntheticSignal:
     offset_hz: float = -SYMBOL_RATE / 4
     is_complex: bool = True
 
-    def check(self, plan: Plan, channel: Channel) -> None:
+    def check(self, plan: Plan, channel: Propagation) -> None:
         require_band(plan, self.offset_hz, is_complex=True)
 
-    def whole(self, plan: Plan, channel: Channel, trial: int, rng: Rng) -> Samples:
+    def whole(self, plan: Plan, channel: Propagation, trial: int, rng: Rng) -> Samples:
         count = plan.window_samples
         if self.name == "atsc":
             # Symbol counts with small factors transform quickly.
@@ -51,7 +51,7 @@ class SyntheticSignal:
         result: Samples = samples * carrier(channel.offsets(1, rng), channel.linewidth_hz, count, self.rate, rng)[0]
         return result
 
-    def band(self, plan: Plan, channel: Channel, trials: range, rng: Rng) -> Samples:
+    def band(self, plan: Plan, channel: Propagation, trials: range, rng: Rng) -> Samples:
         count, rate = plan.bins * plan.dwells, plan.bins * plan.bin_width
         offsets = channel.offsets(len(trials), rng)
         hertz = self.lines()[0]
@@ -69,7 +69,7 @@ class SyntheticSignal:
             )
         return samples
 
-    def lags(self, plan: Plan, channel: Channel, trials: range) -> Samples:
+    def lags(self, plan: Plan, channel: Propagation, trials: range) -> Samples:
         return np.array([_faded_lags(self, channel.path_of(trial)) for trial in trials])
 
     def lines(self) -> tuple[Samples, Samples]:

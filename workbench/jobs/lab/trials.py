@@ -8,7 +8,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from workbench.jobs.lab.signals import Channel, Rng, Signal
+from workbench.jobs.lab.signals import Propagation, Rng, Signal
 from workbench.jobs.lab.synthetic import SyntheticSignal
 from workbench.sensing.algorithms.base import Algorithm, BandAlgorithm, SpanAlgorithm
 from workbench.sensing.detect.cutter import WindowCutter
@@ -27,7 +27,7 @@ Values = NDArray[np.float64]
 class Curve:
     label: str
     settings: Settings = field(default_factory=Settings)
-    channel: Channel = field(default_factory=Channel)
+    channel: Propagation = field(default_factory=Propagation)
     signal: Signal = field(default_factory=SyntheticSignal)
 
     @cached_property

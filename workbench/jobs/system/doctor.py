@@ -16,44 +16,44 @@ from workbench.sources.devices.usb_faults import NO_DEVICE
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     check: str
     ok: bool
     detail: str
 
 
-def examine() -> Iterator[Finding]:
-    yield Finding("version", True, f"{VERSION} on Python {platform.python_version()}, {sys.platform}")
+def examine() -> Iterator[Diagnosis]:
+    yield Diagnosis("version", True, f"{VERSION} on Python {platform.python_version()}, {sys.platform}")
     try:
         require_qt_libraries(choose_platform(headless_allowed=False))
-        yield Finding("window", True, "There is a display, and Qt has its system libraries.")
+        yield Diagnosis("window", True, "There is a display, and Qt has its system libraries.")
     except WorkbenchError as error:
-        yield Finding("window", False, str(error))
+        yield Diagnosis("window", False, str(error))
     yield from _soapy_receivers()
     yield from _dongles()
 
 
-def _soapy_receivers() -> Iterator[Finding]:
+def _soapy_receivers() -> Iterator[Diagnosis]:
     with suppress(WorkbenchError):  # SoapySDR is optional
         for address, title in local_devices():
-            yield Finding(address, True, title)
+            yield Diagnosis(address, True, title)
 
 
-def _dongles() -> Iterator[Finding]:
+def _dongles() -> Iterator[Diagnosis]:
     try:
         dongles = list_dongles()
     except WorkbenchError as error:
-        yield Finding("driver", False, str(error))
+        yield Diagnosis("driver", False, str(error))
         return
-    yield Finding("driver", True, "The RTL-SDR driver loads.")
+    yield Diagnosis("driver", True, "The RTL-SDR driver loads.")
     if not dongles:
-        yield Finding("dongle", False, NO_DEVICE)
+        yield Diagnosis("dongle", False, NO_DEVICE)
     for dongle in dongles:
         device = UsbDevice(str(dongle.index))
         try:
-            finding = Finding(f"rtlsdr:{dongle.index}", True, device.open(Event()).name)
+            diagnosis = Diagnosis(f"rtlsdr:{dongle.index}", True, device.open(Event()).name)
         except WorkbenchError as error:
-            finding = Finding(f"rtlsdr:{dongle.index}", False, str(error))
+            diagnosis = Diagnosis(f"rtlsdr:{dongle.index}", False, str(error))
         finally:
             device.close()
-        yield finding
+        yield diagnosis

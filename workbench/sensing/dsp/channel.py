@@ -1,4 +1,7 @@
-"""One band of a stream as a stream of its own: tuned to 0 Hz, filtered and decimated."""
+"""One band of a stream as a stream of its own: tuned to 0 Hz, filtered and decimated.
+
+It decimates in stages, as in Crochiere and Rabiner, Multirate Digital Signal Processing (1983).
+"""
 
 import math
 
@@ -7,25 +10,25 @@ import numpy as np
 from workbench.counting import divide_up, in_batches
 from workbench.sensing.dsp.filters import Decimator, Read, Samples, low_pass, oscillator, taps_needed
 
-_ROOM = 1.25  # the least rate over the bandwidth; the filter falls off in between
+_OVERSAMPLING = 1.25  # the least rate over the bandwidth; the filter falls off in between
 _BATCH_SAMPLES = 1 << 18
 
 
-class Channel:
+class Channeliser:
     """Output m is centred on input m × `decimation`, to within half an input sample. Powers are kept."""
 
     def __init__(self, read: Read, rate: float, lower_hz: float, upper_hz: float, least_rate: float = 0) -> None:
         width, self.offset_hz = (upper_hz - lower_hz) / rate, (lower_hz + upper_hz) / 2
-        factors = _factors_up_to(1 / max(_ROOM * width, least_rate / rate))
+        factors = _factors_up_to(1 / max(_OVERSAMPLING * width, least_rate / rate))
         self.decimation = math.prod(factors)
         self.rate = rate / self.decimation
         self.read = _tuned(read, self.offset_hz / rate, (self.decimation - 1) // 2)
         for factor in factors:
             # This need only stop what would fold into the band, or into the last filter's slopes.
-            self.read = _filtered(self.read, width / 2, 1 / factor - _ROOM * width / 2, factor)
+            self.read = _filtered(self.read, width / 2, 1 / factor - _OVERSAMPLING * width / 2, factor)
             width *= factor
         if width < 0.99:
-            self.read = _filtered(self.read, width / 2, min(_ROOM * width / 2, 0.5), 1)
+            self.read = _filtered(self.read, width / 2, min(_OVERSAMPLING * width / 2, 0.5), 1)
 
 
 def _factors_up_to(most: float) -> list[int]:

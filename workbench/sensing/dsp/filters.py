@@ -1,4 +1,7 @@
-"""Low-pass filters that decimate, computed as matrix products."""
+"""Low-pass filters that decimate, computed as matrix products.
+
+The window's β and length follow Kaiser's formulas (Proc. IEEE Int. Symp. Circuits and Systems, 1974).
+"""
 
 import math
 from collections.abc import Callable

@@ -6,7 +6,7 @@ from workbench.counting import divide_up
 from workbench.sensing.dsp.filters import Read, Samples
 
 CELL = 1024  # samples that share one estimate of the level
-# Times the mean magnitude. Gaussian noise passes these about once in 10,000 samples.
+# Times the mean magnitude. Noise passes r of it with the chance exp(−π r² / 4), or 2 Q(r √(2/π)) if real: 1e-4.
 _COMPLEX_LIMIT, _REAL_LIMIT = 3.4, 4.9
 
 

@@ -1,4 +1,4 @@
-"""The fine half of step 2: the filter that keeps the band and nothing else."""
+"""The fine half of the paper's step 2 (Section II): the filter that keeps ±B_f and nothing else."""
 
 import math
 from dataclasses import dataclass

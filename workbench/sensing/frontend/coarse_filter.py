@@ -3,7 +3,7 @@
 A decimating filter is a set of short fractional delays, one for each place within an output sample.
 Nothing aliases where all of them have the same response. Asking only that, and letting the common
 response droop, takes 7 taps an output where a windowed sinc takes 11. The droop is undone later, at
-the low rate.
+the low rate. The delays are least-squares fits, as polynomials in the place (Farrow, Proc. IEEE ISCAS, 1988).
 """
 
 from functools import cache

@@ -1,4 +1,4 @@
-"""Step 1 and the coarse half of step 2: mix the band to DC and drop most of the rate."""
+"""The paper's step 1, y(t) = x(t) exp(−j 2π f_c t), and the coarse half of its step 2 (Section II)."""
 
 import cmath
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The columns of M, and the reasons why one may be unusable."""
+"""The columns m_τ of the paper's M (Section II, step 4), and the reasons why one may be unusable."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -10,8 +10,8 @@ from workbench.sensing.dsp.columns import Columns
 from workbench.sensing.dsp.filters import STOPBAND_DB, Read, Samples
 from workbench.sensing.frontend.downconverter import Narrow
 
-_LEAKAGE = 10 ** (-(STOPBAND_DB - 5) / 10)
-_STUCK_RUN = 32  # narrow samples
+_STOPBAND_LEAKAGE = 10 ** (-(STOPBAND_DB - 5) / 10)
+_STUCK_SAMPLES = 32  # narrow samples
 
 
 class Fault(IntEnum):
@@ -50,13 +50,13 @@ def faults_of(narrow: Narrow, power: NDArray[np.float64], probe_step: int) -> ND
     level, constant = narrow.level.reshape(count, -1), narrow.constant.reshape(count, -1)
     band_power = power.sum(axis=1)
     fault = np.zeros(count, np.uint8)
-    fault[band_power < _LEAKAGE * np.square(level.mean(axis=1), dtype=np.float64)] = Fault.SWAMPED
+    fault[band_power < _STOPBAND_LEAKAGE * np.square(level.mean(axis=1), dtype=np.float64)] = Fault.SWAMPED
     if constant.any():
         # The flags at a dwell's ends also look at its neighbours.
         fault[constant[:, probe_step - 1 : 1 - 2 * probe_step].all(axis=1)] = Fault.SILENCE
-        if level.shape[1] % _STUCK_RUN == 0:
+        if level.shape[1] % _STUCK_SAMPLES == 0:
             # A run of zero bytes in unsigned data is a full-scale pulse, whose two edges look alike.
-            stuck = (constant & (level > 0)).reshape(count, -1, _STUCK_RUN)
+            stuck = (constant & (level > 0)).reshape(count, -1, _STUCK_SAMPLES)
             fault[np.any(stuck.all(axis=2), axis=1)] = Fault.SILENCE
     fault[narrow.not_finite.reshape(count, -1).any(axis=1) | ~np.isfinite(band_power)] = Fault.NOT_FINITE
     return fault

@@ -1,4 +1,7 @@
-"""Settings resolved for one sample rate: N and K."""
+"""Settings resolved for one sample rate.
+
+N = 2^⌊log₂(F_s t_s)⌋ is from the paper's Section IV-B, and K = ⌊N B_f / F_s⌋ from its Section II, step 4.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""What the user chooses, before it meets a sample rate."""
+"""What the user chooses, before it meets a sample rate. The defaults are those of the paper's Section IV-B."""
 
 import math
 from dataclasses import dataclass

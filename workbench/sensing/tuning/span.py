@@ -1,4 +1,4 @@
-"""Whether the watched band lies in a usable part of the receiver's span."""
+"""Whether the watched band, the paper's f_c ± B_f, lies in a usable part of the receiver's span."""
 
 from workbench.errors import SettingsError
 from workbench.sensing.tuning.plan import Plan

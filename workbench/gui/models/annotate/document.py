@@ -33,7 +33,7 @@ class State:
     header: tuple[tuple[str, str], ...] = ()  # the texts that have been edited
 
 
-class _Change(QUndoCommand):
+class _DocumentEdit(QUndoCommand):
     def __init__(self, text: str, model: "DocumentModel", after: State) -> None:
         super().__init__(text)
         self._model, self._before, self._after = model, model.state, after
@@ -164,7 +164,7 @@ class DocumentModel(QObject):
     def _push(self, action: str, state: State) -> None:
         if self.recording and state != self.state:
             self.branching.emit()
-            self.undo_stack.push(_Change(action, self, state))
+            self.undo_stack.push(_DocumentEdit(action, self, state))
 
     def _edits(self) -> Edits:
         if self.recording is None:

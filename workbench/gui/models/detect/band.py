@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from workbench.errors import WorkbenchError
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import Inputs
-from workbench.gui.models.live.receiver import ReceiverModel
+from workbench.gui.models.live.receiver import ReceiverControls
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.tuning.channel_band import band_within, settings_for
 from workbench.jobs.tuning.simulated_channels import channel_for, signal_for, suits
@@ -22,7 +22,7 @@ from workbench.units import format_frequency, format_offset
 
 
 class BandModel(QObject):
-    def __init__(self, inputs: Inputs, channels: ChannelsModel, receiver: ReceiverModel, worker: Worker) -> None:
+    def __init__(self, inputs: Inputs, channels: ChannelsModel, receiver: ReceiverControls, worker: Worker) -> None:
         super().__init__(receiver)
         self._source, self._tuning, self._playback, viewport, self._notices = inputs
         self._view, self._receiver = viewport.frequency, receiver

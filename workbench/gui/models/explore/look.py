@@ -9,7 +9,7 @@ REMEMBERED = "colour_map", "grid", "time_across"  # the rest suit only the sourc
 
 
 @dataclass(frozen=True)
-class Look:
+class PictureStyle:
     """None means automatic."""
 
     fft_size: int | None = None
@@ -29,6 +29,6 @@ class Look:
         return (low, high) if self.high_db is None else (min(low, self.high_db - 1), self.high_db)
 
 
-def remembered_look(preferences: Preferences) -> Look:
-    look = Look(**{name: preferences.get(name, getattr(Look(), name)) for name in REMEMBERED})
+def remembered_look(preferences: Preferences) -> PictureStyle:
+    look = PictureStyle(**{name: preferences.get(name, getattr(PictureStyle(), name)) for name in REMEMBERED})
     return look if look.colour_map in COLOUR_MAPS else replace(look, colour_map=COLOUR_MAPS[0])

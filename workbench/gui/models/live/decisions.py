@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from workbench.gui.models.base.notices import Notices
 from workbench.gui.models.base.source import SourceModel
 from workbench.gui.models.base.tuning import TuningModel
-from workbench.gui.models.live.receiver import ReceiverModel
+from workbench.gui.models.live.receiver import ReceiverControls
 from workbench.gui.models.record.recorder import RecorderModel
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.base.pacing import Pacer
@@ -30,7 +30,7 @@ class LiveDecisionsModel(QObject):
         self,
         source: SourceModel,
         tuning: TuningModel,
-        receiver: ReceiverModel,
+        receiver: ReceiverControls,
         recording: RecorderModel,
         notices: Notices,
         worker: Worker,

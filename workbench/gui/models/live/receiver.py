@@ -28,7 +28,7 @@ _DONGLES_KEY, _OTHERS_KEY = "receiver", "receivers"  # the second holds settings
 _REMEMBERED = ("rate", "gain_db", "ppm")
 
 
-class ReceiverModel(QObject):
+class ReceiverControls(QObject):
     changed = Signal()
     scene_changed = Signal()
 

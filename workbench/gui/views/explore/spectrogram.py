@@ -3,7 +3,7 @@
 from PySide6.QtCore import QRectF
 
 from workbench.gui.models.base.viewport import Viewport
-from workbench.gui.models.explore.look import Look
+from workbench.gui.models.explore.look import PictureStyle
 from workbench.gui.views.plots.axes import Axis, label_frequencies, label_times
 from workbench.gui.views.plots.heatmap import Heatmap
 from workbench.gui.views.plots.levels import SteadyRange
@@ -27,7 +27,7 @@ class Spectrogram(Heatmap):
         label_times(time, viewport.time)
         self.redraw()
 
-    def show_picture(self, picture: Picture, sample_rate: float, look: Look) -> None:
+    def show_picture(self, picture: Picture, sample_rate: float, look: PictureStyle) -> None:
         (low, high), samples = picture.offsets_hz, picture.samples
         self._levels.fit(*picture.levels)
         area = QRectF(low, samples.start / sample_rate, high - low, len(samples) / sample_rate)

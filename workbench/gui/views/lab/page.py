@@ -31,7 +31,7 @@ from workbench.jobs.lab.experiment import Experiment
 from workbench.jobs.lab.offered import Offered, offered
 from workbench.jobs.lab.recorded import RecordedSignal
 from workbench.jobs.lab.results import save_results
-from workbench.jobs.lab.signals import Channel, Signal
+from workbench.jobs.lab.signals import Propagation, Signal
 from workbench.sensing.registry import algorithms
 from workbench.sensing.tuning.settings import Settings
 from workbench.sources.devices.simulator import SCENE_NAMES
@@ -125,7 +125,7 @@ class LabPage(QWidget):
         if not (names := [name for name, box in self.detectors.items() if box.isChecked()]):
             raise SettingsError("Tick at least one detector.")
         path = self.multipath.currentIndex() - 1
-        channel = Channel(**{name: typed[name] for name in _CHANNEL_FIELDS}, multipath=None if path < 0 else path)
+        channel = Propagation(**{name: typed[name] for name in _CHANNEL_FIELDS}, multipath=None if path < 0 else path)
         signal, signal_name = self._signal()
         return Experiment(
             title=presets.custom_title(signal_name, channel),

@@ -37,7 +37,7 @@ from workbench.storage.opening.overrides import Overrides
 from workbench.units import format_frequency, format_rate
 
 
-class Contents(QObject):
+class WindowContents(QObject):
     def __init__(self, window: MainWindow, workspace: Workspace) -> None:
         super().__init__(window)
         self.window, self.workspace = window, workspace

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.base.viewport import Viewport
-from workbench.gui.models.explore.look import Look
+from workbench.gui.models.explore.look import PictureStyle
 from workbench.gui.views.explore.spectrogram import Spectrogram
 from workbench.gui.views.plots.raster import sequential_colours
 from workbench.gui.views.widgets.text import Note
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class GlimpseView(Spectrogram):
-    def __init__(self, glimpse: Glimpse, look: Look) -> None:
+    def __init__(self, glimpse: Glimpse, look: PictureStyle) -> None:
         super().__init__("First picture")
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -52,7 +52,7 @@ class GlimpseView(Spectrogram):
 
 
 class StartingPage(QWidget):
-    def __init__(self, source: str | None, glimpse: Glimpse | None, look: Look) -> None:
+    def __init__(self, source: str | None, glimpse: Glimpse | None, look: PictureStyle) -> None:
         super().__init__()
         self._look = look
         self.message = Note(f"Opening {Path(source).name if source else 'the demo'}…", colour="text")
