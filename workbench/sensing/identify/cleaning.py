@@ -1,22 +1,24 @@
-"""Makes a receiver's samples behave as white noise does, and cuts slices from wide ones."""
+"""Makes a receiver's samples behave as white noise does, and cuts slices from wide ones.
+
+Each step is a soft limiter, x min(1, √(P / |x|²)), in time or over the floor in frequency.
+"""
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
+from workbench.sensing.spectral.floor import block_floor
+from workbench.sensing.spectral.stft import Powers, Stft
 
-Powers = NDArray[np.float32]
-
-USABLE_SHARE = 0.88  # of a receiver's span; aliases and the roll-off spoil the rest
 LINE_LIMIT = 8.0  # times the floor
 _IMPULSE_LIMIT = 4.0  # times the typical power
 _BURST_SAMPLES, _BURST_LIMIT, _CLICK_LIMIT = 32, 1.3, 5.0
-_FLOOR_RESOLUTION_HZ = 4e3
-_FEWEST_FLOOR_BINS, _ENOUGH_FLOOR_BINS = 64, 256
+_FLOOR_RESOLUTION_HZ, _FEWEST_FLOOR_BINS = 4e3, 64
 _MOST_KURTOSIS = 3.0  # white noise has 2
 _TINY = 1e-20
 
@@ -53,14 +55,11 @@ def _burst_gain(samples: Samples) -> Powers:
     return result
 
 
-def floor_of(power: Powers, bin_hz: float) -> Powers:
-    """Return the mean that each bin of one periodogram would have without its lines."""
-    group = min(len(power), max(_FEWEST_FLOOR_BINS, round(_FLOOR_RESOLUTION_HZ / bin_hz)))
-    groups = power[: len(power) // group * group].reshape(-1, group)[:, :: max(1, group // _ENOUGH_FLOOR_BINS)]
-    floor = np.sort(groups, axis=1)[:, groups.shape[1] // 2] / np.float32(math.log(2))
-    repeats = np.full(len(floor), group)
-    repeats[-1] += len(power) % group
-    return np.repeat(np.maximum(floor, np.float32(_TINY)), repeats)
+def floor_of(power: NDArray[Any], bin_hz: float, looks: float = 1) -> NDArray[Any]:
+    """Return the mean that each bin would have without its lines."""
+    width = min(len(power), max(_FEWEST_FLOOR_BINS, round(_FLOOR_RESOLUTION_HZ / bin_hz)))
+    floor = np.maximum(block_floor(power, width, looks), _TINY).repeat(width)
+    return np.pad(floor, (0, len(power) - len(floor)), "edge")
 
 
 def whitened_spectrum(samples: Samples, rate: float, size: int) -> Samples:
@@ -84,9 +83,8 @@ def as_white_noise(samples: Samples, rate: float, kept_share: float = 1.0) -> Sa
 
 def is_disturbed(samples: Samples) -> bool:
     """Whether bursts or lines hold much of the power, so that what cleaning leaves may not be quite Gaussian."""
-    size = min(len(samples), 1024)
-    rows = samples[: len(samples) // size * size].reshape(-1, size)
-    power = power_of(scipy.fft.fft(rows, norm="ortho")[:, 1:]).ravel()
+    stft = Stft(1, True, min(len(samples), 1024) // 2 * 2, "Rectangular", overlaps=False)
+    power = np.delete(stft.periodograms(samples), stft.dc_bin, axis=1).ravel()
     power /= max(float(power.mean()), _TINY)
     return bool(power @ power > _MOST_KURTOSIS * len(power))
 

@@ -1,4 +1,4 @@
-"""The pilot comb: DVB-T's continual pilots, summed where a known channel puts them."""
+"""The pilot comb: DVB-T's continual pilots (ETSI EN 300 744, clause 4.5), summed where a known channel puts them."""
 
 import math
 from collections.abc import Sequence
@@ -10,15 +10,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.identify.cleaning import LINE_LIMIT, USABLE_SHARE, power_of, whitened_spectrum
+from workbench.sensing.identify.cleaning import LINE_LIMIT, power_of, whitened_spectrum
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.standards import CLOCK_ERROR, DVB_T, Mode, dvb_t_continual_pilots
+from workbench.sensing.spectral.receiver import USABLE_SHARE
 
 _LEVELS = 32  # powers are rounded to this many steps, so that their sum has an exact law
 _FEWEST_LINES = 6
 _FEWEST_SYMBOLS = 16
 _MOST_CHECKED = 3
-_OWN_SCATTERED = 1.25  # the level to which a weak DVB-T's own scattered pilots lift their carriers
+_SCATTERED_PILOT_LEVEL = 1.25  # to which a weak DVB-T's own scattered pilots lift their carriers
 _STRONG_LIMIT = 128.0  # above the scattered pilots of a strong signal, and below the continual ones
 
 
@@ -90,7 +91,7 @@ class CombSearch:
         continual = dvb_t_continual_pilots(fit.comb.mode.lag)
         scattered = np.setdiff1d(np.arange(continual[0], continual[-1], 3), continual)
         others = powers_at(self._lines_in_view(fit.comb, scattered))
-        usual = max(1.0, float(np.minimum(others, LINE_LIMIT * np.median(others)).mean()) / _OWN_SCATTERED)
+        usual = max(1.0, float(np.minimum(others, LINE_LIMIT * np.median(others)).mean()) / _SCATTERED_PILOT_LEVEL)
         total = int(_levels(powers_at(fit.lines) / np.float32(usual), LINE_LIMIT).sum())
         law_of_the_sum = np.ones(1)
         for _ in fit.lines:

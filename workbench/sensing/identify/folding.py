@@ -1,4 +1,9 @@
-"""Folds a lag product over one mode's symbol, and matches it to the pulse that the prefix makes."""
+"""Folds a lag product over one mode's symbol, and matches it to the pulse that the prefix makes.
+
+With Z_h the product's line at harmonic h of the symbol rate, and d the prefix's share of a symbol, the match at place θ
+is |Σ w_h Z_h exp(j h θ)|², where w_h ∝ sinc(h d). Such lines are the cyclic autocorrelation of Gardner, "Exploitation
+of spectral redundancy in cyclostationary signals" (IEEE Signal Processing Magazine, 1991).
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,8 +15,9 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.identify.cleaning import Powers, power_of
+from workbench.sensing.identify.cleaning import power_of
 from workbench.sensing.identify.standards import CLOCK_ERROR, Mode
+from workbench.sensing.spectral.stft import Powers
 
 _SEGMENT_S = 0.05  # the rhythm is taken to be steady for this long
 _BINS_IN_A_PULSE = 4

@@ -1,4 +1,4 @@
-"""Runs the three tests on one window, under one P_FA."""
+"""Runs the three tests on one window, under one P_FA, which they share by Bonferroni's inequality."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -7,12 +7,13 @@ import numpy as np
 
 from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.identify.cleaning import USABLE_SHARE, Span
+from workbench.sensing.identify.cleaning import Span
 from workbench.sensing.identify.comb import Comb, CombSearch
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.pilot import PILOT_ONLY, find_pilot
 from workbench.sensing.identify.prefix import find_prefix
 from workbench.sensing.identify.standards import DVB_EITHER, MODES, Mode
+from workbench.sensing.spectral.receiver import USABLE_SHARE, usable_band
 from workbench.sensing.tuning.span import span_of
 
 _PREFIX_SHARE, _PILOT_SHARE, _COMB_SHARE = 0.8, 0.1, 0.1  # of the P_FA
@@ -74,8 +75,8 @@ def name_signal(
     span, log_pfa = Span(samples, rate), math.log(pfa)
     lowest, highest = span_of(rate, span.is_complex)
     whole = (max(lowest, band[0]), min(highest, band[1])) if band else (lowest, highest)
-    margin = (1 - USABLE_SHARE) / 2 * (highest - lowest)
-    usable = max(whole[0], lowest + margin), min(whole[1], highest - margin)
+    lowest, highest = usable_band(lowest, highest)
+    usable = max(whole[0], lowest), min(whole[1], highest)
     if usable[1] - usable[0] < (whole[1] - whole[0]) / 2:  # the band was asked for, so use what there is
         usable = whole
     if (usable[1] - usable[0]) * len(samples) / rate < _FEWEST_SAMPLES / 2:
@@ -90,7 +91,7 @@ def name_signal(
 
     has_prefix = passes("prefix", _best_prefix(span, usable, bank.modes, checkpoint), _PREFIX_SHARE)
     if has_prefix:
-        findings["prefix"] = _told_apart(findings["prefix"], span, usable, bank, tuned_hz)
+        findings["prefix"] = _dvb_t_by_its_pilots(findings["prefix"], span, usable, bank, tuned_hz)
     elif tuned_hz and bank.combs:  # only now, since any strong OFDM signal has lines that can trip the comb
         passes("comb", _best_comb(span, usable, list(bank.combs), tuned_hz), _COMB_SHARE)
     if bank.atsc:
@@ -137,7 +138,9 @@ def _best_comb(
     return CombSearch(samples, rate, tuned_hz + middle_hz).best(combs, strong)
 
 
-def _told_apart(finding: Finding, span: Span, band: tuple[float, float], bank: Bank, tuned_hz: float | None) -> Finding:
+def _dvb_t_by_its_pilots(
+    finding: Finding, span: Span, band: tuple[float, float], bank: Bank, tuned_hz: float | None
+) -> Finding:
     """DVB-T and T2 share some modes, but not their continual pilots. Their absence proves nothing."""
     combs = [comb for comb in bank.combs if comb.mode.name == finding.mode]
     if finding.standard != DVB_EITHER or not combs or not tuned_hz:

@@ -1,19 +1,18 @@
-"""Tells an ATSC 1.0 pilot from a spur, by the signal that must lie round it."""
+"""Tells an ATSC 1.0 pilot (ATSC A/53 Part 2) from a spur, by the signal that must lie round it."""
 
 import math
 from collections.abc import Sequence
 
 from workbench.sensing.detect.theory import PILOT_SHARE, SNR_BANDWIDTH
+from workbench.sensing.identify.carriers import Carrier, CarrierSearch
 from workbench.sensing.identify.cleaning import Span
 from workbench.sensing.identify.finding import Evidence, Finding
-from workbench.sensing.identify.lines import Line, LineSpectrum
 from workbench.sensing.identify.standards import ATSC_1, CLOCK_ERROR
 from workbench.sensing.identify.vestige import DATA_WIDTH_HZ, VESTIGE_HZ, Mirror, mirror_log_p, mirror_of, sync_log_p
 
 CONFIRMED, PILOT_ONLY = "8-VSB, 6 MHz", "8-VSB, 6 MHz, by its pilot alone"
 _CANDIDATES = 3
 _STATION_OFFSET_HZ = 35e3  # a survey, which can retune to rule out a spur, allows more
-_CRYSTAL_HZ = 28.8e6  # a dongle hears its own harmonics
 _WEAKEST_ALONE_HZ = 10 ** (-28 / 10) * SNR_BANDWIDTH * PILOT_SHARE  # −28 dB. Fainter lines are nearly always spurs
 _STRONGEST_ALONE_HZ = 100 * _WEAKEST_ALONE_HZ  # a pilot above −8 dB can be confirmed
 
@@ -22,8 +21,8 @@ def find_pilot(
     span: Span, band: tuple[float, float], tuned_hz: float | None, pilots_hz: Sequence[float], log_pfa: float
 ) -> Finding | None:
     """Look within `band`, as offsets. `pilots_hz` are the places on the dial where a pilot may be."""
-    spectrum = LineSpectrum(span, band)
-    lines = spectrum.lines(log_pfa)
+    spectrum = CarrierSearch(span, tuned_hz)
+    lines = spectrum.carriers(band, log_pfa)
     lone = [line for line in lines if line.stands_alone]
     expected = [line for line in lone if tuned_hz and _is_expected(tuned_hz + line.offset_hz, pilots_hz)]
     candidates = list(dict.fromkeys([*lone[:_CANDIDATES], *expected[:_CANDIDATES]]))
@@ -45,15 +44,14 @@ def find_pilot(
 
 def _is_expected(frequency_hz: float, pilots_hz: Sequence[float]) -> bool:
     reach_hz = _STATION_OFFSET_HZ + CLOCK_ERROR * frequency_hz
-    is_harmonic = abs(math.remainder(frequency_hz, _CRYSTAL_HZ)) < 1e3
-    return not is_harmonic and any(abs(frequency_hz - pilot_hz) <= reach_hz for pilot_hz in pilots_hz)
+    return any(abs(frequency_hz - pilot_hz) <= reach_hz for pilot_hz in pilots_hz)
 
 
-def _could_be_alone(line: Line, lines: list[Line], mirror: Mirror | None) -> bool:
+def _could_be_alone(line: Carrier, lines: list[Carrier], mirror: Mirror | None) -> bool:
     """Too weak to confirm, so it must be the only such line, and nothing may speak against it."""
     rivals = (other for other in lines if other != line and abs(other.offset_hz - line.offset_hz) < DATA_WIDTH_HZ)
     if mirror is None or not _WEAKEST_ALONE_HZ <= line.strength_hz <= _STRONGEST_ALONE_HZ:
         return False
     if any(other.strength_hz > line.strength_hz / 5 for other in rivals):
         return False
-    return mirror.lopsided and 0.8 * mirror.foretold - 1.8 < mirror.measured.real < 2 * mirror.foretold + 3
+    return mirror.is_one_sided and 0.8 * mirror.expected - 1.8 < mirror.measured.real < 2 * mirror.expected + 3

@@ -1,4 +1,8 @@
-"""The prefix detector. Each OFDM symbol repeats its own end, so y(t − τ) y*(t) has a pulse once a symbol."""
+"""The prefix detector. Each OFDM symbol repeats its own end, so y(t − τ) y*(t) has a pulse once a symbol.
+
+That is γ of van de Beek, Sandell and Börjesson, "ML estimation of time and frequency offset in OFDM systems"
+(IEEE Trans. Signal Processing, 1997), summed over many symbols.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,10 +15,11 @@ from numpy.typing import NDArray
 
 from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.identify.cleaning import USABLE_SHARE, as_white_noise, is_disturbed
+from workbench.sensing.identify.cleaning import as_white_noise, is_disturbed
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.folding import Template, clock_errors, template_for
 from workbench.sensing.identify.standards import CLOCK_ERROR, Mode
+from workbench.sensing.spectral.receiver import USABLE_SHARE
 
 _LAG_STEPS = 4  # in a sample
 _DELAY_ROW = 2048
@@ -36,7 +41,7 @@ class _Match:
 
     @property
     def log_p(self) -> float:
-        """Rice's rate of crossings covers every place in the symbol, and a union bound covers the guesses."""
+        """Rice's rate of crossings (Bell Syst. Tech. J., 1945) covers every place, and a union bound the guesses."""
         peak = float(self.profile.max())
         return math.log(self.template.guesses * (1 + 2 * self.template.spread * math.sqrt(math.pi * peak))) - peak
 

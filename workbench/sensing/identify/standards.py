@@ -1,4 +1,8 @@
-"""The standards that can be named, and the timing of each of their modes."""
+"""The standards that can be named, and the timing of each of their modes.
+
+ATSC A/53 and A/322; ETSI EN 300 744 (DVB-T), EN 302 755 (T2) and EN 300 401 (DAB); ARIB STD-B31 (ISDB-T);
+GB 20600 (DTMB); 3GPP TS 36.211 (LTE).
+"""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""What an ATSC 1.0 signal has round its pilot, and a spur has not."""
+"""What an ATSC 1.0 signal has round its pilot, and a spur has not: the vestige and the segment sync of A/53 Part 2."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
-from scipy import special
 
 from workbench.sensing.detect.theory import PILOT_SHARE
 from workbench.sensing.dsp.filters import Samples, oscillator
+from workbench.sensing.identify.carriers import Carrier
 from workbench.sensing.identify.cleaning import LINE_LIMIT, Span, as_white_noise, floor_of, limited, power_of
-from workbench.sensing.identify.lines import Line
 from workbench.sensing.identify.standards import (
     CLOCK_ERROR,
     VSB_ROLL_OFF,
@@ -19,6 +18,7 @@ from workbench.sensing.identify.standards import (
     VSB_SEGMENT_SYNC,
     VSB_SYMBOL_RATE,
 )
+from workbench.sensing.spectral.lines import rare_height
 from workbench.sensing.tuning.span import span_of
 
 DATA_WIDTH_HZ = VSB_SYMBOL_RATE / 2
@@ -26,7 +26,7 @@ DATA_PER_PILOT = (1 - PILOT_SHARE) / PILOT_SHARE / DATA_WIDTH_HZ  # its power in
 VESTIGE_HZ = VSB_ROLL_OFF * VSB_SYMBOL_RATE / 4
 _SKIRT_HZ, _LEAST_ROOM_HZ = 20e3, 150e3
 _BLOCK_S = 2e-3
-_LEAST_SHARE = 0.25  # of the mirror image that the pilot's strength foretells; echoes take some
+_LEAST_SHARE = 0.25  # of the mirror image that the pilot's strength implies; echoes take some
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,11 @@ class Mirror:
     """Each is in units of the noise's rms."""
 
     measured: complex
-    foretold: float
-    lopsided: bool  # more power on one side of the line than the other, if the line is strong enough to need it
+    expected: float
+    is_one_sided: bool  # more power on one side of the line than the other, if the line is strong enough to need it
 
 
-def mirror_of(span: Span, line: Line) -> Mirror | None:
+def mirror_of(span: Span, line: Carrier) -> Mirror | None:
     """The symbols are real, so the vestige below the pilot is the conjugate of what lies above it."""
     lowest_hz, highest_hz = span_of(span.rate, span.is_complex)
     room_hz = min(VESTIGE_HZ, line.offset_hz - lowest_hz, highest_hz - line.offset_hz)
@@ -64,29 +64,29 @@ def mirror_of(span: Span, line: Line) -> Mirror | None:
     in_time = scipy.fft.ifft(above * shape, norm="ortho") * scipy.fft.fft(below, norm="ortho")
     noise = math.sqrt(max(float(power_of(products).sum()), float(power_of(in_time).sum()), 1e-300))
     # Amplitude modulation is mirrored too, but is as strong on one side as the other.
-    step, foretold_step = abs(float(np.mean(above_floor - below_floor))), density * float(np.sin(angle).mean())
+    step, expected_step = abs(float(np.mean(above_floor - below_floor))), density * float(np.sin(angle).mean())
     level = float(np.mean(above_floor + below_floor)) / 2
     correlation = abs(products.sum()) / (len(spectra) * shape.sum())
-    is_faint = foretold_step < 0.05 * level and correlation < 0.06  # a passband ripples by as much
-    lopsided = is_faint or step > max(_LEAST_SHARE * foretold_step, 0.3 * correlation * level)
-    return Mirror(complex(products.sum()) / noise, density * len(spectra) * float(shape @ shape) / noise, lopsided)
+    is_faint = expected_step < 0.05 * level and correlation < 0.06  # a passband ripples by as much
+    is_one_sided = is_faint or step > max(_LEAST_SHARE * expected_step, 0.3 * correlation * level)
+    return Mirror(complex(products.sum()) / noise, density * len(spectra) * float(shape @ shape) / noise, is_one_sided)
 
 
 def _whitened(spectra: Samples, bin_hz: float) -> tuple[Samples, NDArray[np.float32]]:
     """Return the spectra over their floor, and that floor. Lines are left out, as spurs mirror each other."""
     count, mean = len(spectra), power_of(spectra).mean(axis=0)
-    floor = floor_of(mean, bin_hz) * np.float32(math.log(2) * count / special.gammaincinv(count, 0.5))
-    is_clear = mean < floor * (special.gammainccinv(count, 1e-3) / count)
+    floor = floor_of(mean, bin_hz, count)
+    is_clear = mean < floor * rare_height(count, 1e-3)
     return limited(spectra / np.sqrt(floor), LINE_LIMIT) * is_clear, floor
 
 
 def mirror_log_p(mirror: Mirror | None) -> float:
-    if mirror is None or not mirror.lopsided or abs(mirror.measured) < _LEAST_SHARE * mirror.foretold:
+    if mirror is None or not mirror.is_one_sided or abs(mirror.measured) < _LEAST_SHARE * mirror.expected:
         return 0.0
     return -(abs(mirror.measured) ** 2)
 
 
-def sync_log_p(span: Span, line: Line) -> float:
+def sync_log_p(span: Span, line: Carrier) -> float:
     """Each segment opens with the same four symbols. They show only when most of the channel is in view."""
     width_hz = min(DATA_WIDTH_HZ, span.rate / 2 - line.offset_hz)
     if width_hz < DATA_WIDTH_HZ / 2:

@@ -11,11 +11,12 @@ from workbench.jobs.identify.bank import bank_for
 from workbench.jobs.identify.window import MOST_SAMPLES, NARROWEST_BOX_HZ, window_samples
 from workbench.jobs.scan.looks import Looks, Taken
 from workbench.jobs.scan.target import Span, Target, joined
-from workbench.sensing.identify.cleaning import USABLE_SHARE, power_of
 from workbench.sensing.identify.cleaning import Span as Cutter
+from workbench.sensing.identify.cleaning import power_of
 from workbench.sensing.identify.identifier import name_signal
 from workbench.sensing.identify.standards import DVB_T
 from workbench.sensing.scan.narrow import Peak
+from workbench.sensing.spectral.receiver import USABLE_SHARE
 from workbench.sources.live.detour import Steps
 
 _PIECE_HZ = 1.8e6
