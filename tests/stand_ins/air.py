@@ -116,7 +116,8 @@ class Air(Radio):
         bins *= 10 ** (np.linspace(-1, 1, count, dtype=np.float32) ** 2 * np.float32(-self.droop_db / 20))
         wandering = {rng.uniform(-0.45, 0.45) * self.rate: 0.02 for _ in range(self.wandering_spurs)}
         for offset, level in (self.own_lines | wandering).items():
-            bins[count // 2 + round(offset * LOOP_S)] += level * (self.noise_power / NOISE_POWER) ** 0.5
+            if abs(offset) < self.rate / 2:
+                bins[count // 2 + round(offset * LOOP_S)] += level * (self.noise_power / NOISE_POWER) ** 0.5
         samples = fft.ifft(fft.ifftshift(bins), norm="forward", overwrite_x=True)
         samples += np.float32(10 ** (self.image_db / 20)) * samples.conj()
         if self.automatic_gain:

@@ -5,17 +5,24 @@ import pytest
 from scipy import stats
 
 from tests.helpers import slow
-from tests.jobs.scan.unhurried import emitters_of, swept
+from tests.jobs.scan.unhurried import InstantLooks, emitters_of, sweeper_for, swept
 from tests.stand_ins.air import MICROPHONES, OFDM, PILOT_ABOVE_EDGE, Air, Station, compare, random_band
 from tests.stand_ins.radio import SPUR_COMB
-from workbench.jobs.scan.sweeps.tunings import sweep_blocks
+from workbench.jobs.scan.sweeps.routes import FullRoute
 from workbench.jobs.scan.target import Target
-from workbench.sensing.scan.grid import Grid
 from workbench.sources.channels import channel_plan
 from workbench.sources.devices.rtl_tuners import R820T, TUNERS
 
 PILOT_20 = 506e6 + PILOT_ABOVE_EDGE
 PLANS = {"ATSC 3.0": ("us", "20"), "ISDB-T": ("japan", "20"), "DVB-T/T2": ("europe", "25"), "DVB-T2": ("europe", "25")}
+
+
+class RecordedAir(Air):
+    tunings_hz = ()
+
+    def heard_at(self, center):
+        self.tunings_hz += (center,)
+        return super().heard_at(center)
 
 
 def channels(text, plan="us"):
@@ -25,10 +32,12 @@ def channels(text, plan="us"):
 @pytest.mark.parametrize("seed", range(30))
 def test_every_frequency_is_seen_twice(seed):
     rng = np.random.default_rng(seed)
-    grid, lower = Grid(rng.choice([1.024e6, 2.048e6, 2.4e6, 10e6]), 200_000), rng.uniform(60e6, 900e6)
+    rate, lower = rng.choice([1.024e6, 2.048e6, 2.4e6, 10e6]), rng.uniform(60e6, 900e6)
     edges = lower + np.cumsum(10 ** rng.uniform(4.5, 7.3, 4))
     spans = [(edges[0], edges[1]), (edges[2], edges[3])]
-    tunings = np.array(sweep_blocks(spans, grid, TUNERS[R820T])) * grid.block_hz
+    route = FullRoute(Target(tuple(spans)), rate, TUNERS[R820T])
+    grid = route.grid
+    tunings = np.array(route.blocks) * grid.block_hz
     probes = np.concatenate([np.linspace(*span, 500) for span in spans])
     assert (np.abs(probes[:, None] - tunings) <= grid.usable_hz / 2).sum(axis=1).min() >= 2
 
@@ -56,6 +65,40 @@ def test_noise_stitches_flat_with_no_droop_seams_spurs_or_images(automatic_gain)
         assert np.mean(empty) == pytest.approx(10 * np.log10(air.noise_power * 25e3 / air.rate), abs=0.3)
 
 
+def test_a_quick_scan_takes_few_looks_and_logs_only_what_it_saw():
+    stations = [Station("ATSC 1.0", PILOT_20, -17), Station("ATSC 3.0", 521e6, 12), Station("ATSC 1.0", 536.31e6, 18)]
+    air, target = RecordedAir(stations), channels("18-27")
+    findings, looks = swept(air, target, quick=True)
+    assert compare(stations, emitters_of(findings)) == ([], [])
+    assert looks < len(FullRoute(target, air.rate, TUNERS[R820T]).blocks) / 3
+    measured_hz = findings.levels.frequencies_hz[~np.isnan(findings.levels.dbfs)]
+    for claimed_hz in measured_hz, np.ravel(findings.spans):
+        assert np.abs(claimed_hz[:, None] - air.tunings_hz).min(axis=1).max() < 0.44 * air.rate
+    assert len(findings.spans) == 10
+    assert sum(upper - lower for lower, upper in findings.spans) < 2.1e6
+
+
+def test_a_quick_scan_cut_short_reports_no_channel_that_is_still_in_doubt():
+    target = channels("14-20")
+    air = Air([Station("ATSC 1.0", channel.pilot_hz, -15) for channel in target.channels])
+    sweep, counts = sweeper_for(air, target, quick=True), set()
+    for share in sweep.steps(InstantLooks(air)):
+        if share is not None:
+            verdicts = [result.verdict for result in sweep.findings().channels]
+            counts.add(len(verdicts))
+            assert set(verdicts) == {"pilot"}
+    assert counts == {5}
+
+
+@pytest.mark.slow
+def test_a_quick_scan_finds_pilots_that_a_comb_of_spurs_hides_at_first():
+    target = channels("14-22")
+    stations = [Station("ATSC 1.0", each.pilot_hz + 3.3e3 * n, -17) for n, each in enumerate(target.channels)]
+    air = Air(stations)
+    air.own_lines |= SPUR_COMB
+    assert compare(stations, emitters_of(swept(air, target, quick=True)[0])) == ([], [])
+
+
 def test_a_quick_scan_is_not_fooled_by_a_droop_but_sees_a_real_edge():
     air = Air([Station("ATSC 3.0", 485e6, 8)])
     air.automatic_gain = True  # so that only the edge can tell
@@ -68,7 +111,6 @@ def test_a_quick_scan_takes_no_steady_carrier_of_an_ofdm_station_for_a_pilot(mod
     carrier = Station("carrier", PILOT_20 + 20e3, snr_db + 10)
     findings, _ = swept(Air([Station("ATSC 3.0", 509e6, snr_db, mode), carrier]), channels("20"), quick=True)
     assert (findings.channels[0].verdict, findings.channels[0].standard) == ("energy", "ATSC 3.0")
-    assert "OFDM" not in findings.limit
 
 
 def test_a_quick_scan_keeps_a_weak_pilot_that_has_an_ofdm_neighbours_image_on_it():
@@ -115,13 +157,7 @@ def test_a_range_names_stations_with_no_plan_and_measures_them():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "mode", "quick"),
-    [
-        (kind, mode, quick)
-        for kind in OFDM
-        for mode in range(len(OFDM[kind][1]))
-        for quick in (False, True)
-        if not (quick and kind == "ATSC 3.0")
-    ],
+    [(kind, mode, quick) for kind in OFDM for mode in range(len(OFDM[kind][1])) for quick in (False, True)],
 )
 def test_ofdm_is_named_at_the_stated_limit(kind, mode, quick):
     target = channels(*PLANS[kind][::-1])
@@ -143,11 +179,12 @@ def test_none_states_a_limit_that_holds_nine_times_in_ten(what, quick):
 
 
 @pytest.mark.slow
-def test_random_bands_are_found_whole_and_seldom_added_to():
+@pytest.mark.parametrize("quick", [False, True])
+def test_random_bands_are_found_whole_and_seldom_added_to(quick):
     target, inventing, sweeps = channels("18-22"), 0, 20
     for seed in range(500, 500 + sweeps):
         stations = random_band(np.random.default_rng(seed), [channel.lower_hz for channel in target.channels])
-        missed, invented = compare(stations, emitters_of(swept(Air(stations, seed), target)[0]))
-        assert not missed
+        missed, invented = compare(stations, emitters_of(swept(Air(stations, seed), target, quick)[0]))
+        assert not [station for station in missed if station.standard or not quick]
         inventing += bool(invented)
     assert inventing <= 1

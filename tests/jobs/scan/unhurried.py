@@ -5,8 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from workbench.jobs.scan.looks import Taken
-from workbench.jobs.scan.sweeps.full import FullSweep
-from workbench.jobs.scan.sweeps.quick import QuickSweep
+from workbench.jobs.scan.sweeps.sweeper import Sweeper
 from workbench.sources.devices.rtl_tuners import R820T, TUNERS
 from workbench.sources.live.receiver import ReceiverSettings
 
@@ -27,11 +26,14 @@ class InstantLooks:
         return Taken(tuned_hz, np.ascontiguousarray(self._air.heard_at(tuned_hz)[:count]))
 
 
-def swept(air, target, quick=False):
-    """Return the findings, and how many looks they took."""
+def sweeper_for(air, target, quick=False, pfa=0.01):
     settings = ReceiverSettings(center_hz=500e6, rate=air.rate, gain_db=None if air.automatic_gain else 30.0)
-    stream, looks = SimpleNamespace(settings=settings, hardware=None), InstantLooks(air)
-    sweep = QuickSweep(stream, target, 0.01) if quick else FullSweep(stream, TUNERS[R820T], target, 0.01)
+    return Sweeper(SimpleNamespace(settings=settings, hardware=None), TUNERS[R820T], target, pfa, quick)
+
+
+def swept(air, target, quick=False, pfa=0.01):
+    """Return the findings, and how many looks they took."""
+    sweep, looks = sweeper_for(air, target, quick, pfa), InstantLooks(air)
     for _ in sweep.steps(looks):
         pass
     return sweep.findings(), looks.count

@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, suppress
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -167,3 +168,15 @@ def test_version_1_opens_whole_and_can_be_carried_on(tmp_path):
         (476e6, -45, -48.5), abs=0.11
     )
     assert summary_of(write_log(path, 1)).emitters[0].seen == 5
+
+
+def test_a_quick_sweep_counts_as_a_look_at_a_broadcast_but_not_at_a_microphone(tmp_path):
+    whole = made_up_sweep(1, channels=range(17, 22))
+    places = tuple((each.lower_hz + 200e3, each.lower_hz + 400e3) for each in whole.channels)
+    with LogWriter(tmp_path / "log") as log:
+        log.append(
+            replace(whole, emitters=tuple(replace(e, peak_hz=e.lower_hz / 2 + e.upper_hz / 2) for e in whole.emitters))
+        )
+        log.append(replace(whole, spans=places, emitters=()))
+    histories = [(each.latest.standard, each.looked, each.is_on) for each in summary_of(tmp_path / "log").emitters]
+    assert histories == [(None, 1, True), ("ATSC 1.0", 2, False), ("ATSC 3.0", 2, False)]

@@ -50,7 +50,7 @@ def describe_setup(setup: Setup) -> str:
         "gain automatic or unknown" if setup.gain_db is None else f"gain {setup.gain_db:g} dB",
         f"{setup.ppm:g} ppm",
     ]
-    facts += [f"plan: {setup.plan}" if setup.plan else "", "pilots only" if setup.quick else ""]
+    facts += [f"plan: {setup.plan}" if setup.plan else "", "quick" if setup.quick else ""]
     return ", ".join(filter(None, [*facts, f"P_FA {format_probability(setup.pfa)} a sweep"]))
 
 

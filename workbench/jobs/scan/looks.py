@@ -9,8 +9,6 @@ from workbench.sensing.dsp.filters import Samples
 from workbench.sources.live.detour import Detour, Steps
 from workbench.sources.timeline import Timeline
 
-LOOK_S = 0.05
-
 
 @dataclass(frozen=True, eq=False)
 class Taken:

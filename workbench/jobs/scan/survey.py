@@ -10,8 +10,7 @@ from workbench.jobs.scan.crystal import evident_ppm_error
 from workbench.jobs.scan.defaults import SCAN_PFA
 from workbench.jobs.scan.looks import Looks
 from workbench.jobs.scan.results import SweepFindings
-from workbench.jobs.scan.sweeps.full import FullSweep
-from workbench.jobs.scan.sweeps.quick import QuickSweep
+from workbench.jobs.scan.sweeps.sweeper import Sweeper
 from workbench.jobs.scan.target import Target
 from workbench.jobs.tuning.simulated_channels import fill_simulated_band
 from workbench.sources.live.detour import Detour
@@ -51,7 +50,7 @@ class Survey:
         if stream.settings.rate < (lowest := _LOWEST_QUICK_RATE if quick else _LOWEST_RATE):
             raise SettingsError(f"A {'quick ' if quick else ''}scan needs at least {format_rate(lowest)}.")
         self._stream, self._target, self._pfa, self._quick = stream, target, pfa, quick
-        self._current: tuple[FullSweep | QuickSweep, Looks, Setup, datetime, float] | None = None
+        self._current: tuple[Sweeper, Looks, Setup, datetime, float] | None = None
         fill_simulated_band(stream.device, target.plan)
 
     def sweep(self) -> Iterator[float | None]:
@@ -69,11 +68,7 @@ class Survey:
                 quick=self._quick,
                 pfa=self._pfa,
             )
-            sweep = (
-                QuickSweep(stream, target, self._pfa)
-                if self._quick
-                else FullSweep(stream, hardware.tuner, target, self._pfa)
-            )
+            sweep = Sweeper(stream, hardware.tuner, target, self._pfa, self._quick)
             looks = Looks(detour, settings.rate)
             self._current = sweep, looks, setup, datetime.now(UTC), time.monotonic()
             yield from sweep.steps(looks)

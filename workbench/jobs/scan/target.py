@@ -51,11 +51,6 @@ class Target:
     def width_hz(self) -> float:
         return sum(upper - lower for lower, upper in self.spans)
 
-    @property
-    def spans_as_read(self) -> list[Span]:
-        """Widened by as much as a receiver's crystal may be off."""
-        return [(lower * (1 - CLOCK_ERROR), upper * (1 + CLOCK_ERROR)) for lower, upper in self.spans]
-
     def below(self, hertz: float) -> "Target | None":
         """Return the part below a frequency, in whole channels if it has any."""
         channels = tuple(channel for channel in self.channels if channel.upper_hz <= hertz)
@@ -64,7 +59,7 @@ class Target:
         return Target(spans, channels, self.plan) if spans else None
 
     def holds(self, emitter: Emitter) -> bool:
-        return any(_lies_in(emitter, span) for span in self.spans_as_read)
+        return any(_lies_in(emitter, span) for span in as_read(self.spans))
 
     def by_channel(self, emitters: Sequence[Emitter], ppm: float) -> dict[Channel, list[Emitter]]:
         """The channels' edges read `ppm` low. What lies just outside them all goes to the nearest."""
@@ -75,6 +70,11 @@ class Target:
             for channel in own or [min(homes, key=lambda each: abs(each.center_hz - emitter.peak_hz))]:
                 homes[channel].append(emitter)
         return homes
+
+
+def as_read(spans: Sequence[Span]) -> list[Span]:
+    """Widen them by as much as a receiver's crystal may be off."""
+    return [(lower * (1 - CLOCK_ERROR), upper * (1 + CLOCK_ERROR)) for lower, upper in spans]
 
 
 def overlaps(band: Span, others: Sequence[Span]) -> bool:

@@ -151,7 +151,7 @@ class LogReader:
             "JOIN emitters AS e ON e.id = t.emitter JOIN sightings AS s ON s.emitter = e.id AND s.sweep = last "
             "JOIN sweeps AS a ON a.id = first JOIN sweeps AS b ON b.id = last ORDER BY e.peak_hz"
         )
-        histories = []
+        histories, newest = [], max((latest_id for *_, latest_id in coverages), default=0)
         for lower, upper, peak, standard, snr, first_time, last_time, seen, last in rows:
             latest = Emitter(
                 lower_hz=float(lower),
@@ -160,10 +160,8 @@ class LogReader:
                 snr_db=float(snr),
                 standard=_text(standard),
             )
-            looks = [
-                (count, latest_id) for spans, count, latest_id in coverages if any(a <= peak <= b for a, b in spans)
-            ]
-            is_on = all(last >= latest_id for _, latest_id in looks)
+            looks = [(count, latest_id) for spans, count, latest_id in coverages if _would_find(spans, latest)]
+            is_on = last >= max((latest_id for _, latest_id in looks), default=newest)
             times = datetime.fromtimestamp(first_time, UTC), datetime.fromtimestamp(last_time, UTC)
             histories.append(EmitterHistory(latest, *times, seen, sum(count for count, _ in looks), is_on))
         return histories
@@ -188,6 +186,15 @@ class LogReader:
             )
             histories.append(ChannelHistory(number, latest, occupied, looked, mean))
         return histories
+
+
+def _would_find(spans: Sequence[tuple[float, float]], emitter: Emitter) -> bool:
+    """A broadcast shows in any part of its band, such as the one place that a quick sweep searches."""
+    return any(
+        lower <= emitter.peak_hz <= upper
+        or (emitter.is_broadcast and emitter.lower_hz < (lower + upper) / 2 < emitter.upper_hz)
+        for lower, upper in spans
+    )
 
 
 def _setup(receiver: str, rate: float, gain_db: float | None, ppm: float, plan: str, quick: int, pfa: float) -> Setup:

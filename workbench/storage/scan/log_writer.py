@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from workbench.storage.scan import log_file
-from workbench.storage.scan.sweep import Emitter, Sweep
+from workbench.storage.scan.sweep import BROADCAST_HZ, Emitter, Sweep
 
 MOST_WAITING = 2000  # sweeps kept in memory while the disk is full
 _SAME_WITHIN_HZ = 15e3  # a crystal drifts, and a microphone's edges move with the voice
-_BROADCAST_HZ = 500e3
 
 
 class LogWriter:
@@ -91,13 +90,13 @@ class LogWriter:
     def _emitter_for(self, seen: Emitter, taken: set[int]) -> int:
         """It is an emitter seen before if their middles are close, and both are broadcasts or neither is."""
         width, middle = float(seen.upper_hz - seen.lower_hz), float(seen.lower_hz + seen.upper_hz) / 2
-        is_wide = width > _BROADCAST_HZ
+        is_wide = bool(seen.is_broadcast)
         reach = width / 4 if is_wide else _SAME_WITHIN_HZ
         near = self.connection.execute(
             "SELECT id FROM emitters "
             "WHERE lower_hz + upper_hz BETWEEN 2 * (:middle - :reach) AND 2 * (:middle + :reach) "
             "AND (upper_hz - lower_hz > :broadcast) = :is_wide ORDER BY abs(lower_hz + upper_hz - 2 * :middle)",
-            {"middle": middle, "reach": reach, "broadcast": _BROADCAST_HZ, "is_wide": is_wide},
+            {"middle": middle, "reach": reach, "broadcast": BROADCAST_HZ, "is_wide": is_wide},
         )
         if known := next((number for (number,) in near.fetchall() if number not in taken), None):
             return int(known)

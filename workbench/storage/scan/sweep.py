@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 STEP_HZ = 25e3
+BROADCAST_HZ = 500e3  # the narrowest
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,10 @@ class Emitter:
     peak_hz: float  # an ATSC station's pilot, or else the middle of its power
     snr_db: float  # in its own band; for ATSC 1.0, in 6 MHz
     standard: str | None
+
+    @property
+    def is_broadcast(self) -> bool:
+        return self.upper_hz - self.lower_hz > BROADCAST_HZ
 
 
 @dataclass(frozen=True, kw_only=True)

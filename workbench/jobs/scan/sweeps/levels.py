@@ -6,14 +6,36 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.jobs.scan.sweeps.emitters import Emitters
 from workbench.jobs.scan.target import Span
+from workbench.sensing.spectral.levels import runs_of
+from workbench.sensing.spectral.tunings import BLOCK
 from workbench.storage.scan.sweep import STEP_HZ, Levels
 
 #: The lower edge of its first bin, the width of a bin, and the power in each.
 Piece = tuple[float, float, NDArray[np.floating]]
 
 
-def levels_over(spans: Sequence[Span], pieces: Iterable[Piece]) -> Levels:
+def spectrum_levels(spans: Sequence[Span], parts: Sequence[Emitters]) -> Levels:
+    """A peak that only one view shows may be the receiver's own, so its steps count as unmeasured."""
+    pieces = [
+        (spectrum.hertz_at(run.start - 0.5), spectrum.grid.bin_hz, spectrum.level[run])
+        for spectrum in (part.spectrum for part in parts)
+        for run in runs_of(np.repeat(spectrum.views > 0, BLOCK))
+    ]
+    levels = _levels_over(spans, pieces)
+    for peak in (peak for part in parts for peak in part.peaks if not peak.is_confirmed):
+        first, last = (round(hertz / STEP_HZ) - levels.first_step for hertz in (peak.lower_hz, peak.upper_hz))
+        levels.dbfs[max(0, first) : max(0, last + 1)] = np.nan
+    return levels
+
+
+def threshold_levels(spans: Sequence[Span], parts: Sequence[Emitters]) -> Levels:
+    pieces = [(part.spectrum.hertz_at(0), part.spectrum.grid.block_hz, part.threshold * BLOCK) for part in parts]
+    return _levels_over(spans, pieces)
+
+
+def _levels_over(spans: Sequence[Span], pieces: Iterable[Piece]) -> Levels:
     """Steps outside the spans, or that no piece covers whole, are unmeasured."""
     first, stop = math.floor(spans[0][0] / STEP_HZ), math.ceil(spans[-1][1] / STEP_HZ) + 1
     middles_hz = np.arange(first, stop) * STEP_HZ

@@ -9,20 +9,18 @@ import numpy as np
 
 from workbench.jobs.identify.bank import bank_for
 from workbench.jobs.identify.window import MOST_SAMPLES, NARROWEST_BOX_HZ, window_samples
-from workbench.jobs.scan.looks import Looks, Taken
+from workbench.jobs.scan.looks import Taken
 from workbench.jobs.scan.target import Span, Target, joined
 from workbench.sensing.identify.cleaning import Span as Cutter
 from workbench.sensing.identify.cleaning import power_of
 from workbench.sensing.identify.identifier import name_signal
 from workbench.sensing.identify.standards import DVB_T
 from workbench.sensing.scan.narrow import Peak
-from workbench.sensing.spectral.receiver import USABLE_SHARE
-from workbench.sources.live.detour import Steps
+from workbench.sensing.spectral.receiver import USABLE_SHARE, may_be_image
 
 _PIECE_HZ = 1.8e6
 _INSET_HZ = 200e3  # keeps a strong neighbour out, whatever the crystal's error
 _HINT_PFA = 0.01
-_IMAGE_BELOW = 10.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,7 @@ class Namer:
         self._target, self._rate = target, rate
         self._piece_hz = min(_PIECE_HZ, USABLE_SHARE * rate)
         self._trials: list[Trial] = []
+        self.long_look_samples = min(window_samples(rate), MOST_SAMPLES)
 
     def add(self, taken: Taken) -> None:
         """Try each piece of a look that lies within one channel, and cannot hold a stronger one's image."""
@@ -56,13 +55,8 @@ class Namer:
             if upper_hz - lower_hz >= min(self._piece_hz, band[1] - band[0]) / 2:
                 count = max(1, round((upper_hz - lower_hz) / _PIECE_HZ))
                 for piece in pairwise(np.linspace(lower_hz, upper_hz, count + 1).tolist()):
-                    if not _may_be_image(cutter, piece, taken.tuned_hz):
+                    if not _may_hold_image(cutter, piece, taken.tuned_hz):
                         self._trials.append(self._try(cutter, piece, taken.tuned_hz, _HINT_PFA))
-
-    def hints_at_ofdm(self, taken: Taken, band: Span) -> bool:
-        """Try as much of a band as one look holds. A neighbour's image can give a false hint."""
-        piece = self._part_in_view(_inset(band), taken)
-        return piece[1] - piece[0] >= NARROWEST_BOX_HZ and self.name_in(taken, piece, _HINT_PFA).standard is not None
 
     def hinted_bands(self) -> tuple[Span, ...]:
         return joined([(trial.lower_hz, trial.upper_hz) for trial in self._trials if trial.standard])
@@ -82,16 +76,14 @@ class Namer:
                 return DVB_T if is_told_apart else one.standard
         return None
 
-    def name_by_long_look(self, looks: Looks, band: Span, avoiding: Sequence[Peak], pfa: float) -> Steps[str | None]:
+    def piece_for_long_look(self, band: Span, seen_hz: float, avoiding: Sequence[Peak]) -> Span:
         """Look where the hint was best, but away from narrow signals, whose tones can pass for a rhythm."""
         hints = sorted(self._within(band), key=lambda trial: trial.p_value)
-        middles_hz = [trial.middle_hz for trial in hints if trial.standard] + [sum(band) / 2]
-        pieces = [self.piece_near(hertz, band) for hertz in [*middles_hz, *(trial.middle_hz for trial in hints)]]
-        piece = min(pieces, key=lambda each: any(each[0] < peak.center_hz < each[1] for peak in avoiding))
-        count = min(window_samples(self._rate), MOST_SAMPLES)
-        return self.name_in((yield from looks.at(sum(piece) / 2, count)), piece, pfa).standard
+        middles_hz = [trial.middle_hz for trial in hints if trial.standard] + [seen_hz]
+        pieces = [self._piece_near(hertz, band) for hertz in [*middles_hz, *(trial.middle_hz for trial in hints)]]
+        return min(pieces, key=lambda each: any(each[0] < peak.center_hz < each[1] for peak in avoiding))
 
-    def piece_near(self, hertz: float, band: Span) -> Span:
+    def _piece_near(self, hertz: float, band: Span) -> Span:
         """A look tuned to its middle has no images in it but its own."""
         lower_hz, upper_hz = _inset(band)
         width_hz = min(self._piece_hz, upper_hz - lower_hz)
@@ -120,7 +112,7 @@ def _inset(band: Span) -> Span:
     return band[0] + inset_hz, band[1] - inset_hz
 
 
-def _may_be_image(cutter: Cutter, piece: Span, tuned_hz: float) -> bool:
+def _may_hold_image(cutter: Cutter, piece: Span, tuned_hz: float) -> bool:
     offset_hz, width_hz = sum(piece) / 2 - tuned_hz, piece[1] - piece[0]
     own, mirrored = (float(power_of(cutter.cut(side * offset_hz, width_hz)[0]).mean()) for side in (1, -1))
-    return mirrored > _IMAGE_BELOW * own
+    return bool(may_be_image(own, mirrored))
