@@ -1,17 +1,20 @@
 """The figures in docs/standards.md. The signals are ../shared/data's, never our synthesiser's.
 
-Run: python -m tests.benchmarks.identifying [sensitivity] [comb] [names] [false-alarms] [speed] [scs]
+Run: python -m tests.benchmarks.identifying [PART...]
+The parts are sensitivity, comb, names, false-alarms, impostors, captures, speed and scs.
 """
 
 import re
 import sys
 import time
+from collections import Counter
 
 import numpy as np
 from scipy import optimize, stats
 
 from tests.broadcasts import INTERFERERS, RATE, REFERENCES, center_of, cu8, in_noise, is_right, received
 from tests.helpers import SHARED, noise
+from tests.impostors import IMPOSTORS, heard, real_captures, windows_of
 from workbench import Detector, Settings
 from workbench.jobs.identify.window import identify_samples, window_samples
 from workbench.jobs.system.process import tuned_for_blocks
@@ -70,17 +73,6 @@ def names():
                 alarms += named.standard is not None
                 right += is_right(named, standard, mode)
         print(f"  {'with an echo at -3 dB' if with_echo else 'no echo'}: {right} of {alarms}, in 240 windows")
-    count_names("offair/lte*")
-
-
-def count_names(pattern, center_hz=None):
-    found = []
-    for path in sorted(SHARED.glob(pattern)):
-        stated = re.search(r"_(\d+)k\.", path.name)
-        samples, rate = cu8(path), int(stated[1]) * 1e3 if stated else RATE
-        starts = range(0, max(1, len(samples) - window_samples(rate) + 1), window_samples(rate))
-        found += [identify_samples(samples[start:], rate, center_hz=center_hz).standard for start in starts]
-    print(f"  {pattern}, tuned to {center_hz}: {sum(map(bool, found))} of {len(found)} named", {*found} - {None} or "")
 
 
 def false_alarms():
@@ -90,13 +82,31 @@ def false_alarms():
         windows = (noise(round(seconds * RATE), seed) for seed in range(trials))
         named = sum(identify_samples(each, RATE, center_hz=tuned_hz).standard is not None for each in windows)
         print(f"  white noise, {seconds} s: {named} of {trials}")
-    for pattern in "rtl_noise/*.cu8", "bursts/*.cu8", "offair/nfm*":
-        count_names(pattern)
-    count_names("rtl_noise/*.cu8", 506.35e6)
     for name, make in INTERFERERS.items():
         windows = (noise(512_000, seed) + make(512_000, rng) for seed in range(40))
         named = sum(identify_samples(each, RATE, center_hz=tuned_hz).standard is not None for each in windows)
         print(f"  {name}: {named} of 40")
+
+
+def impostors():
+    print("Seeded impostors named at a P_FA of 0.01, a quarter of them with no dial")
+    for kind in IMPOSTORS:
+        dials = enumerate([None, 506.56e6, 602.3e6, 433.92e6] * 25, 2000)
+        named = [identify_samples(*heard(kind, seed, 150_000), center_hz=dial) for seed, dial in dials]
+        print(f"  {kind}: of 100,", [f"{each.p_value:.0e}" for each in named if each.standard])
+
+
+def captures():
+    print("Real captures' windows, with no dial, with their own, and with one that puts a US pilot in view")
+    counts = Counter()
+    for name, read, rate, center_hz in real_captures():
+        is_broadcast = re.search("/(lte|dab)", name)
+        for window in windows_of(read(), rate):
+            for dial in dict.fromkeys([None, center_hz, 506.35e6]):
+                standard = identify_samples(window, rate, center_hz=dial).standard
+                counts[name if is_broadcast or standard else "the rest", standard] += 1
+    for (name, standard), count in counts.items():
+        print(f"  {name}: {standard} in {count}")
 
 
 def speed():
@@ -132,7 +142,10 @@ def scs():
 
 
 if __name__ == "__main__":
-    parts = {each.__name__.replace("_", "-"): each for each in (sensitivity, comb, names, false_alarms, speed, scs)}
+    parts = {
+        each.__name__.replace("_", "-"): each
+        for each in (sensitivity, comb, names, false_alarms, impostors, captures, speed, scs)
+    }
     with tuned_for_blocks():
         for part in sys.argv[1:] or parts:
             parts[part]()

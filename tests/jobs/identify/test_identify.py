@@ -3,7 +3,7 @@ import pytest
 
 import workbench
 from tests.broadcasts import RATE, REFERENCES, center_of, in_noise, received
-from tests.helpers import ROOT, SAMPLES, assert_rate, capture, noise, write_pair
+from tests.helpers import ROOT, SAMPLES, assert_rate, capture, noise, stored, write_pair
 from workbench.jobs.identify.window import identify_box, identify_stretch, window_at
 from workbench.sources.channels import channel_plan
 from workbench.sources.file import file_timeline
@@ -43,9 +43,10 @@ def test_no_window_spans_a_retune_and_silence_is_reported(tmp_path):
     recording = workbench.open_recording(
         write_pair(tmp_path / "x", samples, 1e5, [capture(0, 1e8), capture(30_000, 2e8)])
     )
-    with pytest.warns(workbench.WorkbenchWarning, match="not judged"):
+    with pytest.warns(workbench.WorkbenchWarning, match="not judged|cannot show") as caught:
         rows = [(each.sample_start, each.sample_count, each.problem) for each in workbench.identify(recording)]
     assert rows == [(0, 25_000, None), (30_000, 10_000, "silence")]
+    assert "not judged" in str(caught[-1].message)
 
 
 @pytest.mark.parametrize(
@@ -111,3 +112,13 @@ def test_flags_win_over_a_channels_settings(cli):
         "K 50, bins of 100 Hz, 40 ms"
         in cli("detect", DEMO, "--plan", "de", "--channel", 27, "--nd", 4, "--bf", "5k").out
     )
+
+
+@pytest.mark.parametrize(("gain", "warnings"), [(0.1, 0), (2, 1)])
+def test_clipping_is_warned_of_once(cli, tmp_path, gain, warnings):
+    samples = np.clip(gain * noise(150_000).view(np.float32), -1, 0.992).view(np.complex64)
+    meta = write_pair(tmp_path / "x", stored(samples, "cu8"), 200e3, datatype="cu8")
+    assert cli("identify", meta, "--plan", "japan").err.count("The input clips") == warnings
+    if warnings:
+        with pytest.warns(workbench.WorkbenchWarning, match="The input clips"):
+            list(workbench.identify(meta, plan="japan"))

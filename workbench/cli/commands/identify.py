@@ -6,9 +6,9 @@ from collections import Counter
 
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_input
+from workbench.jobs.identify.identifier import Identification
 from workbench.jobs.identify.job import IdentifyJob
 from workbench.progress import unwatched
-from workbench.sensing.identify.identifier import Identification
 from workbench.sensing.tuning.settings import require_valid
 from workbench.units import format_probability
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from workbench.jobs.api.inputs import PlanName, Source, input_of, warn_in_python
 from workbench.jobs.identify.defaults import IDENTIFY_PFA
+from workbench.jobs.identify.identifier import Identification
 from workbench.jobs.identify.job import IdentifyJob
 from workbench.jobs.opening.request import OpenRequest
-from workbench.sensing.identify.identifier import Identification
 from workbench.sources.channels import channel_plan
 
 

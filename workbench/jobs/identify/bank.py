@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
+from workbench.jobs.identify.identifier import Bank
 from workbench.sensing.identify.comb import Comb
-from workbench.sensing.identify.identifier import Bank
 from workbench.sensing.identify.standards import ATSC_1, DVB_EITHER, DVB_T, LTE, MODES, STANDARDS, Mode
 from workbench.sources.channels import ChannelPlan, built_in_plans
 from workbench.sources.plan_file import Channel

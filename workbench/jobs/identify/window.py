@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from workbench.jobs.identify.bank import bank_for
 from workbench.jobs.identify.defaults import IDENTIFY_PFA, WINDOW_S
+from workbench.jobs.identify.identifier import NARROWEST_HZ, Identification, name_signal
 from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.dsp.filters import Samples
-from workbench.sensing.identify.identifier import Identification, name_signal
 from workbench.sensing.tuning.settings import require_sample_rate, require_valid
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.timeline import Timeline
 
 MOST_SAMPLES = 1 << 23  # so above 33 MS/s, only the start of a window is looked at
-NARROWEST_BOX_HZ = 150e3  # one LTE resource block, about
+NARROWEST_BOX_HZ = NARROWEST_HZ
 
 
 def window_samples(rate: float) -> int:

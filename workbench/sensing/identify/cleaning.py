@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.spectral.floor import block_floor
+from workbench.sensing.spectral.receiver import CLIPPING_SHARE, clipped_share
 from workbench.sensing.spectral.stft import Powers, Stft
 
 LINE_LIMIT = 8.0  # times the floor
@@ -20,12 +21,18 @@ _IMPULSE_LIMIT = 4.0  # times the typical power
 _BURST_SAMPLES, _BURST_LIMIT, _CLICK_LIMIT = 32, 1.3, 5.0
 _FLOOR_RESOLUTION_HZ, _FEWEST_FLOOR_BINS = 4e3, 64
 _MOST_KURTOSIS = 3.0  # white noise has 2
+_PROBES = 8192
 _TINY = 1e-20
 
 
 def power_of(values: Samples) -> Powers:
     power: Powers = np.square(np.abs(values))
     return power
+
+
+def equal_parts(parts: NDArray[Any]) -> float:
+    """Return how many equal parts their sum is worth: (Σ x)² / Σ x²."""
+    return float(parts.sum() ** 2 / max(parts @ parts, 1e-30))
 
 
 def limited(values: Samples, most_power: float) -> Samples:
@@ -38,7 +45,7 @@ def limited(values: Samples, most_power: float) -> Samples:
 def without_impulses(samples: Samples) -> Samples:
     """Also takes off the receiver's DC."""
     centred = samples - samples.mean()
-    probes = power_of(centred[:: len(samples) // 8192 | 1])
+    probes = power_of(centred[:: len(samples) // _PROBES | 1])
     typical = float(np.median(probes)) / math.log(2)
     return limited(centred, _IMPULSE_LIMIT * max(typical, _TINY))
 
@@ -97,6 +104,13 @@ class Span:
         # Scaled, so that single precision holds the powers whatever the units.
         scale = 1 / max(float(np.abs(samples).max()), 1e-37)
         self.samples: Samples = (samples * scale).astype(np.complex64 if self.is_complex else np.float32, copy=False)
+
+    @property
+    def clips(self) -> bool:
+        """Whether values pile up at their peak."""
+        probes = self.samples[:: len(self.samples) // _PROBES | 1].copy()
+        share = clipped_share(probes, float(np.abs(probes.view(np.float32)).max()))
+        return share > CLIPPING_SHARE + 1 / len(probes)
 
     @cached_property
     def _spectrum(self) -> Samples:

@@ -32,6 +32,7 @@ class Template:
     first_symbols: NDArray[np.int64]  # of each segment
     harmonics: NDArray[np.int64]  # of the symbol rate. Never 0, where every spur shows
     weights: NDArray[np.float64]
+    delays: NDArray[np.float64]  # by guess and segment, in symbols
     turns: Samples  # by lag, harmonic, guess and segment: the weight, and the turn that undoes the guess
 
     @property
@@ -43,20 +44,25 @@ class Template:
         """The rms harmonic."""
         return float(np.linalg.norm(self.harmonics * self.weights))
 
-    def best_profile(self, sums: list[Samples]) -> Powers:
-        """Return the squared match at each place in the symbol, for the guess that peaks highest."""
+    def best_profile(self, sums: list[Samples]) -> tuple[int, Powers]:
+        """Return the guess that peaks highest, and its squared match at each place in the symbol."""
         lines = np.array([self._lines(running).T for running in sums])
         combined = (self.turns @ lines[..., None])[..., 0].transpose(0, 2, 1).reshape(self.guesses, -1)
         places = scipy.fft.next_fast_len(3 * len(self.harmonics))
         spectra = np.zeros((self.guesses, places), np.complex64)
         spectra[:, self.harmonics] = combined
         profiles = power_of(scipy.fft.ifft(spectra, norm="forward", overwrite_x=True))
-        best: Powers = profiles[profiles.argmax() // places].copy()
-        return best
+        guess = int(profiles.argmax()) // places
+        return guess, profiles[guess].copy()
 
     def level(self, running: Samples) -> float:
         """Return the match's mean over every place and guess, which is 1 in noise."""
         return float(power_of(self._lines(running)).sum(axis=0) @ self.weights**2)
+
+    def middles(self, guess: int, profile: Powers) -> NDArray[np.float64]:
+        """Return where in each symbol the profile's peak puts the middle of the prefix, as a share of the symbol."""
+        delays = self.delays[guess].repeat(np.diff(self.first_symbols, append=len(self.edges)))
+        return np.asarray(delays + profile.argmax() / len(profile) + 0.5 / (self.edges.shape[1] - 1))
 
     def _lines(self, running: Samples) -> Samples:
         folded = np.diff(np.add.reduceat(running.take(self.edges), self.first_symbols))
@@ -92,4 +98,6 @@ def template_for(mode: Mode, block_rate: float, blocks: int, lags: int) -> Templ
     delays = (drifts + jumps).reshape(lags, 1, -1, segments) % 1
     angles = (2 * np.pi * harmonics[:, None, None] * delays).astype(np.float32)
     turns = (np.cos(angles) + 1j * np.sin(angles)) * weights[:, None, None].astype(np.float32)
-    return Template(blocks, edges.astype(np.int32), bounds[:-1], harmonics, weights, turns)
+    return Template(
+        blocks, edges.astype(np.int32), bounds[:-1], harmonics, weights, delays.reshape(-1, segments), turns
+    )

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from workbench.sensing.detect.theory import PILOT_SHARE, SNR_BANDWIDTH
 from workbench.sensing.identify.carriers import Carrier, CarrierSearch
 from workbench.sensing.identify.cleaning import Span
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.standards import ATSC_1, CLOCK_ERROR
-from workbench.sensing.identify.vestige import DATA_WIDTH_HZ, VESTIGE_HZ, Mirror, mirror_log_p, mirror_of, sync_log_p
+from workbench.sensing.identify.vestige import DATA_WIDTH_HZ, VESTIGE_HZ, Mirror, mirror_of, sync_log_p
+from workbench.sensing.spectral.receiver import ReceiverModel, usable_band
 
 CONFIRMED, PILOT_ONLY = "8-VSB, 6 MHz", "8-VSB, 6 MHz, by its pilot alone"
 _CANDIDATES = 3
+_DEEPEST_DIP = 4.0  # of the data, under its level at the pilot
 _STATION_OFFSET_HZ = 35e3  # a survey, which can retune to rule out a spur, allows more
 _WEAKEST_ALONE_HZ = 10 ** (-28 / 10) * SNR_BANDWIDTH * PILOT_SHARE  # −28 dB. Fainter lines are nearly always spurs
 _STRONGEST_ALONE_HZ = 100 * _WEAKEST_ALONE_HZ  # a pilot above −8 dB can be confirmed
@@ -23,13 +27,15 @@ def find_pilot(
     """Look within `band`, as offsets. `pilots_hz` are the places on the dial where a pilot may be."""
     spectrum = CarrierSearch(span, tuned_hz)
     lines = spectrum.carriers(band, log_pfa)
-    lone = [line for line in lines if line.stands_alone]
+    lone = [line for line in (lines[:1] if span.clips else lines) if line.stands_alone]  # clipping makes harmonics
     expected = [line for line in lone if tuned_hz and _is_expected(tuned_hz + line.offset_hz, pilots_hz)]
     candidates = list(dict.fromkeys([*lone[:_CANDIDATES], *expected[:_CANDIDATES]]))
     found = []
     for line in candidates:
         mirror = mirror_of(span, line)
-        log_p = math.log(2 * len(candidates)) + min(mirror_log_p(mirror), sync_log_p(span, line))
+        if mirror is None or mirror.lacks_data or not _has_wide_data(line, spectrum.receiver, band):
+            continue
+        log_p = math.log(2 * len(candidates)) + min(mirror.log_p(line == lines[0]), sync_log_p(span, line))
         if log_p < log_pfa:
             found.append((False, max(log_p, line.log_p), line))
         elif line in expected and _could_be_alone(line, lines, mirror):
@@ -42,16 +48,25 @@ def find_pilot(
     return Finding(ATSC_1, PILOT_ONLY if alone else CONFIRMED, log_p, evidence)
 
 
+def _has_wide_data(line: Carrier, receiver: ReceiverModel, band: tuple[float, float]) -> bool:
+    """The data go on level for 5.4 MHz to one side, unless that is out of view. Other signals' skirts fall away."""
+    offsets, (lowest_hz, highest_hz) = receiver.stft.offsets_hz, usable_band(*band)
+    beyond = (offsets - line.offset_hz) * ((offsets > lowest_hz) & (offsets < highest_hz))
+    sides = (receiver.floor[(side * beyond > VESTIGE_HZ) & (side * beyond < DATA_WIDTH_HZ)] for side in (1, -1))
+    at_the_line = receiver.floor[int(receiver.stft.place_of(line.offset_hz))]
+    return any(not len(side) or _DEEPEST_DIP * np.median(side) > at_the_line for side in sides)
+
+
 def _is_expected(frequency_hz: float, pilots_hz: Sequence[float]) -> bool:
     reach_hz = _STATION_OFFSET_HZ + CLOCK_ERROR * frequency_hz
     return any(abs(frequency_hz - pilot_hz) <= reach_hz for pilot_hz in pilots_hz)
 
 
-def _could_be_alone(line: Carrier, lines: list[Carrier], mirror: Mirror | None) -> bool:
+def _could_be_alone(line: Carrier, lines: list[Carrier], mirror: Mirror) -> bool:
     """Too weak to confirm, so it must be the only such line, and nothing may speak against it."""
     rivals = (other for other in lines if other != line and abs(other.offset_hz - line.offset_hz) < DATA_WIDTH_HZ)
-    if mirror is None or not _WEAKEST_ALONE_HZ <= line.strength_hz <= _STRONGEST_ALONE_HZ:
+    if not _WEAKEST_ALONE_HZ <= line.strength_hz <= _STRONGEST_ALONE_HZ:
         return False
     if any(other.strength_hz > line.strength_hz / 5 for other in rivals):
         return False
-    return mirror.is_one_sided and 0.8 * mirror.expected - 1.8 < mirror.measured.real < 2 * mirror.expected + 3
+    return mirror.step_fits() and 0.8 * mirror.expected - 1.8 < mirror.measured.real < 2 * mirror.expected + 3

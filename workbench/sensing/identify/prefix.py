@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.identify.cleaning import as_white_noise, is_disturbed
+from workbench.sensing.identify.corroboration import GatedMatch, OpenEnds
 from workbench.sensing.identify.finding import Evidence, Finding
 from workbench.sensing.identify.folding import Template, clock_errors, template_for
 from workbench.sensing.identify.standards import CLOCK_ERROR, Mode
@@ -26,17 +27,20 @@ _DELAY_ROW = 2048
 _LAG_CELL = 0.4  # samples of lag that one product serves
 _OTHER_LAGS = (-61, -47, -37, -23, -13, -7, 5, 11, 19, 29, 41, 53)  # in samples, from the mode's own
 _MOST_CHECKED = 4
-_DISTURBED_ALLOWANCE = 1.3  # costs 0.6 dB, and only beside a burst or a strong line
+_DISTURBED_ALLOWANCE = 1.5  # costs 0.9 dB, and only beside a burst or a strong line
 _TAIL_ALLOWANCE = 1.5  # what raises the level also has a longer tail than noise
 _NOISE_BLOCK_S = 25e-6  # sums this long have the product's power within ±20 kHz
-_FEWEST_SYMBOLS, _SHORTEST_LAG = 3, 8
+_FEWEST_SYMBOLS = 3
+_SHORTEST_LAG = 12  # samples, and so carriers in view. A narrow signal's own symbols can match at a shorter one
 
 
 @dataclass(frozen=True, eq=False)
 class _Match:
     mode: Mode
+    lag: float  # in samples, with the guess's clock error
     block: int  # samples summed before folding
     template: Template
+    guess: int
     profile: NDArray[np.float32]  # the squared match at each place in the symbol, where noise gives 1
 
     @property
@@ -47,9 +51,16 @@ class _Match:
 
 
 def find_prefix(
-    samples: Samples, rate: float, modes: Sequence[Mode], checkpoint: Checkpoint = unwatched
+    samples: Samples,
+    rate: float,
+    modes: Sequence[Mode],
+    checkpoint: Checkpoint = unwatched,
+    ends: OpenEnds | None = None,
 ) -> Finding | None:
-    """Return the mode that fits best, or None if these samples are too few or too slow to show any."""
+    """Return the mode that fits best, or None if these samples are too few or too slow to show any.
+
+    With `ends`, a match that is not corroborated counts for nothing. A mode that is known to be there needs none.
+    """
     modes = sorted((mode for mode in modes if _can_show(mode, rate, len(samples))), key=_lag_s)
     if not modes:
         return None
@@ -68,6 +79,8 @@ def find_prefix(
                 best = min(best, _against_other_lags(other, delayed, rate), key=lambda match: match.log_p)
         if is_disturbed(samples):
             best = replace(best, profile=best.profile / _DISTURBED_ALLOWANCE)
+        if ends and best.log_p + log_modes < 0 and not _is_corroborated(best, delayed[0], rate, ends):
+            return Finding(best.mode.standard, best.mode.name, 0.0, _evidence(best))
     return Finding(best.mode.standard, best.mode.name, best.log_p + log_modes, _evidence(best))
 
 
@@ -105,7 +118,8 @@ def _matches_at_one_lag(
     for done, mode in enumerate(modes):
         checkpoint(done, len(modes))
         template = template_for(mode, rate / block, blocks, len(sums))
-        yield _Match(mode, block, template, template.best_profile(sums))
+        guess, profile = template.best_profile(sums)
+        yield _Match(mode, lag * (1 + errors[guess * len(errors) // template.guesses]), block, template, guess, profile)
 
 
 def _against_other_lags(match: _Match, delayed: list[Samples], rate: float) -> _Match:
@@ -115,6 +129,15 @@ def _against_other_lags(match: _Match, delayed: list[Samples], rate: float) -> _
     levels = [template.level(_running_product(delayed, each, match.block, template.blocks, rate)) for each in lags]
     level = max(1.0, float(np.mean(sorted(levels)[1:-1])))  # an echo may lie at one of them
     return replace(match, profile=match.profile / level**_TAIL_ALLOWANCE)
+
+
+def _is_corroborated(match: _Match, cleaned: Samples, rate: float, ends: OpenEnds) -> bool:
+    mode, duty = match.mode, match.mode.repeated / match.mode.period
+    phases = np.arange(match.template.blocks * match.block, dtype=float) * (mode.tick_rate / rate / mode.period)
+    phases -= match.template.middles(match.guess, match.profile).take(phases.astype(int), mode="clip") - duty / 2
+    gated = GatedMatch(cleaned, match.lag, phases, duty)
+    is_rhythmic = gated.is_a_pulse(float(match.profile.max())) and gated.has_many_symbols()
+    return is_rhythmic and gated.has_one_lag() and gated.is_wide(USABLE_SHARE * rate, ends)
 
 
 def _running_product(delayed: list[Samples], lag: float, block: int, blocks: int, rate: float) -> Samples:

@@ -11,9 +11,9 @@ from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.detect.presence import PresenceModel
 from workbench.gui.workers.pool import Workers
+from workbench.jobs.identify.identifier import Identification
 from workbench.jobs.identify.window import NARROWEST_BOX_HZ, identify_stretch, window_at, window_samples
 from workbench.progress import Checkpoint
-from workbench.sensing.identify.identifier import Identification
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.timeline import Timeline
 

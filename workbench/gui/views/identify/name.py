@@ -13,8 +13,8 @@ from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.text import Note, named
 from workbench.gui.views.widgets.theme import theme
+from workbench.jobs.identify.identifier import Identification
 from workbench.sensing.identify.finding import Evidence
-from workbench.sensing.identify.identifier import Identification
 from workbench.units import format_probability
 
 
@@ -73,7 +73,7 @@ class EvidenceDialog(QDialog):
         judgement = (
             f"The chance that noise would do as well is {chance}."
             if result.standard
-            else "It is the best try, and could be noise."
+            else "It is the best try, and could be noise or another kind of signal."
         )
         self.reason.setText(f"{result.evidence.title}, for the window from {result.time_s:.2f} s. {judgement}")
 

@@ -16,6 +16,7 @@ from workbench.sensing.identify.standards import DVB_EITHER, MODES, Mode
 from workbench.sensing.spectral.receiver import USABLE_SHARE, usable_band
 from workbench.sensing.tuning.span import span_of
 
+NARROWEST_HZ = 150e3  # about one LTE resource block. In less, most prefixes are shorter than a sample
 _PREFIX_SHARE, _PILOT_SHARE, _COMB_SHARE = 0.8, 0.1, 0.1  # of the P_FA
 _SLICE_HZ, _WIDEST_SLICE_HZ = 1.8e6, 2.9e6
 _SURE_IT_IS_DVB_T = math.log(1e-6)
@@ -42,7 +43,7 @@ class Identification:
         time_s: when it starts.
         standard: such as "ISDB-T", or "DVB-T/T2" where the signal cannot tell; None if nothing was named.
         mode: the FFT size, guard and channel width, as far as the signal shows them; or None.
-        p_value: a bound on the chance that noise gives evidence this good for any mode.
+        p_value: a bound on the chance that noise gives evidence this good for any mode; 1 if it is another signal's.
         method: "prefix", "comb" or "pilot"; or None.
         problem: "silence", "not_finite" or "too_short" if the window could not be judged; else None.
         evidence: a curve to draw, with `title`, `x_label`, `y_label`, `x` and `y`. With no name, it is the best try.
@@ -81,6 +82,8 @@ def name_signal(
         usable = whole
     if (usable[1] - usable[0]) * len(samples) / rate < _FEWEST_SAMPLES / 2:
         return replace(unnamed, problem="too_short")
+    if whole[1] - whole[0] < NARROWEST_HZ:
+        return unnamed
 
     findings: dict[str, Finding] = {}
 
@@ -126,7 +129,8 @@ def _best_prefix(
     findings = []
     for done, middle_hz in enumerate(np.linspace(band[0] + slice_hz / 2, band[1] - slice_hz / 2, slices).tolist()):
         samples, rate, _ = span.cut(middle_hz, slice_hz / USABLE_SHARE)
-        if finding := find_prefix(samples, rate, modes, part_of(checkpoint, done / slices, (done + 1) / slices)):
+        own_checkpoint = part_of(checkpoint, done / slices, (done + 1) / slices)
+        if finding := find_prefix(samples, rate, modes, own_checkpoint, ends=(done == 0, done == slices - 1)):
             findings.append(replace(finding, log_p=finding.log_p + math.log(slices)))
     return min(findings, key=lambda finding: finding.log_p, default=None)
 
