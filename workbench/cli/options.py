@@ -107,7 +107,8 @@ def add_detector_options(parser: Parser) -> None:
     parser.add_argument(
         "--self-calibrate",
         action=argparse.BooleanOptionalAction,
-        help="learn a live receiver's noise at neighbouring tunings (default: yes, unless --center is given)",
+        help="learn the noise from a file's quiet times, or at a receiver's neighbouring tunings "
+        "(default: for a receiver, unless --center is given)",
     )
 
 

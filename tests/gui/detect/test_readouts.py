@@ -42,7 +42,7 @@ def test_the_verdict_holds_still_while_single_decisions_do_not(app, tmp_path):
     assert any(detected for _, detected in off)
     assert {headline for time_s, (headline, _) in seen.items() if 1.7 < time_s < 3.3} == {"● LINE PRESENT"}
     verdict = hold(app, 3)
-    assert (verdict.details, "receiver's own" in verdict.caveat) == ("for 1.5 s · 506.312 MHz · SNR −24 dB", True)
+    assert (verdict.details, verdict.strength, verdict.caveat) == ("for 1.5 s · 506.312 MHz", "SNR −24 dB in 6 MHz", "")
 
     app.workspace.viewport.time.show(0, 1.2)
     app.workspace.noise.learn()

@@ -77,13 +77,13 @@ def test_the_demo_works_abroad(app, preferences, plan, channel, name):
     wait_for(lambda: side.name.text().startswith(name))
     if name != "DAB":  # which has no pilots
         wait_for(lambda: side.verdict.headline == "● SIGNAL PRESENT")
-        assert "SNR" not in side.verdict.details
+        wait_for(lambda: side.verdict.strength.endswith(" dB in 1.8 MHz"))
     app.type(panel.sliders["nd"].entry, "12")
     assert (preferences.get("channel_plan", ""), preferences.settings) == (plan, Settings())
     choose_plan(app, "us")
     app.type(panel.channel, "20")
     assert (app.workspace.tuning.settings, app.workspace.receiver.scene.snr_db) == (Settings(), -20)
-    wait_for(lambda: "SNR −20" in side.verdict.details)
+    wait_for(lambda: side.verdict.strength == "SNR −20 dB in 6 MHz")
 
 
 @pytest.mark.slow

@@ -13,6 +13,8 @@ from tests.gui.driver import spin, wait_for
 from tests.helpers import capture, noise, write_pair
 from tests.surveys import write_log
 from workbench.gui.views.widgets import dialogs
+from workbench.jobs.base.tiles import TileCache
+from workbench.jobs.detect.events import events_in
 from workbench.jobs.detect.walk import DecisionWalk
 from workbench.jobs.opening.request import OpenRequest
 from workbench.sensing.registry import DETECTORS
@@ -38,18 +40,20 @@ def check_readouts(app):
     def fresh(plan):
         steps = list(DecisionWalk(plan, workspace.tuning.watch, 0).advance(job_input.first))
         decision = next(each for step in steps for each in step.decisions if each.sample_start == start)
-        return decision, [each for step in steps for each in step.episodes if not each.ongoing]
+        watch, spectra = workspace.tuning.watch, TileCache(1 << 22)
+        return decision, [each for step in steps for each in events_in(step, plan, watch, spectra, None)]
 
     def assert_shows(text, decision):
         shown = [float(number) for number in re.findall(r"[Tγ] (\S+)", text)]
         right = [] if decision.statistic is None else [decision.statistic, decision.threshold]
         assert shown == pytest.approx(right, rel=1e-3, abs=0.006)
 
-    decision, episodes = fresh(moment.plan)
+    decision, events = fresh(moment.plan)
     assert_shows(side.decision.comparison, decision)
     if not decision.problem:
-        present = any(each.start <= start + decision.sample_count // 2 < each.stop for each in episodes)
-        assert side.verdict.headline.startswith("●" if present else "○")
+        cursor = min(int(workspace.playback.sample), start + decision.sample_count - 1)
+        present = any(0 <= cursor - each.sample_start < each.sample_count for each in events)
+        assert bool(re.fullmatch("● .* PRESENT", side.verdict.headline)) == present
     for name in workspace.detection.rival_decisions:
         assert_shows(side.rivals.lines[name].text(), fresh(workspace.tuning.plan_for(name))[0])
     return True

@@ -1,6 +1,7 @@
 """One transmission is one event, with its edges, line and SNR."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -58,7 +59,15 @@ def test_a_reference_removes_the_receivers_own_line_and_the_doubt(cli, tmp_path)
     source = write_pair(tmp_path / "x", pilot_in_noise(2, [(0.6, 1.2, -18)], seed=3) + spur, RATE)
     reference = write_pair(tmp_path / "n", noise(512_000, 4) + spur, RATE)
     bare = cli("detect", source, "--offset", OFFSET, "--events", "--json")
-    assert ([each["duration_s"] for each in bare.records], "receiver's own" in bare.err) == ([2], True)
+    assert [edges(each) for each in bare.records] == [
+        pytest.approx(ends, abs=0.004) for ends in pairwise([0, 0.6, 1.2, 2])
+    ]
+    assert [(each["steady"], round(each["peak_offset_hz"] - OFFSET, -3)) for each in bare.records] == [
+        (True, -9e3),
+        (False, 0),
+        (True, -9e3),
+    ]
+    assert "receiver's own" in bare.err
     helped = cli("detect", source, "--offset", OFFSET, "--events", "--json", "--noise-ref", reference)
     assert [(*edges(each), each["snr_db"]) for each in helped.records] == [pytest.approx((0.6, 1.2, -18), rel=0.04)]
     assert "receiver's own" not in helped.err

@@ -6,8 +6,8 @@ import sigmf
 
 from tests.helpers import SAMPLES, assert_rate, capture, noise, shared, tone, write_pair
 from workbench import Settings, WorkbenchWarning, detect, open_recording
+from workbench.jobs.detect.blocks import BlockDetector
 from workbench.jobs.noise import calibration
-from workbench.sensing.detect.detector import BlockDetector
 from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.sensing.tuning.plan import make_plan

@@ -115,7 +115,7 @@ def _print_heading(job: DetectJob) -> None:
     rule = settings.threshold if settings.detector == "scs" else settings.detector
     if not job.watch_reason:
         print(f"Watching {job.watching}")
-    reference = " with a noise reference" if job.pipeline.floor else ""
+    reference = ", self-calibrated" if job.calibration else " with a noise reference" if job.pipeline.floor else ""
     print(
         f"N {plan.fft_size}, K {plan.half_bins}, bins of {format_hertz(plan.bin_width)}, "
         f"{format_seconds(plan.sensing_time)} a decision, {rule} γ for P_FA {format_probability(settings.pfa)}"
@@ -145,8 +145,8 @@ def _print_events(events: Iterable[Event]) -> None:
     for event in events:
         count += 1
         line, snr = ("-" if level is None else f"{level:.1f} dB" for level in (event.line_db, event.snr_db))
-        offset = format_offset(event.peak_offset_hz)
-        print(f"{event.time_s:11.3f} {event.duration_s:10.3f} {offset:>14} {line:>11} {snr:>12}")
+        offset, doubt = format_offset(event.peak_offset_hz), "  steady: not seen to come on" if event.steady else ""
+        print(f"{event.time_s:11.3f} {event.duration_s:10.3f} {offset:>14} {line:>11} {snr:>12}{doubt}")
     print(f"{count} event(s).")
 
 

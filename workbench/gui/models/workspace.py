@@ -77,6 +77,7 @@ class Workspace(QObject):
         self.attached_devices = AttachedDevicesModel(workers.opening, self.notices)
         live = self.source, self.tuning, self.notices, preferences
         self.receiver, self.recording = ReceiverControls(*live), RecorderModel(*live)
+        self.presence.noise_elsewhere = lambda: self.receiver.self_calibration.noise_elsewhere
         self.band = BandModel(inputs, self.channels, self.receiver, workers.reading)
         self.live_decisions = LiveDecisionsModel(
             self.source,

@@ -37,13 +37,15 @@ def detect(
     start: float = 0.0,
     duration: float | None = None,
     noise_ref: Reference | None = None,
+    self_calibrate: bool = False,
 ) -> Iterator[Decision]:
     """Yield every decision on a recording or a path, in order and in constant memory.
 
     Watch one of `frequency` (Hz), `offset` (Hz from the centre) or a `channel`. With none, a band is chosen, and a
     warning says which. `plan` is a channel plan's name or file, and "us" if not given. An OFDM channel sets those of
     t_s, N_d and B_f that are at their defaults. `start` and `duration` are in seconds.
-    `noise_ref` is the receiver's own noise: a path, a Recording or an array.
+    `noise_ref` is the receiver's own noise: a path, a Recording or an array. Without one, `self_calibrate` has the
+    recording learn it from the times when the band is quiet, and a warning says what was learnt.
     Settings that cannot work raise SettingsError at once; doubts are issued as WorkbenchWarning.
 
     Example:
@@ -52,7 +54,7 @@ def detect(
         >>> len(decisions), sum(each.detected for each in decisions)
         (53, 29)
     """
-    request = _request(settings, frequency, offset, channel, plan)
+    request = _request(settings, frequency, offset, channel, plan, self_calibrate)
     return chain.from_iterable(_jobs(recording, replace(request, start_s=start, duration_s=duration), noise_ref))
 
 
@@ -67,11 +69,13 @@ def events(
     start: float = 0.0,
     duration: float | None = None,
     noise_ref: Reference | None = None,
+    self_calibrate: bool = False,
 ) -> Iterator[Event]:
     """Yield each transmission in the watched band. The arguments are those of `detect`.
 
     Each has `sample_start`, `sample_count`, `time_s`, `duration_s`, `peak_offset_hz`, `snr_db` (were its line an ATSC
-    pilot), `line_db` (over the noise in one bin) and `statistic` (the highest T).
+    pilot), `line_db` (over the noise in one bin), `statistic` (the highest T) and `steady` (it was never seen to come
+    on, so it may be a spur).
 
     Example:
         >>> import workbench
@@ -79,7 +83,7 @@ def events(
         ...     print(f"from {event.time_s:.2f} s for {event.duration_s:.2f} s at {event.snr_db:.0f} dB")
         from 0.45 s for 0.75 s at -22 dB
     """
-    request = _request(settings, frequency, offset, channel, plan)
+    request = _request(settings, frequency, offset, channel, plan, self_calibrate)
     jobs = _jobs(recording, replace(request, start_s=start, duration_s=duration), noise_ref)
     return chain.from_iterable(job.events() for job in jobs)
 
@@ -102,6 +106,7 @@ def matrices(
     channel: int | str | None = None,
     plan: PlanName | None = None,
     noise_ref: Reference | None = None,
+    self_calibrate: bool = False,
 ) -> Matrices:
     """Return the paper's matrices for the last window that begins at or before `time_s`.
 
@@ -121,7 +126,7 @@ def matrices(
         2.110 2.110
     """
     require_finite("The time", time_s)
-    jobs = _jobs(recording, _request(settings, frequency, offset, channel, plan), noise_ref)
+    jobs = _jobs(recording, _request(settings, frequency, offset, channel, plan, self_calibrate), noise_ref)
     job = next((each for each in reversed(jobs) if each.timeline.time_of(each.timeline.start) <= time_s), jobs[0])
     timeline, hop = job.timeline, job.plan.hop_samples
     sample = round((time_s - timeline.time_shift_s) * timeline.sample_rate)
@@ -164,13 +169,15 @@ def _request(
     offset: float | None,
     channel: int | str | None,
     plan: PlanName | None,
+    self_calibrate: bool,
 ) -> OpenRequest:
     chosen = None if plan is None else channel_plan(plan)
     given = {} if settings is None else asdict(settings_of(settings))
     if chosen and chosen.key != DEFAULT_PLAN:  # leave the channel free to set these
         untouched = [name for name in ("ts", "nd", "bf") if given.get(name) == getattr(Settings(), name)]
         given = {name: value for name, value in given.items() if name not in untouched}
-    return OpenRequest(watch=WatchedFrequency.choose(frequency, offset, channel, chosen), given=given, plan=chosen)
+    watch = WatchedFrequency.choose(frequency, offset, channel, chosen)
+    return OpenRequest(watch=watch, given=given, plan=chosen, self_calibrate=bool(self_calibrate) or None)
 
 
 def _jobs(recording: Source, request: OpenRequest, noise_ref: Reference | None) -> list[DetectJob]:

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from workbench.jobs.api.inputs import Reference, calibration_of, settings_of, warn_in_python
+from workbench.jobs.detect.blocks import BlockDetector
 from workbench.jobs.tuning.cautions import band_cautions, blind_spot_caution, threshold_cautions
-from workbench.sensing.detect.detector import BlockDetector
 from workbench.sensing.tuning.plan import make_plan
 from workbench.sensing.tuning.settings import Settings, require_finite
 

@@ -1,6 +1,7 @@
 """Runs the detector over a source from start to end."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,13 @@ from workbench.errors import SettingsError, SourceError
 from workbench.jobs.base.forked import SharedFlag
 from workbench.jobs.base.parallel import cores
 from workbench.jobs.base.tiles import TileCache
-from workbench.jobs.detect.cautions import MAY_BE_THE_RECEIVER, presence_caution
-from workbench.jobs.detect.events import Event, events_in
+from workbench.jobs.detect.cautions import MAY_BE_THE_RECEIVER, presence_caution, wide_signal_caution
+from workbench.jobs.detect.events import Event, events_in, learnt_line_event
+from workbench.jobs.detect.segment import SegmentCutter
+from workbench.jobs.detect.strength import NoiseGauge
 from workbench.jobs.detect.walk import DecisionWalk, Step
 from workbench.jobs.noise.calibration import median_power_dbfs
+from workbench.jobs.noise.from_recording import NOT_SELF_CALIBRATED, RecordingCalibration, calibrate_recording
 from workbench.jobs.opening.for_job import JobInput
 from workbench.jobs.tuning.cautions import (
     CLIPPING,
@@ -36,7 +40,7 @@ from workbench.storage.metadata.captures import Segment
 from workbench.units import format_rate
 
 _MOST_THREADS = 8  # one more than the cores fills the gaps where a thread waits for the interpreter
-_LIVE_CACHE_BYTES = 16 << 20
+_LIVE_CACHE_BYTES, _SPECTRA_BYTES = 16 << 20, 4 << 20
 
 OnSkip = Callable[[Timeline, range], None]
 
@@ -49,6 +53,7 @@ class DetectJob:
     ) -> None:
         self._input, self._warn, self._threads = job_input, warn, threads or min(_MOST_THREADS, cores() + 1)
         self._may_fork, self._clipping = may_fork, SharedFlag()
+        self._spectra, self._was_present = TileCache(_SPECTRA_BYTES), False
         self._warned: set[str] = set()
         self.timeline = job_input.first
         settings = job_input.settings
@@ -64,6 +69,8 @@ class DetectJob:
         self.watch, self.watch_reason = (
             (job_input.watch, "") if job_input.watch else suggest_watch(self.timeline, settings)
         )
+        self.calibration = self._calibrate() if job_input.calibrates_itself else None
+        self._unreported = self.calibration if self.calibration and self.calibration.lines else None
         self.offsets = self._usable_segments()
         self.pipeline = pipeline_for(self.plan, next(iter(self.offsets.values())), self.timeline.format.is_complex)
         cautions = [*threshold_cautions(self.pipeline), blind_spot_caution(self.pipeline)]
@@ -85,9 +92,11 @@ class DetectJob:
             yield from self.events_in(step)
 
     def events_in(self, step: Step) -> list[Event]:
-        events = events_in(step, self.plan, self.watch)
-        if events and not self.plan.reference:
+        events = events_in(step, self.plan, self.watch, self._spectra, self._input.noise_elsewhere)
+        if any(event.steady for event in events) and not self.plan.reference:
             self._warn_once(MAY_BE_THE_RECEIVER)
+        if self._unreported:  # the decisions ignore a line that the calibration learnt, but it may be a carrier
+            events, self._unreported = [learnt_line_event(self._unreported, self.plan, self.timeline), *events], None
         return events
 
     def steps(self, on_skip: OnSkip = lambda *_: None, checkpoint: Checkpoint = unwatched) -> Iterator[Step]:
@@ -111,6 +120,7 @@ class DetectJob:
                     if decisions:
                         done = decisions[-1].sample_start - timeline.start
                         self._warn_about(decisions)
+                    self._was_present |= bool(episodes)
                     if timeline.time_shift_s:
                         decisions = [replace(each, time_s=timeline.time_of(each.sample_start)) for each in decisions]
                     yield Step(timeline, decisions, episodes)
@@ -121,6 +131,26 @@ class DetectJob:
         yield walk.finish(timeline)
         if self._input.stream:
             require_length(self.plan, timeline.stop)
+        if not self._was_present:
+            self._warn_of_a_wide_signal(timeline)
+
+    def _warn_of_a_wide_signal(self, timeline: Timeline) -> None:
+        segment = timeline.segments[-1] if self._input.stream else max(self.offsets, key=lambda each: each.length)
+        with suppress(SettingsError):  # a stream may end on a segment that is too short
+            cutter = SegmentCutter(timeline, segment, self.plan, self.watch)
+            gauge = NoiseGauge(cutter, self._spectra, self._input.noise_elsewhere)
+            if caution := wide_signal_caution(gauge.spread_within(range(segment.start, segment.stop))):
+                self._warn(caution)
+
+    def _calibrate(self) -> RecordingCalibration | None:
+        try:
+            calibration = calibrate_recording(self.timeline, self.plan, self.watch)
+        except SettingsError as error:
+            self._warn(f"{NOT_SELF_CALIBRATED} {error}")
+            return None
+        self.plan = replace(self.plan, reference=calibration.reference)
+        self._warn(calibration.describe())
+        return calibration
 
     def _guess_noise_power(self) -> None:
         timeline, stream = self.timeline, self._input.stream

@@ -37,7 +37,7 @@ class SegmentCutter(WindowCutter):
         settled = range(oldest, segment.length - pipeline.reach if segment.growing else segment.length)
         tiles = _Tiles(cache, timeline.identity, segment, pipeline, settled) if cache else None
         super().__init__(pipeline, timeline.reader(segment), segment.start, tiles)
-        self.segment, self._timeline, self._watch, self._tiles = segment, timeline, watch, tiles
+        self.segment, self.timeline, self._watch, self._tiles = segment, timeline, watch, tiles
         #: The windows that can be decided now.
         self.numbers = _windows_within(plan, settled)
         #: The dwells that can be read now.
@@ -53,7 +53,7 @@ class SegmentCutter(WindowCutter):
         """One short window is quicker to work out by itself than by filling the tiles around it."""
         if self._tiles is None or self.remembers(number) or self.plan.window_samples > _TILE_SAMPLES // 2:
             return self
-        return SegmentCutter(self._timeline, self.segment, self.plan, self._watch)
+        return SegmentCutter(self.timeline, self.segment, self.plan, self._watch)
 
 
 def _windows_within(plan: Plan, samples: range) -> range:

@@ -13,10 +13,12 @@ from workbench.jobs.detect.segment import SegmentCutter
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.decision import Decision
 from workbench.sensing.detect.presence import Episode, Presence
-from workbench.sensing.steps import Windows
+from workbench.sensing.detect.shape import ShapedWindows
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 from workbench.storage.metadata.captures import Segment
+
+_REMEMBERED_BATCHES = 8  # go together, since presence then costs more for each call than for each window
 
 
 class Step(NamedTuple):
@@ -48,6 +50,7 @@ class DecisionWalk:
         self.next_start = start  # of the first window that is still to be decided
         self._cache, self._threads, self._may_fork, self._on_skip = cache, threads, may_fork, on_skip
         self._presence: Presence | None = None
+        self.found_uneven_floor = False  # for most of the windows so far
         self._segment_start = -1  # of the segment that presence is following
 
     def advance(self, timeline: Timeline, until: float = math.inf) -> Iterator[Step]:
@@ -77,11 +80,12 @@ class DecisionWalk:
             presence.finish()
         return Step(timeline, [], presence.take_episodes() if presence else [])
 
-    def _step(self, timeline: Timeline, cutter: SegmentCutter, numbers: range, windows: Windows) -> Step:
+    def _step(self, timeline: Timeline, cutter: SegmentCutter, numbers: range, windows: ShapedWindows) -> Step:
         segment = cutter.segment
         earlier = self.finish(timeline).episodes if segment.start != self._segment_start else []
         self._presence, self._segment_start = self._presence or Presence(cutter), segment.start
         decisions = self._presence.decide(cutter, windows, numbers.start)
+        self.found_uneven_floor = self._presence.uneven_windows > 2 + self._presence.heard_windows / 2
         following = cutter.start_of(numbers.stop)
         self.next_start = following if segment.growing else min(following, segment.stop)
         return Step(timeline, decisions, earlier + self._presence.take_episodes())
@@ -92,8 +96,10 @@ class DecisionWalk:
             if cutter := self._cutter(timeline, segment):
                 first = max(cutter.numbers.start, divide_up(start - segment.start, hop))
                 last = min(cutter.numbers.stop, divide_up(stop - segment.start, hop))
-                for numbers in in_batches(range(first, last), cutter.batch_size):
-                    yield cutter, numbers
+                for several in in_batches(range(first, last), _REMEMBERED_BATCHES * cutter.batch_size):
+                    is_quick = cutter.remembers(several[0]) and cutter.remembers(several[-1])
+                    for numbers in [several] if is_quick else in_batches(several, cutter.batch_size):
+                        yield cutter, numbers
 
     def _cutter(self, timeline: Timeline, segment: Segment) -> SegmentCutter | None:
         try:
@@ -102,6 +108,6 @@ class DecisionWalk:
             return None
 
 
-def _windows_of(batch: tuple[SegmentCutter, range]) -> Windows:
+def _windows_of(batch: tuple[SegmentCutter, range]) -> ShapedWindows:
     cutter, numbers = batch
     return cutter.windows(numbers.start, len(numbers))

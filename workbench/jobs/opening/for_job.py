@@ -1,7 +1,7 @@
 """A file or a live source, opened for a job that runs from start to end."""
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 from workbench.errors import SourceError, WorkbenchError
 from workbench.jobs.live.warnings import loss_warnings, receiver_cautions
 from workbench.jobs.noise import calibration, self_calibration
+from workbench.jobs.noise.far_tunings import can_visit, noise_elsewhere
 from workbench.jobs.noise.stored import with_stored_reference
 from workbench.jobs.opening.on_channel import on_channel
 from workbench.jobs.opening.request import RECONNECT_S, OpenRequest
@@ -44,6 +45,8 @@ class JobInput:
     later: tuple["JobInput", ...] = ()  # the rest of a file whose rate changes, one for each rate
     given: Collection[str] | None = None  # the settings that the user chose; None if all of them
     notes: tuple[str, ...] = ()  # what was done to the receiver, to tell the user
+    noise_elsewhere: float | None = None  # a live receiver's noise for each hertz, at far tunings
+    calibrates_itself: bool = False  # a recording with no reference is to learn one from its own quiet times
 
     def parts(self) -> list["JobInput"]:
         """Return one input for each rate."""
@@ -85,6 +88,7 @@ def file_input(
             None,
             reference if fits else None,
             given=request.given.keys(),
+            calibrates_itself=bool(request.self_calibrate) and not (reference and fits),
         )
 
     return replace(input_for(timelines[0]), timelines=iter(timelines), later=tuple(map(input_for, timelines[1:])))
@@ -109,7 +113,9 @@ def open_input(request: OpenRequest, warn: Callable[[str], None], as_recorded: b
     stream, watch = start_stream(request, settings.bf, StreamOptions(reconnect_s=reconnect_s, held=True, warn=warn))
     fill_simulated_band(stream.device, request.plan)
     try:
-        notes = _prepare_receiver(stream, request, settings, watch, warn) if watch and stream.intake.held else ()
+        notes, noise = (
+            _prepare_receiver(stream, request, settings, watch, warn) if watch and stream.intake.held else ((), None)
+        )
         timelines = _until_lost(stream)
         if (first := next(timelines, None)) is None:
             raise SourceError("The stream ended before its first sample.")
@@ -122,7 +128,17 @@ def open_input(request: OpenRequest, warn: Callable[[str], None], as_recorded: b
         if as_recorded:  # other jobs choose their own settings
             settings = _suited_to_stream(first, settings, watch, request, warn)
         reference = _reference(request, first, settings, warn)
-        yield JobInput(first, chain([first], timelines), settings, watch, None, stream, reference, notes=notes)
+        yield JobInput(
+            first,
+            chain([first], timelines),
+            settings,
+            watch,
+            None,
+            stream,
+            reference,
+            notes=notes,
+            noise_elsewhere=noise,
+        )
     finally:
         stream.close()
         for warning in loss_warnings(stream):
@@ -131,26 +147,30 @@ def open_input(request: OpenRequest, warn: Callable[[str], None], as_recorded: b
 
 def _prepare_receiver(
     stream: LiveStream, request: OpenRequest, settings: Settings, watch: WatchedFrequency, warn: Callable[[str], None]
-) -> tuple[str, ...]:
-    """Wait for it to open, and let it calibrate itself. Return what to tell the user."""
+) -> tuple[tuple[str, ...], float | None]:
+    """Wait for it to open, and let it calibrate itself. Return what to tell the user, and its noise elsewhere."""
     with Detour(stream) as detour:
         finished(detour.connecting())
         for caution in receiver_cautions(stream):
             warn(caution)
+        noise = None
+        if can_visit(stream, request.self_calibration_choice):
+            with suppress(WorkbenchError):  # a lost stream reports itself, and only an SNR needs this
+                noise = finished(noise_elsewhere(stream, detour))
         if not self_calibration.is_wanted(stream, request.self_calibration_choice):
             is_prevented = self_calibration.is_wanted(stream, request.self_calibrate) and not request.noise_ref
-            return (_STAYS_AT_CENTER,) if is_prevented else ()
+            return (_STAYS_AT_CENTER,) if is_prevented else (), noise
         center_hz, may_move = stream.settings.center_hz, request.overrides.center is None and watch.absolute
         try:
             steps = self_calibration.calibrating(
                 stream, detour, center_hz + watch.offset_from(center_hz), settings, may_move
             )
-            return (finished(steps).describe(),)
+            return (finished(steps).describe(),), noise
         except WorkbenchError as error:
             if stream.ended:
                 raise
             warn(f"The receiver is not self-calibrated, so a spur may read as a signal. {error}")
-            return ()
+            return (), noise
 
 
 def _suited_to_stream(

@@ -23,6 +23,7 @@ Values = NDArray[np.float64]
 class Algorithm(ABC):
     title: ClassVar[str]
     takes_floor: ClassVar[bool] = False
+    needs_flat_floor: ClassVar[bool] = True  # or it takes the floor's shape for a signal
     needs_samples: ClassVar[bool] = False  # the filtered band itself, as well as its periodograms
     lags: ClassVar[int] = 0  # of the whole span's autocorrelation, which the front end then measures
 

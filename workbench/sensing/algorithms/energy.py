@@ -13,6 +13,7 @@ from workbench.sensing.tuning.plan import Plan
 
 class Energy(SpanAlgorithm):
     title = "Energy"
+    needs_flat_floor = False
     lags = 1
 
     def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:

@@ -32,6 +32,7 @@ class BandFloor:
     level: NDArray[np.float64]  # each bin's mean
     usable: NDArray[np.bool_]
     notches: Notches
+    own_share: float
 
     @property
     def count(self) -> int:
@@ -68,11 +69,13 @@ def _learn(reference: NoiseReference, plan: Plan, offset_hz: float) -> BandFloor
     dwells = Dwells.join([front_end.dwells(read, batch.start, len(batch)) for batch in batches])
     # The filter rings where the samples begin and end, if there is a strong spur to ring with.
     ends = min(divide_up(front_end.reach, plan.dwell_samples), count // MIN_DWELLS) if notches else 0
-    dwells = dwells[ends : count - ends]
-    dwells = dwells.where(dwells.fault == Fault.NONE)
+    is_sound = dwells.fault == Fault.NONE
+    for join in (0, *(sample // plan.dwell_samples for sample in reference.joins), count):
+        is_sound[max(0, join - ends) : join + ends] = False
+    dwells = dwells.where(is_sound)
     if len(dwells) < MIN_DWELLS - 2 or not dwells.power.mean(axis=0).all():
         raise SettingsError("The noise reference holds no noise in this band. Learn another, or move the band.")
-    return BandFloor(dwells, dwells.power.mean(axis=0), usable, notches)
+    return BandFloor(dwells, dwells.power.mean(axis=0), usable, notches, reference.own_share)
 
 
 def _avoid_spurs(reference: NoiseReference, plan: Plan, offset_hz: float) -> tuple[NDArray[np.bool_], Notches]:

@@ -20,9 +20,12 @@ def widened(threshold: float, dwells: int, factor: float) -> float:
     return dwells * factor * threshold / (dwells + (factor - 1) * threshold)
 
 
-def reference_factor(dwells: int, reference_dwells: int) -> float:
-    """A floor measured over h dwells is off by 1 / √h in every bin, and that error does not average away."""
-    return 1 + dwells / (reference_dwells - 2)
+def reference_factor(dwells: int, reference_dwells: int, own_share: float = 0.0) -> float:
+    """A floor measured over h dwells is off by 1 / √h in every bin, and that error does not average away.
+
+    A window that is part of the reference has instead lost N_d / h of its own variance to it.
+    """
+    return max(0.5, 1 + (1 - 2 * own_share) * dwells / (reference_dwells - 2))
 
 
 class Scs(Algorithm):
@@ -32,7 +35,11 @@ class Scs(Algorithm):
     def __init__(self, plan: Plan, is_complex: bool, floor: BandFloor | None) -> None:
         super().__init__(plan, is_complex, floor)
         self._half_bins = (floor.usable.sum() - 1) / 2 if floor else plan.half_bins
-        self._factor = reference_factor(plan.dwells, floor.count) * _drift_factor(floor, plan.dwells) if floor else 1.0
+        self._factor = 1.0
+        if floor:
+            self._factor = reference_factor(plan.dwells, floor.count, floor.own_share) * _drift_factor(
+                floor, plan.dwells
+            )
 
     def statistics(self, dwells: Dwells) -> Windows:
         if self.floor is None:

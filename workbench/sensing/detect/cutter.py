@@ -6,6 +6,7 @@ from functools import partial
 from workbench.counting import in_batches
 from workbench.sensing.decision import Decision
 from workbench.sensing.detect.pipeline import Pipeline
+from workbench.sensing.detect.shape import ShapedWindows, shaped
 from workbench.sensing.dsp.filters import Read
 from workbench.sensing.dsp.impulses import blanked
 from workbench.sensing.frontend.downconverter import ReadNarrow
@@ -13,7 +14,7 @@ from workbench.sensing.frontend.dwells import Dwells
 from workbench.sensing.steps import Windows, compare
 
 ReadDwells = Callable[[int, int], Dwells]  # (first, count)
-ReadWindows = Callable[[int, int], Windows]
+ReadWindows = Callable[[int, int], ShapedWindows]
 
 _BATCH_SAMPLES = 1 << 22  # so that a very long window is never in memory at the source's rate
 
@@ -60,6 +61,7 @@ def _dwells(pipeline: Pipeline, read: Read, narrow: ReadNarrow, first: int, coun
     return Dwells.join([pipeline.front_end.dwells(read, batch.start, len(batch), narrow) for batch in batches])
 
 
-def _windows(pipeline: Pipeline, dwells: ReadDwells, first: int, count: int) -> Windows:
+def _windows(pipeline: Pipeline, dwells: ReadDwells, first: int, count: int) -> ShapedWindows:
     plan = pipeline.plan
-    return pipeline.algorithm.statistics(dwells(first * plan.hop, (count - 1) * plan.hop + plan.dwells))
+    needed = dwells(first * plan.hop, (count - 1) * plan.hop + plan.dwells)
+    return shaped(pipeline.algorithm.statistics(needed), needed, first, pipeline)

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from workbench.counting import divide_up
 from workbench.sensing.algorithms.thresholds import SMALLEST_KNOWN_RATE
 from workbench.sensing.detect.pipeline import Pipeline
 
@@ -29,7 +28,6 @@ class EvidenceScale:
     levels: Values  # of the statistic, which cut its range into cells
     surprises: Values  # each cell's mean of −ln p
     limit: float  # h: the sum that switches presence on
-    stride: int  # only every stride-th window counts, so that none overlap
     false_per_hour: float  # what white noise gives, which is less than was asked if decisions are too few
 
     def surprise_of(self, statistics: Values) -> Values:
@@ -55,10 +53,9 @@ def evidence_for(pipeline: Pipeline) -> EvidenceScale:
     np.divide(-np.diff(integral), chances, out=surprises, where=chances > 1e-13)
     steps = np.array([log_ratio(surprise, WEAK_SHAPE) for surprise in surprises.tolist()])
 
-    stride = divide_up(plan.dwells, plan.hop)
-    per_hour = 3600 * plan.source_rate / (stride * plan.hop_samples)
+    per_hour = 3600 * plan.source_rate / (plan.stride * plan.hop_samples)
     limit, wait = _limit_for(per_hour / plan.settings.false_per_hour, steps, chances)
-    return EvidenceScale(levels, surprises, limit, stride, per_hour / wait)
+    return EvidenceScale(levels, surprises, limit, per_hour / wait)
 
 
 def _limit_for(wanted_wait: float, steps: Values, chances: Values) -> tuple[float, float]:

@@ -18,6 +18,8 @@ _BATCH_SAMPLES = 1 << 18
 class NoiseReference:
     samples: Samples = field(repr=False)
     sample_rate: float
+    joins: tuple[int, ...] = ()  # where it was pieced together, if it is a recording's own quiet times
+    own_share: float = 0.0  # how much of the recording that it will judge is these very samples
     token: object = field(default_factory=object, repr=False)  # names it in a cache without keeping it alive
 
     @property

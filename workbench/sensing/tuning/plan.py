@@ -44,6 +44,11 @@ class Plan:
         return int(self.settings.hop or self.settings.nd)
 
     @property
+    def stride(self) -> int:
+        """Presence counts one window in this many, so that none overlap."""
+        return -(-self.dwells // self.hop)
+
+    @property
     def dwell_samples(self) -> int:
         return self.fft_size * self.decimation
 

@@ -13,7 +13,7 @@ _PASSING = "passing"
 _PASSING_MS = 15_000
 _REMEMBERED = 200
 _ABOUT_THE_WATCHED_BAND = {"band", "band's reason", "clipping", "fault", "spurs", "settings", "source", "transmitter"}
-_ABOUT_ITS_NOISE = {"reference", "mismatch", "noise power", "self-calibration"}
+_ABOUT_ITS_NOISE = {"reference", "mismatch", "noise power", "self-calibration", "own reference"}
 
 
 class Level(IntEnum):

@@ -39,7 +39,7 @@ class BandModel(QObject):
     @property
     def is_on_a_tv_pilot(self) -> bool:
         """Whether figures that are defined for ATSC, such as the SNR in 6 MHz, mean anything here."""
-        if scene := self._receiver.scene:
+        if (scene := self._receiver.scene) and not scene.neighbours:
             return scene.signal in ("atsc", "noise")
         offset_hz, center_hz = self.offset_hz, self._playback.center_hz
         if offset_hz is None or not center_hz or self._tuning.on_ofdm:

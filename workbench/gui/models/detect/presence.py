@@ -1,5 +1,6 @@
 """Whether a transmitter is on at the cursor."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
@@ -24,6 +25,8 @@ class PresenceModel(DerivedModel):
         self._cache = detection.cache
         self.outlook: Outlook | None = None
         self.outdated = False  # the outlook is for other settings or another place, and a new one is on its way
+        #: A live receiver's noise for each hertz at far tunings, where that is known.
+        self.noise_elsewhere: Callable[[], float | None] = lambda: None
         self._conditions: tuple[object, Plan, WatchedFrequency] | None = None
         self._log: PresenceLog | None = None
         self._asked: object = None
@@ -64,7 +67,8 @@ class PresenceModel(DerivedModel):
             return
         _, plan, watch = self._conditions
         self._log = self._log or PresenceLog(plan, watch, self._cache, with_line=not self._tuning.on_ofdm)
-        asked = timeline, int(self._playback.sample), self._viewport.samples(timeline.sample_rate, scrolling=False)
+        visible = self._viewport.samples(timeline.sample_rate, scrolling=False)
+        asked = timeline, int(self._playback.sample), visible, self.noise_elsewhere()
         is_catching_up = self._playback.playing and self._lane.working  # the next frame will ask again
         if asked != self._asked and not is_catching_up:
             self._asked = asked

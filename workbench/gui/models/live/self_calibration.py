@@ -1,6 +1,7 @@
 """Has a live receiver calibrate itself when it opens, after a change, and on request."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -8,6 +9,7 @@ from workbench.errors import WorkbenchError
 from workbench.gui.models.base.notices import Level, Notices
 from workbench.gui.models.base.source import SourceModel
 from workbench.gui.models.base.tuning import TuningModel
+from workbench.jobs.noise.far_tunings import can_visit, noise_elsewhere
 from workbench.jobs.noise.self_calibration import calibrating, is_wanted
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.tuning.settings import Settings
@@ -30,6 +32,7 @@ class SelfCalibrationModel(QObject):
         self.status = ""
         self.may_move = True  # the centre, to put the band clear of spurs
         self._choice: bool | None = None
+        self._heard_elsewhere: tuple[object, float | None] = None, None  # at which gain and rate, and how much noise
         self._detour: Detour | None = None
         self._lane = source.worker.lane(self._finish, self._fail)
         self._timer = QTimer(self, singleShot=True, interval=_AT_REST_MS)
@@ -44,6 +47,12 @@ class SelfCalibrationModel(QObject):
     def busy(self) -> bool:
         return self._detour is not None or self._timer.isActive()
 
+    @property
+    def noise_elsewhere(self) -> float | None:
+        """The receiver's noise for each hertz at far tunings, if it was heard at the gain and rate in force."""
+        stream, (conditions, noise) = self._source.stream, self._heard_elsewhere
+        return noise if stream and conditions == _conditions_of(stream) else None
+
     def set_enabled(self, enabled: bool) -> None:
         self._choice = enabled
         self._preferences.set(_PREFERENCE, enabled)
@@ -56,7 +65,7 @@ class SelfCalibrationModel(QObject):
             self._show("")
 
     def repeat_soon(self) -> None:
-        if self.enabled:
+        if self._is_due():
             self._timer.start()
 
     def repeat(self) -> None:
@@ -65,7 +74,7 @@ class SelfCalibrationModel(QObject):
             return
         timelines = filter(None, [self._source.timeline, stream.timeline()])
         own = [None, *(reference for timeline in timelines for _, reference in timeline.references)]
-        if self.enabled and self._tuning.reference in own and stream.intake.held in (False, self._detour):
+        if self._is_due() and self._tuning.reference in own and stream.intake.held in (False, self._detour):
             self.run()
 
     def run(self) -> None:
@@ -84,7 +93,15 @@ class SelfCalibrationModel(QObject):
             self._detour = None
             self._show("")
 
+    def _is_due(self) -> bool:
+        stream = self._source.stream
+        return self.enabled or (stream is not None and self._lacks_noise_level(stream))
+
+    def _lacks_noise_level(self, stream: LiveStream) -> bool:
+        return can_visit(stream, self._choice) and self._heard_elsewhere[0] != _conditions_of(stream)
+
     def _start_on_stream(self) -> None:
+        self._heard_elsewhere = None, None
         self.cancel()
         self._show("")
         if (stream := self._source.stream) and stream.intake.held:
@@ -101,6 +118,10 @@ class SelfCalibrationModel(QObject):
         outcome = ""
         with detour:
             yield from detour.connecting()
+            if watch and self._lacks_noise_level(stream):
+                conditions = _conditions_of(stream)
+                with suppress(WorkbenchError):  # a lost stream reports itself, and only an SNR needs this
+                    self._heard_elsewhere = conditions, (yield from noise_elsewhere(stream, detour))
             if watch and is_wanted(stream, self._choice):
                 center_hz = stream.settings.center_hz
                 watched_hz = center_hz + watch.offset_from(center_hz)
@@ -120,3 +141,7 @@ class SelfCalibrationModel(QObject):
         self.status = status
         self._notices.show("self-calibration", status, level)
         self.changed.emit()
+
+
+def _conditions_of(stream: LiveStream) -> object:
+    return stream.settings.rate, stream.settings.gain_db, stream.settings.agc

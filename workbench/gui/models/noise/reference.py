@@ -4,13 +4,14 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 
-from workbench.errors import SettingsError
+from workbench.errors import SettingsError, WorkbenchError
 from workbench.gui.models.annotate.boxes import BoxesModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.base.notices import Level
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.noise import calibration
 from workbench.jobs.noise.calibration import Calibration
+from workbench.jobs.noise.from_recording import NOT_SELF_CALIBRATED, RecordingCalibration, calibrate_recording
 from workbench.jobs.noise.self_calibration import serves
 from workbench.jobs.opening.for_window import Opened
 from workbench.jobs.tuning.cautions import guessed_noise_power
@@ -21,7 +22,8 @@ from workbench.sources.timeline import Timeline
 class NoiseModel(DerivedModel):
     """A reference is kept when another source opens, and is in force whenever its rate fits.
 
-    Without one, the source's own self-calibration is in force.
+    Without one, the source's own self-calibration is in force. A recording makes one only when asked, and again
+    for each band, since the quiet times are the band's.
     """
 
     changed = Signal()
@@ -34,10 +36,15 @@ class NoiseModel(DerivedModel):
         self._doubts: list[str] = []
         self._checked_segment: object = None
         self._own: NoiseReference | None = None
+        self.self_calibrating = False  # the recording is asked to
+        self._learnt: RecordingCalibration | None = None
+        self._learnt_for: object = None
+        self._own_lane = worker.lane(self._adopt_own, self._refuse_own)
         self._lane = worker.lane(self._adopt, notices.fail)
         self._power_lane = worker.lane(self._adopt_power, notices.fail)
         for signal in tuning.changed, source.polled:
             signal.connect(self._follow_self_calibration)
+        tuning.changed.connect(self._calibrate_recording)
         tuning.changed.connect(self._guess_power)
         source.polled.connect(self._guess_power)
         playback.moved.connect(self._check_match)
@@ -52,6 +59,24 @@ class NoiseModel(DerivedModel):
     @property
     def is_self_calibrated(self) -> bool:
         return self._own is not None and self._tuning.reference is self._own
+
+    @property
+    def learnt(self) -> RecordingCalibration | None:
+        """What the recording learnt of itself, while that is in force."""
+        return self._learnt if self._learnt and self._tuning.reference is self._learnt.reference else None
+
+    @property
+    def can_self_calibrate(self) -> bool:
+        timeline = self._source.timeline
+        is_recording = timeline is not None and not timeline.live
+        return is_recording and (self._tuning.reference is None or self.learnt is not None)
+
+    def set_self_calibrating(self, wanted: bool) -> None:
+        self._own_lane.cancel()
+        self.self_calibrating, self._learnt, self._learnt_for = wanted, None, None
+        self._notices.show("own reference", None)
+        self._apply()
+        self._calibrate_recording()
 
     def learn(self) -> None:
         if (timeline := self._source.timeline) is None:
@@ -79,13 +104,33 @@ class NoiseModel(DerivedModel):
 
     def start_on(self, opened: Opened) -> None:
         self._power_lane.cancel()
-        self._apply()
+        request, timeline = opened.request, opened.timeline
+        self.set_self_calibrating(
+            bool(request.self_calibrate) and not (request.noise_ref or timeline.live or timeline.references)
+        )
         if isinstance(opened.request.noise_ref, Path):
             self.load(opened.request.noise_ref)
 
     def _adopt(self, learnt: tuple[Calibration, list[str]]) -> None:
         self.calibration, self._doubts = learnt
         self._apply()
+
+    def _calibrate_recording(self) -> None:
+        timeline, plan, watch = self._source.timeline, self._tuning.plan, self._tuning.watch
+        if self.self_calibrating and timeline and plan:
+            wanted_for = timeline.identity, plan.band_only(), plan.dwells, plan.settings.detector, watch
+            if wanted_for != self._learnt_for:
+                self._learnt_for = wanted_for
+                self._own_lane.call(calibrate_recording, timeline, plan, watch)
+
+    def _adopt_own(self, learnt: RecordingCalibration) -> None:
+        self._learnt = learnt
+        self._apply()
+
+    def _refuse_own(self, error: WorkbenchError) -> None:
+        self._learnt = None
+        self._apply()
+        self._notices.show("own reference", f"{NOT_SELF_CALIBRATED} {error}")
 
     def _apply(self) -> None:
         self._own = self._self_calibration()
@@ -96,7 +141,9 @@ class NoiseModel(DerivedModel):
                 reference = self.calibration.reference
             except SettingsError as error:
                 problem = f"{error} It is not in force."
-        self._tuning.set_reference(reference)
+        self._tuning.set_reference(reference or (self._learnt.reference if self._learnt else None))
+        if self._learnt:
+            self._notices.show("own reference", self.learnt.describe() if self.learnt else None, Level.INFO)
         self._notices.show("reference", " ".join(filter(None, [problem, *self._doubts])))
         self._checked_segment = None
         self._check_match()
@@ -118,7 +165,9 @@ class NoiseModel(DerivedModel):
         segment = timeline.segment_at(int(self._playback.sample)) if timeline else None
         if segment and (segment.start, segment.center_hz) != self._checked_segment:
             self._checked_segment = segment.start, segment.center_hz
-            in_force = self.calibration if self._tuning.reference and not self.is_self_calibrated else None
+            in_force = (
+                self.calibration if self._tuning.reference and not (self.is_self_calibrated or self.learnt) else None
+            )
             self._notices.show("mismatch", in_force.mismatch(segment) if in_force else None)
 
     def _guess_power(self) -> None:

@@ -7,9 +7,11 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect import wording
 from workbench.gui.views.widgets.placard import Placard, PlacardLine
 from workbench.gui.views.widgets.text import Readout
+from workbench.jobs.detect.cautions import snr_text
 from workbench.jobs.detect.moment import Moment
 from workbench.jobs.detect.outlook import Outlook
 from workbench.sensing.registry import algorithm_named, algorithms
+from workbench.units import format_hertz
 
 
 class VerdictView(Placard):
@@ -18,19 +20,19 @@ class VerdictView(Placard):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Verdict")
         self._workspace = workspace
-        self.headline = self.details = self.caveat = ""
+        self.headline = self.details = self.strength = self.caveat = ""
         self.setToolTip(
             "<p>Many decisions are weighed together, so this holds still where one decision would not. "
             "The Detector tab sets how often noise may switch it on.</p>"
         )
-        for signal in workspace.detection.moment_changed, workspace.presence.changed:
+        for signal in workspace.detection.moment_changed, workspace.presence.changed, workspace.naming.changed:
             signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         detection, presence = self._workspace.detection, self._workspace.presence
         moment, outlook, lit = detection.moment, presence.outlook, False
-        self.details = self.caveat = ""
+        self.details = self.strength = self.caveat = ""
         if moment is None:
             self.headline = "NO VERDICT"
             self.details = (
@@ -44,14 +46,15 @@ class VerdictView(Placard):
             lit = True
             self._describe(outlook, moment)
         else:
-            self.headline, self.details = "○ NOT PRESENT", "nothing steady in this band"
+            lit = self._describe_absence(outlook, moment)
         is_outdated = bool(moment and outlook and presence.outdated)
         if is_outdated:
-            self.details = "weighing again…"
+            self.details, self.strength = "weighing again…", ""
         lines = (
-            PlacardLine(self.headline, 0.44, bold=True),
-            PlacardLine(self.details, 0.26),
-            PlacardLine(self.caveat, 0.2 if self.caveat else 0.0),
+            PlacardLine(self.headline, 0.36 if self.strength and self.caveat else 0.44, bold=True),
+            PlacardLine(self.details, 0.21 if self.strength else 0.26),
+            PlacardLine(self.strength, 0.21 if self.strength else 0.0),
+            PlacardLine(self.caveat, 0.18 if self.caveat else 0.0),
         )
         self.show_lines(lines, lit, dimmed=is_outdated)
 
@@ -62,17 +65,63 @@ class VerdictView(Placard):
             self.headline = "● SIGNAL PRESENT"
         else:
             self.headline = "● LINES PRESENT" if workspace.tuning.on_ofdm else "● LINE PRESENT"
-            self.caveat = (
-                f"No noise reference: {'they' if workspace.tuning.on_ofdm else 'it'} may be the receiver's own"
+            spread = outlook.spread  # no spur is wide
+            if outlook.steady and not (spread and spread.is_plain and not spread.may_be_filtered_noise):
+                subject = "they" if workspace.tuning.on_ofdm else "it"
+                self.caveat = f"Steady, so {subject} may be the receiver's own spur{'s' * workspace.tuning.on_ofdm}"
+        lasted = wording.duration_text(outlook.seconds)
+        facts = ["from the start" if outlook.from_the_start else f"{'over' if outlook.steady else 'for'} {lasted}"]
+        if line := outlook.line:  # OFDM has no one line to speak of
+            facts.append(self._frequency_text(outlook.offset_hz + line.offset_hz, moment))
+        self.details, self.strength = " · ".join(facts), measured_strength(workspace) or ""
+
+    def _describe_absence(self, outlook: Outlook, moment: Moment) -> bool:
+        """T sees only lines, so say what else is known to be there. Return whether that is a signal."""
+        spread, learnt, standard = outlook.spread, self._workspace.noise.learnt, _standard_in(self._workspace)
+        self.strength = measured_strength(self._workspace) or ""
+        if spread and self.strength:
+            width = format_hertz(float(f"{spread.width_hz:.2g}"))
+            self.headline, self.details = "● WIDE SIGNAL", f"{'over ' * spread.is_cut_off}{width} wide"
+            self.caveat = "It has no line here, so T does not see it"
+            return True
+        if learnt and learnt.lines:
+            line = learnt.lines[0]
+            self.headline, self.details = (
+                "○ ONLY A STEADY LINE",
+                self._frequency_text(learnt.offset_hz + line.offset_hz, moment),
             )
-        facts = [f"{'over ' if outlook.began_earlier else 'for '}{wording.duration_text(outlook.seconds)}"]
-        if outlook.began_earlier and outlook.seconds < 1:
-            facts = ["from the start"]
-        if (line := outlook.line) and not workspace.tuning.on_ofdm:  # which has no one line to speak of
-            offset_hz, center_hz = outlook.offset_hz + line.offset_hz, workspace.playback.center_hz
-            facts.append(wording.line_frequency_text(offset_hz, center_hz, moment.plan.bin_width))
-            facts.append(wording.strength_text(line, workspace.band.is_on_a_tv_pilot))
-        self.details = " · ".join(facts)
+            self.strength, self.caveat = snr_text(line.height_db, line.bin_width), "It may be a spur, so T ignores it"
+        elif standard:
+            self.headline, self.details = "○ NO LINE", f"{standard} is in the span, but has none here"
+        elif spread and spread.is_plain:
+            self.headline, self.details = "○ NO LINE", "the band is on a steady plateau, or its edge"
+            self.caveat = "A wide signal, or noise through a filter"
+        else:
+            self.headline, self.details = "○ NOT PRESENT", "nothing steady in this band"
+            if outlook.floor_is_uneven:
+                self.details, self.caveat = (
+                    "no line over the floor",
+                    "The floor is uneven, which alone can lift T over γ",
+                )
+        return False
+
+    def _frequency_text(self, offset_hz: float, moment: Moment) -> str:
+        return wording.line_frequency_text(offset_hz, self._workspace.playback.center_hz, moment.plan.bin_width)
+
+
+def measured_strength(workspace: Workspace) -> str | None:
+    """Return the SNR of the signal in the band, with its bandwidth, if there is a signal and that is known."""
+    outlook, is_named = workspace.presence.outlook, _standard_in(workspace) is not None
+    if outlook is None:
+        return None
+    if not (outlook.present or is_named) and (outlook.spread is None or outlook.spread.may_be_filtered_noise):
+        return None
+    is_broadcast = is_named or (outlook.present and workspace.tuning.on_ofdm)
+    return wording.strength_text(outlook, workspace.band.is_on_a_tv_pilot, is_broadcast)
+
+
+def _standard_in(workspace: Workspace) -> str | None:
+    return workspace.naming.result.standard if workspace.naming.result else None
 
 
 class DecisionView(Placard):

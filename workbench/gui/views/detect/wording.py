@@ -2,11 +2,18 @@
 
 import math
 
+from workbench.jobs.detect.cautions import snr_text
+from workbench.jobs.detect.outlook import Outlook
+from workbench.jobs.detect.strength import Spread
 from workbench.sensing.decision import Decision
 from workbench.sensing.detect.line import BandLine
+from workbench.sensing.detect.theory import SNR_BANDWIDTH
 from workbench.sensing.registry import algorithm_named
 from workbench.sensing.tuning.plan import Plan
 from workbench.units import format_frequency, format_offset
+
+_NARROWEST_BROADCAST_HZ = 150e3  # in view. A faint rise that is wider is a broadcast's or the gain's, and no line's own
+_MORE_THAN_A_LINE_DB = 1.5
 
 
 def comparison_text(statistic: float, threshold: float) -> str:
@@ -37,11 +44,26 @@ def duration_text(seconds: float) -> str:
     return f"{minutes} min {int(seconds % 60)} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
-def strength_text(line: BandLine, as_tv: bool) -> str:
-    if not as_tv:
-        return f"{line.height_db:z.0f} dB over the floor"
-    # A strong station's own data raises the floor around its pilot.
-    return f"SNR {'≥ ' if line.snr_db > -5 else ''}{line.snr_db:z.0f} dB".replace("-", "−")
+def strength_text(outlook: Outlook, as_tv: bool, is_broadcast: bool) -> str | None:
+    """Give the SNR of what is present with its bandwidth: a TV channel's, the signal's own, or a line's one bin."""
+    line, spread = outlook.line, outlook.spread
+    if line and as_tv:
+        return snr_text(line.snr_db, SNR_BANDWIDTH, line.floor_holds_signal)
+    if spread and _is_the_signal(spread, line, is_broadcast):
+        return snr_text(spread.snr_db, spread.width_hz)
+    return snr_text(line.height_db, line.bin_width) if line else None
+
+
+def _is_the_signal(spread: Spread, line: BandLine | None, is_broadcast: bool) -> bool:
+    is_wide = spread.width_hz > _NARROWEST_BROADCAST_HZ
+    if line is None or (is_broadcast and is_wide):
+        return spread.is_plain or (is_broadcast and is_wide)
+    over_the_line_db = spread.snr_db + 10 * math.log10(spread.width_hz / line.bin_width) - line.height_db
+    return (
+        over_the_line_db > _MORE_THAN_A_LINE_DB
+        and not spread.may_be_filtered_noise
+        and (spread.is_plain or not is_wide)
+    )
 
 
 def line_frequency_text(offset_hz: float, center_hz: float | None, bin_width: float) -> str:

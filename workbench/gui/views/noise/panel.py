@@ -6,12 +6,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from scipy import special
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import Exporter
+from workbench.gui.views.noise.offer import SELF_CALIBRATION_TIP
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Plot
@@ -73,6 +74,8 @@ class NoisePanel(QWidget):
         tip = "It must hold only the receiver's own noise: a quiet stretch, or with the antenna off."
         self.learn = named(QPushButton(), "Learn the noise", tip)
         self.learn.clicked.connect(self._noise.learn)
+        self.by_itself = named(QCheckBox("Self-calibrate from the quiet times"), "Self-calibrate", SELF_CALIBRATION_TIP)
+        self.by_itself.clicked.connect(self._noise.set_self_calibrating)
         self.load = named(QPushButton("Load…"), "Load a noise reference", "A saved reference, or a recording of noise.")
         self.load.clicked.connect(self._load)
         self.save, self.clear = QPushButton("Save…"), QPushButton("Clear")
@@ -96,6 +99,7 @@ class NoisePanel(QWidget):
         alpha.addWidget(self.correlation, 1)
         alpha.addWidget(self.use_alpha)
         layout.setSpacing(4)
+        layout.addWidget(self.by_itself)
         layout.addWidget(self.learn)
         layout.addLayout(files)
         layout.addWidget(self.in_force)
@@ -130,7 +134,11 @@ class NoisePanel(QWidget):
         self.learn.setText(f"Learn the noise from {self._noise.stretch_name}")
         for button in self.save, self.clear:
             button.setEnabled(calibration is not None)
-        if self._noise.is_self_calibrated:
+        self.by_itself.setVisible(self._noise.can_self_calibrate)
+        self.by_itself.setChecked(self._noise.self_calibrating)
+        if learnt := self._noise.learnt:
+            self.in_force.setText(learnt.describe())
+        elif self._noise.is_self_calibrated:
             self.in_force.setText("In force: the receiver's self-calibration.")
         elif calibration:
             state = "In force" if self._workspace.tuning.reference else "Not in force"

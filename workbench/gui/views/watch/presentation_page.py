@@ -6,11 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.detect import wording
 from workbench.gui.views.detect.matrices import CovarianceView, PartialMatrixView
 from workbench.gui.views.detect.trace import TraceView
 from workbench.gui.views.detect.tuning_panel import TuningPanel
-from workbench.gui.views.detect.verdict import DecisionView, VerdictView
+from workbench.gui.views.detect.verdict import DecisionView, VerdictView, measured_strength
 from workbench.gui.views.explore.waterfall import WaterfallView
 from workbench.gui.views.identify.name import NameView
 from workbench.gui.views.plots.frames import headed, titled
@@ -45,19 +44,21 @@ class SnrView(Placard):
 
     def _refresh(self) -> None:
         scene, presence = self._workspace.receiver.scene, self._workspace.presence
-        line = presence.outlook.line if presence.outlook and not presence.outdated else None
+        strength = None if presence.outdated else measured_strength(self._workspace)
         if scene and not scene.neighbours:
             self.figure = f"{scene.snr_db:zg} dB".replace("-", "−") if scene.transmitting else "off"
             share = 10 ** (-scene.snr_db / 10)
-            caption = f"SNR: the noise is {share:,.0f} times stronger" if share >= 2 else "SNR, as set in the simulator"
+            caption = (
+                f"SNR in 6 MHz: the noise is {share:,.0f} times stronger" if share >= 2 else "SNR in 6 MHz, as set"
+            )
             caption = caption if scene.transmitting else "The simulated transmitter"
-        elif self._workspace.tuning.on_ofdm:
-            self.figure, caption = "–", "SNR is not measured for OFDM"
-        elif line:
-            self.figure = wording.strength_text(line, self._workspace.band.is_on_a_tv_pilot).removeprefix("SNR ")
-            caption = "SNR, measured from the pilot" if self._workspace.band.is_on_a_tv_pilot else "The line's strength"
+        elif strength:
+            self.figure, bandwidth = strength.removeprefix("SNR ").split(" in ")
+            caption = f"SNR in {bandwidth}, as measured"
+        elif presence.outlook and presence.outlook.present:
+            self.figure, caption = "–", "SNR: the noise cannot be heard alone"
         else:
-            self.figure, caption = "–", "SNR, once there is a pilot to measure"
+            self.figure, caption = "–", "SNR, once there is a signal to measure"
         self.show_lines((PlacardLine(self.figure, 0.66, bold=True), PlacardLine(caption, 0.2)))
 
 

@@ -16,6 +16,7 @@ from workbench.gui.views.find.panel import FinderPanel
 from workbench.gui.views.identify.name import NameView
 from workbench.gui.views.live.receiver_panel import ReceiverPanel
 from workbench.gui.views.live.simulator_panel import SimulatorPanel, TruthView
+from workbench.gui.views.noise.offer import SelfCalibrationOffer
 from workbench.gui.views.noise.panel import NoisePanel
 from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.tables import scrolling
@@ -39,7 +40,7 @@ class SideBar(QWidget):
         self._areas = {title: scrolling(None, title) for title in self._makers}
         self.verdict, self.truth = VerdictView(workspace), TruthView(workspace)
         self.decision, self.rivals = DecisionView(workspace), RivalVerdicts(workspace)
-        self.name = NameView(workspace)
+        self.name, self.offer = NameView(workspace), SelfCalibrationOffer(workspace)
         self.tabs = named(QTabWidget(documentMode=True), "Controls")
         for title, area in self._areas.items():
             self.tabs.addTab(area, title)
@@ -48,6 +49,7 @@ class SideBar(QWidget):
         column.setContentsMargins(6, 2, 2, 0)
         column.setSpacing(3)
         column.addWidget(self.verdict)
+        column.addWidget(self.offer)
         column.addWidget(self.decision)
         column.addWidget(self.name)
         column.addWidget(self.rivals)
