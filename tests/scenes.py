@@ -1,12 +1,13 @@
 """Seeded scenes of known signals, and how well a list of boxes matches them."""
 
+import json
 from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 
 from tests.helpers import SHARED, noise
-from workbench import Settings, open_recording
+from workbench import Settings, find, open_recording
 from workbench.jobs.find.job import FindJob
 from workbench.sensing.tuning.plan import make_plan
 from workbench.sources.file import file_timeline
@@ -90,6 +91,7 @@ def matches(truths, features, rate=RATE):
 
 
 def timeline_of(samples, rate=RATE, segments=None):
+    samples = np.ascontiguousarray(samples)
     names = {"complex64": "cf32_le", "complex128": "cf64_le", "float32": "rf32_le", "float64": "rf64_le"}
     return Timeline(
         object(),
@@ -105,12 +107,55 @@ def plan_for(rate, pfa=0.01, reference=None):
     return make_plan(Settings(pfa=pfa, ts=max(1e-3, 256 / rate), bf=min(20e3, rate / 12)), rate, reference)
 
 
-def found_in(source, rate=RATE, pfa=0.01, threads=1):
-    """Search an array or a timeline."""
+def searched(source, rate=RATE, pfa=0.01, threads=1):
+    """Search an array or a timeline, and return the job."""
     timeline = source if isinstance(source, Timeline) else timeline_of(source, rate)
     job = FindJob(timeline, plan_for(timeline.sample_rate, pfa), threads)
-    list(job.steps())
-    return job.features
+    job.run()
+    return job
+
+
+def found_in(source, rate=RATE, pfa=0.01, threads=1):
+    return searched(source, rate, pfa, threads).features
+
+
+def signals_among(features):
+    return [each for each in features if each.kind == "signal"]
+
+
+def corpus_score(truth, features):
+    """Return how many of a real capture's labelled signals have a box, and how many boxes are not narrow and steady.
+
+    A keyed carrier's width is a matter of taste, so every band is widened to 8% of the span before they are compared.
+    """
+    rate, count = truth["rate"], truth["rate"] * truth["seconds"]
+
+    def along(box):
+        return Truth(box.start, box.stop, 0, 1)
+
+    def across(box):
+        spare = max(0, 0.08 - (box.upper - box.lower)) / 2
+        return Truth(0, 1, box.lower - spare, box.upper + spare)
+
+    boxes = [box_of(each, rate) for each in features]
+    counted = sum(box.stop - box.start < 0.9 * count or box.upper - box.lower > 0.03 for box in boxes)
+    for start, stop, lower, upper in truth["signals"]:
+        signal = Truth(start * rate, stop * rate, lower / rate, upper / rate)
+        fitting = [
+            b for b in boxes if overlap(along(signal), along(b)) >= 0.6 and overlap(across(signal), across(b)) >= 0.5
+        ]
+        boxes = [box for box in boxes if box not in fitting[:1]]
+    return len(features) - len(boxes), counted
+
+
+def corpus_captures():
+    """Yield each labelled capture's name, whether its boxes are right, and its score."""
+    for truth in map(json.loads, (SHARED / "corpus" / "TRUTH.jsonl").read_text().splitlines()):
+        boxed, counted = corpus_score(
+            truth, find(open_recording(SHARED / "corpus" / truth["name"], rate=truth["rate"]))
+        )
+        is_right = boxed == len(truth["signals"]) and counted <= truth["most"]
+        yield truth["name"], is_right, f"{boxed} of {len(truth['signals'])} signals, {counted} boxes"
 
 
 def first_packets():

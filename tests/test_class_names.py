@@ -3,14 +3,12 @@ from collections import defaultdict
 
 from tests.helpers import ROOT
 
-_OLD_FINDER = "workbench/sensing/find/spectrogram/"
-
 
 def test_no_two_classes_share_a_name():
     homes = defaultdict(list)
     for path in (ROOT / "workbench").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ClassDef) and _OLD_FINDER not in path.as_posix():
+            if isinstance(node, ast.ClassDef):
                 homes[node.name.lstrip("_")].append(path.relative_to(ROOT).as_posix())
     assert "Settings" in homes
     assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

@@ -1,23 +1,29 @@
-"""The finder's recall, precision, false alarms, speed and memory, and its boxes on real packets.
+"""The finder's recall, precision, false alarms, speed and memory, and its boxes on real captures.
 
-Run: python -m tests.benchmarks.finding [scenes] [packets] [noise] [speed]
+Run: python -m tests.benchmarks.finding [scenes] [captures] [noise] [speed]
 """
 
 import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
 from tests.benchmarks.common import compile_as_installed, long_recording, peak_megabytes_of, seconds_of
-from tests.finding_in_memory import find_in_samples
+from tests.gui.driver import Driver, wait_for
 from tests.helpers import SHARED, noise, stored, write_pair
-from tests.scenes import RATE, first_packets, found_in, matches, plan_for, scene
-from workbench import open_recording
-from workbench.jobs.find.job import fit_feature
-from workbench.sensing.find.pieces.seeds import score_threshold
+from tests.scenes import RATE, corpus_captures, first_packets, found_in, matches, plan_for, scene
+from tests.sensing.find.air import filtered, sloping
+from workbench import find, open_recording
+from workbench.gui.application import qt_application
+from workbench.gui.assembly import open_window
+from workbench.jobs.find.fitting import fit_feature
+from workbench.jobs.system.process import tuned_for_blocks
+from workbench.sensing.find.seeds import score_threshold
 from workbench.sources.file import file_timeline
+from workbench.storage.preferences import Preferences
 
 FAST_RATE = 2_400_000
 
@@ -25,7 +31,7 @@ FAST_RATE = 2_400_000
 def has_enough_energy(truth, snr_db, count):
     """Whether its exact box, scored at its mean level, passes the threshold that a search of the whole scene needs."""
     snr, independent_samples = 10 ** (snr_db / 10), (truth.stop - truth.start) * (truth.upper - truth.lower)
-    return independent_samples * (snr - np.log1p(snr)) > score_threshold(0.005, 2 * count)
+    return independent_samples * (snr - np.log1p(snr)) > score_threshold(0.0063, 2 * count)
 
 
 def scenes():
@@ -45,10 +51,12 @@ def scenes():
             )
 
 
-def packets():
+def captures():
     if not (SHARED / "bursts").exists():
-        print("Skipped the packets: they need ../shared/data.")
+        print("Skipped the real captures: they need ../shared/data.")
         return
+    for name, is_right, score in corpus_captures():
+        print(f"{'right' if is_right else 'WRONG'}  {name}: {score}")
     found = list(first_packets())
     for name, place in ("rtl_433's frequency", "listed_hz"), ("the strongest line", "strongest_hz"):
         missed = [packet.name for packet in found if not packet.has_one_box_over(getattr(packet, place))]
@@ -56,10 +64,10 @@ def packets():
 
 
 def false_alarms():
-    searches = 1000
-    for pfa in 0.1, 0.01:
-        alarms = sum(bool(find_in_samples(noise(FAST_RATE // 10, seed), FAST_RATE, pfa)) for seed in range(searches))
-        print(f"P_FA {pfa}: something in {alarms} of {searches} searches of 0.1 s of white noise")
+    searches, shapes = 200, {"white": lambda x: x, "sloping": sloping, "filtered": lambda x: filtered(x, 0.55)}
+    for name, shaped in shapes.items():
+        alarms = sum(bool(found_in(shaped(noise(100_000, seed)), FAST_RATE, 0.1)) for seed in range(searches))
+        print(f"P_FA 0.1: something in {alarms} of {searches} searches of 100,000 samples of {name} noise")
 
 
 def busy_recording(folder, seconds):
@@ -68,6 +76,22 @@ def busy_recording(folder, seconds):
     few = [stored(0.025 * scene(seed, count=FAST_RATE)[0], "cu8") for seed in range(5)]
     meta.with_suffix(".sigmf-data").write_bytes(b"".join(few[second % len(few)] for second in range(seconds)))
     return meta
+
+
+def _seconds_in_python(meta):
+    began = time.perf_counter()
+    find(meta)
+    return time.perf_counter() - began
+
+
+def _seconds_in_the_window(meta):
+    with tuned_for_blocks(), qt_application(), open_window(Preferences()) as contents:
+        driver = Driver(contents)
+        driver.open(meta)
+        began = time.perf_counter()
+        driver.workspace.finder.start()
+        wait_for(lambda: driver.workspace.finder.complete, 600)
+        return time.perf_counter() - began
 
 
 def speed():
@@ -84,12 +108,14 @@ def speed():
                 f"{name}, {seconds} s: {speeds[1]:.1f} times real time ({speeds[0]:.1f} to {speeds[2]:.1f}), "
                 f"{peak_megabytes_of('find', meta, '--json'):.0f} MB"
             )
+            print(f"  from Python: {seconds / median(_seconds_in_python(meta) for _ in range(3)):.1f} times real time")
+            print(f"  in the window: {seconds / median(_seconds_in_the_window(meta) for _ in range(3)):.1f} times")
             timeline, began = file_timeline(open_recording(meta)), time.process_time()
             fit_feature(timeline, plan_for(FAST_RATE), timeline.stop // 2, -250e3)
             print(f"  a double click: {time.process_time() - began:.2f} s of CPU time")
 
 
 if __name__ == "__main__":
-    parts = {"scenes": scenes, "packets": packets, "noise": false_alarms, "speed": speed}
+    parts = {"scenes": scenes, "captures": captures, "noise": false_alarms, "speed": speed}
     for part in sys.argv[1:] or parts:
         parts[part]()

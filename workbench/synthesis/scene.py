@@ -7,8 +7,9 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from workbench.counting import divide_up
 from workbench.errors import SettingsError
-from workbench.sensing.dsp.filters import Samples, oscillator
+from workbench.sensing.dsp.filters import Samples, low_pass, oscillator
 from workbench.synthesis.atsc import atsc_signal
 from workbench.synthesis.atsc_constants import CHANNEL_WIDTH, PILOT_ABOVE_EDGE, SYMBOL_RATE
 from workbench.synthesis.broadcast import broadcast_loop
@@ -16,6 +17,7 @@ from workbench.synthesis.broadcast_names import BROADCASTS
 from workbench.synthesis.fading import rayleigh_gain
 from workbench.synthesis.microphone import MICROPHONES, microphone_signal
 from workbench.synthesis.noise import amplitude_for, white_noise
+from workbench.synthesis.traffic import TRAFFIC, traffic_signal
 
 SIGNALS = ("atsc", *BROADCASTS, *(f"mic-{model}" for model in MICROPHONES), "noise")
 _AS_WRITTEN = {"snr": "SNR", "db": "dB", "hz": "Hz"}
@@ -25,6 +27,7 @@ LIMITS = {
     "uncertainty_db": (0, 10),
     "fading_hz": (0, 100),
     "crystal_ppm": (-200, 200),
+    "filter_hz": (0, 20e6),
 }
 NOISE_POWER = 0.01  # about 9 steps rms in 8 bits
 _SPUR_PLACES = (-0.31, 0.047, 0.213)  # shares of the sample rate
@@ -32,11 +35,22 @@ _SPUR_AMPLITUDE, _DC_AMPLITUDE = 0.008, 0.02
 _UNCERTAINTY_HOLD_S = 0.1
 _LOOP_SYMBOLS = 1 << 21  # 0.19 s
 _LOOP_PLACES_HZ = 25e3
+_FILTER_TAPS, _NOISE_CHUNK = 513, 1 << 14
+#: The signal, its offset from the scene's frequency, and its SNR. The two microphones are 60 dB apart.
+_BUSY_AIR = (
+    ("tdma-1", 500e3, 8.0),
+    ("tdma-2", 700e3, 2.0),
+    ("tdma-5", 900e3, -4.0),
+    ("replies", 100e3, 22.0),
+    ("mic-loud", -300e3, 26.0),
+    ("mic-silent", -600e3, -34.0),
+)
+_BUSY_GAIN = 0.15  # turned down, as its user would, so that the strongest does not clip
 
 
 @dataclass(frozen=True)
 class Transmitter:
-    signal: str  # one of SIGNALS, or "ofdm": a TV channel with no pilot
+    signal: str  # one of SIGNALS, or of traffic_signal's, or "ofdm": a TV channel with no pilot
     frequency_hz: float  # of the pilot, or of where it would be; the middle of a microphone or one of BROADCASTS
     snr_db: float
     schedule: tuple[float, float] | None = None  # seconds on and then off, over and over
@@ -58,6 +72,9 @@ class Scene:
     spurs: bool = False
     crystal_ppm: float = 0.0
     neighbours: tuple[Transmitter, ...] = ()
+    busy: bool = False  # with TDMA calls in adjacent channels, radar replies, and a strong and a faint microphone
+    wide: bool = False  # with a carrier that fills most of the span
+    filter_hz: float = 0.0  # the width of a channel filter round DC, or 0 for none
 
     def __post_init__(self) -> None:
         for name, (low, high) in LIMITS.items():
@@ -72,11 +89,31 @@ class Scene:
 
 def render(scene: Scene, center_hz: float, rate: float, start: int, count: int, rng: np.random.Generator) -> Samples:
     """Return samples `start` to `start + count`. Phases follow from `start`, so blocks join up."""
-    level_db = np.random.default_rng(int(start / rate / _UNCERTAINTY_HOLD_S)).uniform(-1, 1) * scene.uncertainty_db
-    samples: Samples = white_noise(count, rng, NOISE_POWER * 10 ** (level_db / 10))
+    if not 0 < scene.filter_hz < rate:
+        return _heard(scene, center_hz, rate, start, white_noise(count, rng, _noise_power(scene, start / rate)))
+    # The filter reaches into the blocks on each side, so the noise too must follow from `start`.
+    first, skip = divmod(start, _NOISE_CHUNK)
+    chunks = range(first, divide_up(start + count + _FILTER_TAPS, _NOISE_CHUNK))
+    noise = np.concatenate([white_noise(_NOISE_CHUNK, np.random.default_rng(chunk), 1.0) for chunk in chunks])
+    noise = noise[skip:][: count + _FILTER_TAPS - 1] * _noise_power(scene, start / rate) ** 0.5
+    taps = low_pass(scene.filter_hz / rate / 2, _FILTER_TAPS).astype(np.float32)
+    heard, size = _heard(scene, center_hz, rate, start, noise), scipy.fft.next_fast_len(len(noise))
+    return np.asarray(scipy.fft.ifft(scipy.fft.fft(heard, size) * scipy.fft.fft(taps, size))[len(taps) - 1 :][:count])
+
+
+def _noise_power(scene: Scene, time_s: float) -> float:
+    level_db = np.random.default_rng(int(time_s / _UNCERTAINTY_HOLD_S)).uniform(-1, 1) * scene.uncertainty_db
+    return float(NOISE_POWER * 10 ** (level_db / 10))
+
+
+def _heard(scene: Scene, center_hz: float, rate: float, start: int, samples: Samples) -> Samples:
+    """Add the transmitters and the receiver's own lines to these samples of noise."""
+    count = len(samples)
     tuned_hz = center_hz * (1 + scene.crystal_ppm * 1e-6)
     main = Transmitter(scene.signal, scene.frequency_hz + scene.offset_hz, scene.snr_db)
-    for transmitter in (main, *scene.neighbours) if scene.transmitting else scene.neighbours:
+    on_air = [main] * scene.transmitting + [Transmitter("wide", tuned_hz, 6.0)] * scene.wide + [*scene.neighbours]
+    on_air += [Transmitter(name, scene.frequency_hz + hz, snr_db) for name, hz, snr_db in _BUSY_AIR if scene.busy]
+    for transmitter in on_air:
         offset_hz = transmitter.frequency_hz - tuned_hz
         signal = _unit_signal(transmitter.signal, offset_hz, rate, start, count, scene.crystal_ppm)
         if signal is not None and transmitter.is_on_at(start / rate):
@@ -87,12 +124,14 @@ def render(scene: Scene, center_hz: float, rate: float, start: int, count: int, 
         samples += _DC_AMPLITUDE
     for place in _SPUR_PLACES if scene.spurs else ():
         samples += _SPUR_AMPLITUDE * oscillator(place, start, count)
-    return samples
+    return samples * _BUSY_GAIN if scene.busy else samples
 
 
 def _unit_signal(
     signal: str, offset_hz: float, rate: float, start: int, count: int, crystal_ppm: float
 ) -> Samples | None:
+    if signal.startswith(TRAFFIC):
+        return traffic_signal(signal, offset_hz, rate, start, count) if abs(offset_hz) < rate / 2 else None
     if signal.startswith("mic-"):
         return microphone_signal(signal[4:], count, rate, offset_hz, start) if abs(offset_hz) < rate / 2 else None
     width = BROADCASTS[signal].width_hz if signal in BROADCASTS else CHANNEL_WIDTH

@@ -7,7 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from tests.gui.driver import CONTROL, LEFT, SHIFT, Key, wait_for
-from tests.helpers import capture, noise, write_pair
+from tests.helpers import capture, noise, tone, write_pair
+from tests.sensing.find.air import filtered
 from workbench.storage.annotate.annotations import Box
 
 PACKETS = (0.2, -120e3), (0.7, 60e3), (1.2, 150e3), (1.6, -60e3)  # each 50 ms of FSK, ±10 kHz at 1 kbaud
@@ -59,9 +60,21 @@ def test_proposals_are_decided_from_the_keyboard(app, packets):
     app.press(Key.Key_X, SHIFT)
     assert (len(boxed(app)), panel.summary.text()) == (2, "All are decided.")
 
-    app.type(find(app).label, "")
-    app.press(Key.Key_Y, SHIFT)
-    assert [label for _, label in boxed(app)].count("Feature") == 4  # the first was replaced, not repeated
+    assert find(app).summary.text() == "3 to decide. J goes to the next. Left out, as already annotated: 1."
+
+
+def test_steady_lines_are_folded_away_after_the_signals(app, tmp_path):
+    samples = filtered(noise(512_000) + tone(512_000, 0.1, 0.5) + tone(512_000, -0.17, 0.5), 0.6)
+    samples[200_000:230_000] += tone(30_000, 0.2)
+    app.open(write_pair(tmp_path / "x", samples.astype(np.complex64), 512e3))
+    panel, finder = find(app), app.workspace.finder
+    assert (panel.table.model().rowCount(), len(finder.bounds), panel.lines.text()) == (1, 1, "2 steady lines")
+    assert "was taken for the floor" in panel.cautions.text()
+    panel.lines.click()
+    assert [each.kind for each in finder.proposals] == ["signal", "line", "line"]
+    panel.lines.click()
+    panel.accept_all.click()
+    assert (len(boxed(app)), panel.summary.text()) == (1, "All are decided.")
 
 
 def test_one_label_for_many_and_every_box_with_it_is_extracted(app, packets, answers, tmp_path):

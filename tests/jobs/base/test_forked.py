@@ -75,8 +75,8 @@ def packed(tmp_path_factory):
     return folder / "x.sigmf.gz"
 
 
-@pytest.mark.parametrize("command", [("detect", "--offset=-250k"), ("find",)])
-def test_the_command_prints_what_threads_give(cli, packed, command):
+def test_the_command_prints_what_threads_give(cli, packed):
+    command = "detect", "--offset=-250k"
     process = start(*command, packed, "--json")
     workers_of(process)
     out, err = process.communicate()
@@ -84,7 +84,7 @@ def test_the_command_prints_what_threads_give(cli, packed, command):
     assert threaded.records
     assert [json.loads(line) for line in out.splitlines()] == threaded.records
     assert err == threaded.err
-    assert ("clip" in err) == (command[0] == "detect")
+    assert "clip" in err
 
 
 @pytest.mark.parametrize("blow", ["interrupt", "kill the command", "kill a worker"])

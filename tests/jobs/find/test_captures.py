@@ -3,15 +3,21 @@
 import pytest
 
 from tests.helpers import ROOT, shared
-from tests.scenes import first_packets
+from tests.scenes import corpus_captures, first_packets
 
 
 @pytest.mark.slow
 def test_the_first_packet_of_each_remote_control_has_one_box():
     shared("bursts/PACKETS.tsv")
     packets = list(first_packets())
-    assert sum(packet.has_one_box_over(packet.listed_hz) for packet in packets) >= 10
+    assert sum(packet.has_one_box_over(packet.listed_hz) for packet in packets) >= 11
     assert [packet.name for packet in packets if not packet.has_one_box_over(packet.strongest_hz)] == []
+
+
+@pytest.mark.slow
+def test_the_labelled_captures_are_boxed_rightly():
+    shared("corpus/TRUTH.jsonl")
+    assert [(name, score) for name, is_right, score in corpus_captures() if not is_right] == []
 
 
 def test_the_meter_bursts_are_one_box_each(cli):

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.helpers import capture, noise, shared, tone, write_pair
+from tests.helpers import capture, noise, shared, stored, tone, write_pair
+from tests.scenes import plan_for, timeline_of
 from workbench import Settings, open_recording
 from workbench.jobs.find.job import FindJob
+from workbench.progress import Cancelled
 from workbench.sensing.tuning.plan import make_plan
 from workbench.sources.file import file_timeline
 
@@ -38,7 +40,7 @@ def test_a_sloping_passband_and_dc_are_not_features(tmp_path, pfa, cliff):
             file_timeline(open_recording(write_pair(tmp_path / "x", samples, 512e3))),
             make_plan(Settings(pfa=pfa), 512e3),
         )
-        list(job.steps())
+        job.run()
         found += bool(job.features)
     print(f"{found} of {searches} searches at {pfa}")
     assert found <= stats.binom.isf(0.01, searches, pfa)
@@ -56,7 +58,7 @@ def test_features_are_separate_in_time_and_frequency_and_become_annotations(cli,
         (pytest.approx(first, abs=0.2), pytest.approx(count, abs=0.2), pytest.approx(hertz, abs=150))
         for first, count, hertz in [(10, 20, 50_400), (20, 50, -90_000), (60, 20, 50_400)]
     ]
-    assert "3 of 100 windows" in outcome.err
+    assert "of silence, NaN" in outcome.err
     edges = [a["core:freq_lower_edge"] - 1e8 for a in json.loads(meta.read_text())["annotations"]]
     assert edges == pytest.approx([r["lower_offset_hz"] for r in outcome.records], abs=1e-3)
 
@@ -69,3 +71,38 @@ def test_a_noise_reference_removes_the_spurs(cli, tmp_path):
     assert [round(r["peak_offset_hz"], -3) for r in cli("find", heard, "--noise-ref", quiet, "--json").records] == [
         -64e3
     ]
+
+
+def test_annotating_leaves_out_what_the_user_has_boxed_and_says_which_are_lines(cli, tmp_path):
+    samples = noise(256_000) + tone(256_000, 0.3, 0.5)
+    for start in 20_000, 150_000:
+        samples[start : start + 30_000] += tone(30_000, -0.2)
+    theirs = capture(19_000, sample_count=32_000, freq_lower_edge=-54e3, freq_upper_edge=-48e3, label="mine")
+    meta = write_pair(tmp_path / "x", samples, annotations=[theirs])
+    for _ in range(2):
+        outcome = cli("find", meta, "--annotate")
+    saved = [(each["core:label"], "core:comment" in each) for each in json.loads(meta.read_text())["annotations"]]
+    assert saved == [("Feature", True), ("mine", False), ("Feature", False)]
+    assert outcome.out.splitlines()[3].endswith("steady line")
+    assert "2 signal(s) and 1 steady line(s)" in outcome.out
+
+
+@pytest.mark.parametrize(("amplitude", "warns"), [(0.5, False), (2, True)])
+def test_clipping_is_warned_of(cli, tmp_path, amplitude, warns):
+    samples = 0.02 * noise(256_000)
+    samples[100_000:130_000] += tone(30_000, 0.1, amplitude)
+    clipped = np.clip(samples.view(np.float32), -1, 127 / 128).view(np.complex64)
+    assert ("clips" in cli("find", write_pair(tmp_path / "x", stored(clipped, "cu8"), datatype="cu8")).err) == warns
+
+
+def test_a_search_stops_at_its_checkpoint_and_its_progress_only_rises():
+    job, shares = FindJob(timeline_of(noise(5_000_000)), plan_for(2.048e6), threads=2), []
+
+    def checkpoint(done, total):
+        shares.append(done / total)
+        if shares[-1] > 0.7:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        job.run(checkpoint)
+    assert shares == sorted(shares)

@@ -8,7 +8,8 @@ import pytest
 from tests.helpers import noise, tone
 from tests.scenes import RATE, Truth, add, box_of, found_in, matches, overlap, plan_for, timeline_of
 from workbench.errors import SettingsError
-from workbench.jobs.find.job import FindJob, fit_feature
+from workbench.jobs.find.fitting import fit_feature
+from workbench.jobs.find.job import FindJob
 from workbench.storage.metadata.captures import Segment
 
 BLOCK = 1 << 21
@@ -30,10 +31,9 @@ def timeline():
 
 
 @pytest.mark.slow
-def test_blocks_and_threads_leave_no_mark(timeline):
+def test_boxes_come_as_they_end_and_threads_leave_no_mark(timeline):
     job, early = FindJob(timeline, plan_for(RATE), threads=2), []
-    for share in job.steps():
-        early = early or (job.features if share < 0.5 else [])
+    job.run(lambda done, total: early.extend([] if early or done == total else job.features))
     assert matches(TRUTHS, job.features) == len(job.features) == len(TRUTHS)
     assert early == job.features[:1]
     assert found_in(timeline, threads=1) == job.features

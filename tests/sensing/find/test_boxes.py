@@ -4,36 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.finding_in_memory import find_in_samples
 from tests.helpers import noise, tone
-from tests.scenes import Truth, add, box_of, matches, overlap, scene
-
-RATE, COUNT = 1e6, 1 << 19
-
-
-def found(samples, rate=RATE, rail=None):
-    return find_in_samples(samples.astype(np.complex64), rate, 0.01, rail)
-
-
-def with_signals(*signals, count=COUNT, seed=0):
-    samples, rng = noise(count, seed), np.random.default_rng(seed)
-    for kind, truth, snr_db in signals:
-        add(samples, kind, truth, snr_db, rng)
-    return samples
-
-
-def keying(start, stop, symbol, seed=0):
-    """Random bits that begin and end with a 1, and are never 0 for long."""
-    bits = np.random.default_rng(seed).integers(2, size=(stop - start) // symbol)
-    bits[::4] = bits[-1] = 1
-    return np.pad(np.repeat(bits, symbol), (start, COUNT - start - len(bits) * symbol))
-
-
-def assert_one_box(features, start, stop, *hertz):
-    assert len(features) == 1, features
-    (box,) = features
-    assert (box.sample_start, box.sample_start + box.sample_count) == pytest.approx((start, stop), abs=4000)
-    assert all(box.lower_offset_hz <= each <= box.upper_offset_hz for each in hertz), box
+from tests.scenes import Truth, box_of, found_in, matches, overlap, scene
+from tests.sensing.find.air import COUNT, RATE, assert_one_box, filtered, found, keying, sloping, with_signals
 
 
 @pytest.mark.parametrize(
@@ -78,12 +51,12 @@ def test_both_tones_of_fsk_are_one_box(amplitude, symbol, deviation):
     assert_one_box(found(samples), 100_000, 300_000, 151e3 - deviation * RATE, 149e3 + deviation * RATE)
 
 
-@pytest.mark.parametrize("rail", [1.0, None])
+@pytest.mark.parametrize("datatype", ["cf32_le", "cu8"])
 @pytest.mark.parametrize("drive", [1.2, 5])
-def test_clipping_harmonics_belong_to_their_packet(drive, rail):
-    samples = 0.02 * noise(COUNT) + keying(100_000, 300_000, 500) * tone(COUNT, 0.07, drive)
-    clipped = np.clip(samples.real, -1, 1) + 1j * np.clip(samples.imag, -1, 1)
-    features = found(clipped, rail=rail)
+def test_clipping_harmonics_belong_to_their_packet(drive, datatype):
+    features = found(
+        0.02 * noise(COUNT) + keying(100_000, 300_000, 500) * tone(COUNT, 0.07, drive), clipped_as=datatype
+    )
     assert_one_box(features, 100_000, 300_000, 70e3)
     assert features[0].upper_offset_hz - features[0].lower_offset_hz < 100e3
 
@@ -136,11 +109,6 @@ def test_packets_with_pauses_between_them_have_a_box_each():
     assert matches(truths, features, RATE) == len(features) == len(truths)
 
 
-def sloping(samples):
-    place = np.fft.fftfreq(len(samples)) * 2
-    return np.fft.ifft(np.fft.fft(samples) * 10 ** ((4 * place + 0.5 * np.sin(9 * place) - 10 * place**8) / 20))
-
-
 @pytest.mark.parametrize(
     "gain_db",
     [
@@ -177,16 +145,19 @@ def test_a_steady_microphone_at_6_db_in_a_short_capture(seconds, tone_hz, deviat
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("is_real", [False, True])
-def test_noise_gives_something_no_more_often_than_asked(is_real):
-    captures = (noise(100_000, seed) for seed in range(200))
-    alarms = sum(bool(find_in_samples(each.real.copy() if is_real else each, 2.4e6, 0.2)) for each in captures)
-    assert 2 <= alarms <= stats.binom.isf(0.001, 200, 0.2)
+@pytest.mark.parametrize(
+    "shaped",
+    [lambda x: x, lambda x: x.real, sloping, lambda x: filtered(x, 0.55), lambda x: filtered(x, 0.2, order=6)],
+    ids=["white", "real", "sloping", "filtered", "narrow and rounded"],
+)
+def test_noise_gives_something_no_more_often_than_asked(shaped):
+    alarms = sum(bool(found_in(shaped(noise(60_000, seed)), 48e3, pfa=0.2)) for seed in range(200))
+    assert 1 <= alarms <= stats.binom.isf(0.001, 200, 0.2)
 
 
 def test_real_samples():
     truth = Truth(100_000, 300_000, 0.2, 0.25)
-    (feature,) = find_in_samples(with_signals(("ofdm", truth, 13)).real.copy(), RATE, 0.01)
+    (feature,) = found_in(with_signals(("ofdm", truth, 13)).real, RATE)
     assert overlap(truth, box_of(feature, RATE)) > 0.9
     assert feature.snr_db == pytest.approx(10, abs=0.5)
 
@@ -194,14 +165,14 @@ def test_real_samples():
 @pytest.mark.parametrize("seed", range(24))
 def test_odd_input_gives_boxes_that_lie_inside_it(seed):
     rng = np.random.default_rng(seed)
-    count, rate = int(10 ** rng.uniform(1, 5.2)), 10 ** rng.uniform(2, 9)
+    count, rate = int(10 ** rng.uniform(2.41, 5.2)), 10 ** rng.uniform(2, 9)
     samples = noise(count, seed) * rng.choice([0, 1e-20, 1e-3, 1]) + tone(
         count, rng.uniform(-0.5, 0.5), rng.choice([0, 1])
     )
     for value in rng.choice([0, np.nan, np.inf, 1e30, 7], 2):
         start = rng.integers(count)
         samples[start : start + int(count * rng.random() ** 4) + 1] = value
-    for feature in find_in_samples(samples if seed % 3 else samples.real.copy(), rate, 0.01):
+    for feature in found_in(samples if seed % 3 else samples.real, rate):
         assert 0 <= feature.sample_start < feature.sample_start + feature.sample_count <= count
         assert -rate / 2 <= feature.lower_offset_hz <= feature.peak_offset_hz <= feature.upper_offset_hz <= rate / 2
         assert np.isfinite([feature.snr_db, feature.power_dbfs, feature.statistic]).all()

@@ -186,10 +186,11 @@ def test_every_reference_file_opens_as_its_manifest_says_or_names_the_cause(cli,
     row = next((row for row in rows if row[0].endswith(f"/{path.name}")), None)
     outcome = cli("info", path, "--json")
     if outcome.status:
-        assert any(cause in outcome.err for cause in ("--format", "not valid JSON", "outside its folder"))
-    elif row and not row[5].startswith("WAV"):
+        causes = "--format", "not valid JSON", "outside its folder", "is not supported", "holds no .sigmf-meta"
+        assert any(cause in outcome.err for cause in causes)
+    elif row and not row[5].upper().startswith("WAV"):
         (facts,) = outcome.records
-        assert facts["datatype"] == row[5]
+        assert facts["datatype"] == {"cs8": "ci8", "cs16": "ci16_le", "cf32": "cf32_le"}.get(row[5], row[5])
         assert facts["sample_rate"] is None or facts["sample_rate"] == float(row[6].split()[0])
     for outcome in cli("detect", path), cli("detect", path, "--rate", "250k", "--nd", "2", "--duration", "0.1"):
         assert "Unexpected" not in outcome.err

@@ -1,11 +1,12 @@
 """Runs `find`."""
 
 import argparse
+from collections import Counter
 
 from workbench.cli import options, output
 from workbench.errors import SettingsError
-from workbench.jobs.annotate.saving import Findings, require_annotatable, save_findings
-from workbench.jobs.find.annotations import feature_annotations
+from workbench.jobs.annotate.saving import Findings, merged, require_annotatable, save_findings
+from workbench.jobs.find.annotations import AnnotatedBoxes, feature_annotations
 from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.jobs.find.job import FindJob
 from workbench.jobs.find.searches import searches_of
@@ -13,6 +14,8 @@ from workbench.jobs.opening.for_job import open_input
 from workbench.sources.devices.registry import is_live
 from workbench.storage.annotate.annotations import Placement
 from workbench.storage.metadata.extension import FIND_GENERATOR
+from workbench.storage.metadata.fields import objects
+from workbench.storage.recording import Recording
 from workbench.units import format_frequency, format_hertz, format_offset, format_probability
 
 
@@ -25,27 +28,35 @@ def run(args: argparse.Namespace) -> None:
         output.warn("find searches the whole span with the analytical rule, so a frequency or a rule has no effect.")
     with output.outliving_the_reader(args.annotate), open_input(request, output.warn, as_recorded=False) as job_input:
         recording = require_annotatable(job_input.recording) if args.annotate else None
-        jobs = searches_of(job_input, request.given, output.warn, may_fork=True)
+        jobs = searches_of(job_input, request.given, output.warn)
         for job in jobs:
             _search(job, args.json)
         if not args.json:
+            kinds = Counter(feature.kind for job in jobs for feature in job.features)
             pfa = format_probability(request.given.get("pfa", SEARCH_PFA))
-            print(f"{sum(len(job.features) for job in jobs)} feature(s), at P_FA {pfa} for the whole search.")
+            print(
+                f"{kinds['signal']} signal(s) and {kinds['line']} steady line(s), at P_FA {pfa} for the whole search."
+            )
         if recording:
-            placement = Placement(recording)
-            findings = [
-                Findings(feature_annotations(job.features, job.plan, placement), FIND_GENERATOR, job.timeline)
-                for job in jobs
-            ]
-            output.tell(save_findings(recording, findings))
+            output.tell(save_findings(recording, [_findings_of(job, recording) for job in jobs]))
+
+
+def _findings_of(job: FindJob, recording: Recording) -> Findings:
+    """Leave out what has an annotation that will stay: any but an earlier search's own, unedited."""
+    placement = Placement(recording)
+    existing = placement.read_all(objects(recording.document, "annotations"))
+    staying = AnnotatedBoxes(
+        merged(existing, Findings([], FIND_GENERATOR, job.timeline), recording)[0], job.timeline.span
+    )
+    fresh = [feature for feature in job.features if feature not in staying]
+    return Findings(feature_annotations(fresh, job.plan, placement), FIND_GENERATOR, job.timeline)
 
 
 def _search(job: FindJob, as_json: bool) -> None:
     with output.Progress("searching") as progress:
-        for share in job.steps():
-            progress(share, 1)
-    if job.caution:
-        output.warn(job.caution)
+        job.run(progress)
+    for caution in job.cautions:
+        output.warn(caution)
     if as_json:
         output.print_json(*map(vars, job.features))
     else:
@@ -53,8 +64,8 @@ def _search(job: FindJob, as_json: bool) -> None:
 
 
 def _print_table(job: FindJob) -> None:
-    rows = [["From (s)", "To (s)", "Offset", "Frequency", "Width", "SNR (dB)", "Power (dBFS)", "T", "Standard"]]
-    for feature in job.features:
+    rows = [["From (s)", "To (s)", "Offset", "Frequency", "Width", "SNR (dB)", "Power (dBFS)", "T", "Name"]]
+    for feature in sorted(job.features, key=lambda each: each.kind == "line"):
         start, center = feature.sample_start, job.timeline.segment_at(feature.sample_start).center_hz
         times = [f"{job.timeline.time_of(sample):.3f}" for sample in (start, start + feature.sample_count)]
         where = [
@@ -69,7 +80,7 @@ def _print_table(job: FindJob) -> None:
                 f"{feature.snr_db:.1f}",
                 f"{feature.power_dbfs:.1f}",
                 f"{feature.statistic:.2f}",
-                feature.standard or "",
+                feature.standard or ("steady line" if feature.kind == "line" else ""),
             ]
         )
     if job.features:

@@ -32,7 +32,7 @@ from workbench.gui.models.detect.whole_file import WholeFileModel
 from workbench.gui.models.explore.display import DisplayModel
 from workbench.gui.models.explore.following import Following
 from workbench.gui.models.explore.pictures import PicturesModel
-from workbench.gui.models.find.finder import FinderModel, box_of
+from workbench.gui.models.find.finder import FinderModel
 from workbench.gui.models.identify.naming import NamingModel
 from workbench.gui.models.live.attached_devices import AttachedDevicesModel
 from workbench.gui.models.live.decisions import LiveDecisionsModel
@@ -41,6 +41,7 @@ from workbench.gui.models.noise.reference import NoiseModel
 from workbench.gui.models.record.recorder import RecorderModel
 from workbench.gui.models.scan.survey import SurveyModel
 from workbench.gui.workers.pool import Workers
+from workbench.jobs.find.annotations import box_of
 from workbench.jobs.opening.for_window import Opened
 from workbench.jobs.opening.on_channel import in_plan
 from workbench.jobs.opening.request import OpenRequest

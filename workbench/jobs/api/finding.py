@@ -22,8 +22,9 @@ def find(
     """Return a box for every transmission in the whole span, in order of time.
 
     Each has `sample_start`, `sample_count`, `lower_offset_hz`, `upper_offset_hz`, `peak_offset_hz`, `power_dbfs`,
-    `snr_db` (in its own band), `statistic` and `standard`. `pfa` is the chance of finding anything in a whole recording
-    of noise. The search for faint lines takes t_s, N_d, B_f and the hop from `settings`. The rest is as for `detect`.
+    `snr_db` (in its own band), `statistic`, `standard` and `kind`, which is "signal", or "line" for a steady narrow
+    line. `pfa` is the chance of finding anything in a whole recording of noise. `statistic` is the paper's T, with the
+    t_s, N_d, B_f and hop of `settings`. The rest is as for `detect`.
 
     Example:
         >>> import workbench
@@ -36,9 +37,8 @@ def find(
     job_input = input_of(recording, OpenRequest(start_s=start, duration_s=duration), noise_ref, as_recorded=False)
     features = []
     for job in searches_of(job_input, given, warn_in_python):
-        for _ in job.steps():
-            pass
-        if job.caution:
-            warn_in_python(job.caution)
+        job.run()
+        for caution in job.cautions:
+            warn_in_python(caution)
         features += job.features
     return features

@@ -24,7 +24,7 @@ _PLAINLY_ABSENT = 5.0  # a log likelihood ratio, which a line that was there giv
 
 
 @dataclass(frozen=True)
-class _Spectrum:
+class _BandSpectrum:
     power: Values  # NaN in the bins that are left out
     floor: Values
     looks: int
@@ -124,15 +124,15 @@ class Hindsight:
         return math.sqrt(self._plan.dwells * excess @ excess) > _CLEAR_DEVIATIONS
 
     @cached_property
-    def _before(self) -> _Spectrum | None:
+    def _before(self) -> _BandSpectrum | None:
         return self._spectrum(self.earlier.start, self.earlier.stop)
 
-    def _background(self, spectrum: _Spectrum) -> Values:
+    def _background(self, spectrum: _BandSpectrum) -> Values:
         if self._episode.rise is None or self._before is None:
             return spectrum.floor
         return np.where(self._before.is_line, self._before.power - self._before.floor, 0) + spectrum.floor
 
-    def _spectrum(self, start: int, stop: int) -> _Spectrum | None:
+    def _spectrum(self, start: int, stop: int) -> _BandSpectrum | None:
         """Average pieces that are spread over these samples."""
         plan, dwells = self._plan, self._dwells_within(start, stop)
         most = max(plan.dwells, min(_MOST_WINDOWS * plan.dwells, _MOST_SAMPLES // plan.dwell_samples))
@@ -147,7 +147,7 @@ class Hindsight:
             total, count = total + heard.sum(axis=0), count + len(heard)
         if not count:
             return None
-        return _Spectrum(total / count, floor_of(total / count, count, self._episode.on_uneven_floor), count)
+        return _BandSpectrum(total / count, floor_of(total / count, count, self._episode.on_uneven_floor), count)
 
     def _start_of(self, dwell: int) -> int:
         return self._cutter.segment.start + dwell * self._plan.dwell_samples

@@ -4,9 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from workbench.errors import SettingsError, SourceError
 from workbench.jobs.base.forked import SharedFlag
 from workbench.jobs.base.parallel import cores
@@ -23,9 +20,9 @@ from workbench.jobs.tuning.cautions import (
     CLIPPING,
     band_cautions,
     blind_spot_caution,
-    clips,
     guessed_noise_power,
     needs_noise_power,
+    noting_clipping,
     threshold_cautions,
 )
 from workbench.jobs.tuning.starting_point import describe_fit, suggest_watch, suited_to
@@ -116,7 +113,7 @@ class DetectJob:
         try:
             for timeline in self._input.timelines:
                 yield Step(timeline, [], [])  # so that a recorder keeps up between decisions
-                for _, decisions, episodes in walk.advance(self._checking_for_clipping(timeline)):
+                for _, decisions, episodes in walk.advance(noting_clipping(timeline, self._clipping)):
                     if decisions:
                         done = decisions[-1].sample_start - timeline.start
                         self._warn_about(decisions)
@@ -161,17 +158,6 @@ class DetectJob:
         level = median_power_dbfs(timeline, self.plan.window_samples)
         self.plan = replace(self.plan, settings=replace(self.plan.settings, noise_dbfs=level))
         self._warn_once(f"{guessed_noise_power(level)} Give --noise-power or --noise-ref if it is not.")
-
-    def _checking_for_clipping(self, timeline: Timeline) -> Timeline:
-        """Look at the samples as the detector reads them, which costs no second pass."""
-
-        def read_stored(start: int, count: int) -> NDArray[np.uint8]:
-            stored = timeline.read_stored(start, count)
-            if not self._clipping and clips(stored, timeline.format):
-                self._clipping.set()
-            return stored
-
-        return replace(timeline, read_stored=read_stored)
 
     def _warn_about(self, decisions: list[Decision]) -> None:
         if self._clipping:

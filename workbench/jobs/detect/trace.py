@@ -53,7 +53,7 @@ class Trace:
 
 
 @dataclass(frozen=True)
-class _Piece:
+class _TracePart:
     cutter: SegmentCutter
     numbers: range
     point_of_zero: int  # the point that the segment's decision 0 would fall in
@@ -73,7 +73,7 @@ def trace_steps(
     If `hurried`, the first Trace comes at once, even if it has only the decision at the cursor.
     """
     per_point = 1 << (len(samples) // plan.hop_samples // MAX_POINTS).bit_length()
-    pieces: list[_Piece] = []
+    pieces: list[_TracePart] = []
     turn = Pacer(_TURN_S, _TURN_S)
     centre_runs, points = [np.empty(0)], 0
     for segment in timeline.segments_within(samples.start, samples.stop):
@@ -85,7 +85,7 @@ def trace_steps(
                 size, groups = cutter.batch_size, np.arange(first // per_point, (stop - 1) // per_point + 1)
                 for origin in range(first - first % size, stop, size):
                     numbers = range(max(first, origin), min(stop, origin + size))
-                    pieces.append(_Piece(cutter, numbers, points - int(groups[0])))
+                    pieces.append(_TracePart(cutter, numbers, points - int(groups[0])))
                 middles = groups * per_point + (per_point - 1) / 2
                 centre_runs.append(decision_centre(plan, segment, 0) + middles * plan.hop_samples)
                 points += len(groups)
@@ -119,7 +119,7 @@ def trace_steps(
         )
     )
 
-    def add(piece: _Piece) -> None:
+    def add(piece: _TracePart) -> None:
         statistic = piece.cutter.windows(piece.numbers.start, len(piece.numbers)).statistic
         where = piece.point_of_zero + np.arange(piece.numbers.start, piece.numbers.stop) // per_point
         np.fmin.at(lowest, where, statistic)
@@ -133,7 +133,7 @@ def trace_steps(
         nearest, segment = pieces[0], pieces[0].cutter.segment
         number = min(max(nearest_decision(plan, segment, cursor), nearest.numbers[0]), nearest.numbers[-1])
         if not nearest.cutter.remembers(number):
-            add(_Piece(nearest.cutter.quickest_for(number), range(number, number + 1), nearest.point_of_zero))
+            add(_TracePart(nearest.cutter.quickest_for(number), range(number, number + 1), nearest.point_of_zero))
             yield snapshot(0.0)
             lowest[:] = highest[:] = np.nan  # its piece counts it again
             judged[:] = detected[:] = 0

@@ -1,50 +1,44 @@
 """Searches a whole recording, in time and frequency, and boxes each transmission."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+import math
 from dataclasses import replace
-from threading import Event
 
 from workbench.errors import SettingsError
-from workbench.jobs.base.parallel import cores, in_order
-from workbench.jobs.find.naming import with_standard
+from workbench.jobs.base.forked import SharedFlag
+from workbench.jobs.base.parallel import cores, in_order_with_progress
+from workbench.jobs.find.broadcasts import broadcasts_in
+from workbench.jobs.find.describing import described
+from workbench.jobs.tuning.cautions import CLIPPING, noting_clipping
+from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.find.feature import Feature, in_order_of_time
-from workbench.sensing.find.fitting import fit
-from workbench.sensing.find.lines.search import Search
-from workbench.sensing.find.pausing import finish
-from workbench.sensing.find.segment import (
-    BLOCK_SAMPLES,
-    FEWEST_SAMPLES,
-    BlockResult,
-    SegmentSearch,
-    Stretch,
-    open_segment,
-)
-from workbench.sensing.find.transmissions.tracker import Tracker
+from workbench.sensing.find.joining import Joiner
+from workbench.sensing.find.measuring import measure
+from workbench.sensing.find.search import FEWEST_SAMPLES, MARGIN_FRAMES, StretchSearch, begin_search
+from workbench.sensing.spectral.receiver import USABLE_SHARE
+from workbench.sensing.spectral.stretch import Stretch
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 from workbench.storage.metadata.captures import Segment
+from workbench.units import format_offset, format_seconds
 
-_MOST_THREADS = 4  # each holds a block's spectrogram
-_CLICK_PFA = 0.1  # the user has seen something there
+_MOST_THREADS = 4  # each holds a sheet
+_NAMES_SHARE = 0.1  # of the P_FA
+_PREPARING_SAMPLES = 1 << 23  # learning the receiver and asking for names take as long as searching this many
 
 
 class FindJob:
-    """The plan's P_FA is the chance of finding anything at all in a recording of noise.
+    """The plan's P_FA is the chance of finding anything at all in a recording of noise."""
 
-    A segment shorter than one of SCS's windows gets the box search alone.
-    """
-
-    def __init__(self, timeline: Timeline, plan: Plan, threads: int | None = None, may_fork: bool = False) -> None:
+    def __init__(self, timeline: Timeline, plan: Plan, threads: int | None = None) -> None:
         if (longest := max(segment.length for segment in timeline.segments)) < FEWEST_SAMPLES:
             raise SettingsError(f"A search needs {FEWEST_SAMPLES} unbroken samples, and there are only {longest}.")
         self.timeline, self.plan = timeline, plan
-        self.windows = sum(plan.decisions_in(segment.length) for segment in timeline.segments)
-        self.unjudged = 0  # windows with silence or NaN
-        self._threads, self._may_fork = min(threads or cores(), _MOST_THREADS), may_fork
-        self._lines = Search(plan, timeline.format.is_complex)
+        self._threads = min(threads or cores(), _MOST_THREADS)
         self._samples = sum(segment.length for segment in timeline.segments)
         self._finished: list[Feature] = []
+        self._clipping = SharedFlag()
+        self._unsearched = 0  # samples
+        self._plateau_hz: tuple[float, float] | None = None
 
     @property
     def features(self) -> list[Feature]:
@@ -52,69 +46,60 @@ class FindJob:
         return in_order_of_time(self._finished[:])
 
     @property
-    def caution(self) -> str | None:
-        if not self.unjudged:
-            return None
-        return f"{self.unjudged:,} of {self.windows:,} windows hold silence or NaN, and were not searched."
+    def cautions(self) -> list[str]:
+        cautions = [CLIPPING] if self._clipping else []
+        if self._plateau_hz:
+            lower, upper = (format_offset(float(f"{hertz:.2g}")) for hertz in self._plateau_hz)
+            cautions.append(
+                f"The steady plateau from {lower} to {upper} was taken for the floor, as noise through a filter. "
+                "If it is a signal, it has no box."
+            )
+        if self._unsearched:
+            seconds = format_seconds(self._unsearched / self.timeline.sample_rate, 2)
+            cautions.append(f"{seconds} of silence, NaN or very short captures could not be searched.")
+        return cautions
 
-    def steps(self) -> Iterator[float]:
+    def run(self, checkpoint: Checkpoint = unwatched) -> None:
         done = 0
         for segment in self.timeline.segments:
-            searched = 0
-            for position in self._search(segment):
-                searched = position or searched
-                yield (done + searched) / self._samples
+            self._search(segment, part_of(checkpoint, done / self._samples, (done + segment.length) / self._samples))
             done += segment.length
-            yield done / self._samples
 
-    def _search(self, segment: Segment) -> Iterator[int | None]:
-        """Yield how many of its samples are done, or None when that has not changed."""
+    def _search(self, segment: Segment, checkpoint: Checkpoint) -> None:
         pfa = self.plan.settings.pfa * segment.length / self._samples
-        search = yield from open_segment(_stretch_of(self.timeline, segment), self.plan, pfa, self._lines)
+        prepared = _PREPARING_SAMPLES / (_PREPARING_SAMPLES + segment.length)
+        start, stretch = stretch_of(noting_clipping(self.timeline, self._clipping), segment)
+        search = begin_search(
+            stretch, pfa * (1 - _NAMES_SHARE), self.plan.reference, part_of(checkpoint, 0, prepared / 2)
+        )
         if search is None:
-            self.unjudged += self.plan.decisions_in(segment.length)
+            self._unsearched += stretch.length
             return
-        tracker = Tracker(search.joiner)
-        for result in self._blocks(search):
-            if result is None:
-                yield None
-                continue
-            self.unjudged += result.unjudged
-            for feature in (yield from search.ended_by(result, tracker)):
-                self._finished.append(with_standard(feature, self.timeline))
-                yield None
-            yield search.grid.sample_at(result.frames.stop)
+        named = broadcasts_in(search, segment.center_hz, pfa * _NAMES_SHARE, lambda *_: checkpoint(prepared / 2, 1))
+        self._note_plateau(search, named)
+        search = search.with_broadcasts(named)
+        self._finished += [described(each, self.timeline, self.plan, start) for each in named]
+        joiner, sheets = Joiner(search), search.sheets()
+        results = in_order_with_progress(search.pieces_in, sheets, self._threads, part_of(checkpoint, prepared, 1))
+        for done, (pieces, unsearched) in enumerate(results, start=1):
+            self._unsearched += unsearched
+            searched_to = sheets[done].start - MARGIN_FRAMES if done < len(sheets) else math.inf
+            for piece in joiner.add(pieces, searched_to):
+                feature = measure(stretch, search.receiver, piece)
+                self._finished.append(described(feature, self.timeline, self.plan, start))
 
-    def _blocks(self, search: SegmentSearch) -> Iterator[BlockResult | None]:
-        blocks, abandoned = search.blocks(), Event()
-        if self._threads == 1 or len(blocks) == 1:
-            for frames in blocks:
-                yield (yield from search.search(frames))
-            return
-        try:
-            yield from in_order(
-                lambda frames: finish(search.search(frames), abandoned.is_set), blocks, self._threads, self._may_fork
-            )
-        finally:
-            abandoned.set()
+    def _note_plateau(self, search: StretchSearch, named: list[Feature]) -> None:
+        bins = search.receiver.plateau
+        if (
+            bins and bins.stop - bins.start < USABLE_SHARE * search.receiver.stft.bins
+        ):  # or it is any receiver's roll-off
+            lower, upper = (search.receiver.stft.offset_hz(place) for place in (bins.start, bins.stop))
+            if not any(each.lower_offset_hz < (lower + upper) / 2 < each.upper_offset_hz for each in named):
+                self._plateau_hz = self._plateau_hz or (lower, upper)
 
 
-def fit_feature(timeline: Timeline, plan: Plan, sample: int, offset_hz: float) -> Feature | None:
-    """Return the box of the signal at a place, or None if there is none. It reads a few million samples at most."""
-    segment, lines = timeline.segment_at(sample), None
-    stretch = _stretch_of(timeline, segment)
-    if not stretch.start <= sample < segment.stop:
-        return None
-    if plan.window_samples <= BLOCK_SAMPLES // 2 and plan.hop_samples * 4 >= plan.window_samples:
-        with suppress(SettingsError):  # the box search needs none of the detector's settings
-            lines = Search(plan, stretch.is_complex, (offset_hz - plan.settings.bf, offset_hz + plan.settings.bf))
-    pfa = min(1.0, _CLICK_PFA * max(1, stretch.length / BLOCK_SAMPLES))
-    search = finish(open_segment(stretch, plan, pfa, lines))
-    return finish(fit(search, sample - stretch.start, offset_hz)) if search else None
-
-
-def _stretch_of(timeline: Timeline, segment: Segment) -> Stretch:
-    """A live source no longer holds its oldest samples."""
+def stretch_of(timeline: Timeline, segment: Segment) -> tuple[int, Stretch]:
+    """Return its first sample too. A live source no longer holds its oldest."""
     start = min(max(segment.start, timeline.start), segment.stop)
-    read = timeline.reader(replace(segment, start=start))
-    return Stretch(read, segment.stop - start, timeline.format.is_complex, timeline.format.rail, start)
+    read, stored_as = timeline.reader(replace(segment, start=start)), timeline.format
+    return start, Stretch(read, segment.stop - start, timeline.sample_rate, stored_as.is_complex, stored_as.rail)

@@ -1,14 +1,18 @@
 """Warnings that the window and the command line both give."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.jobs.base.forked import SharedFlag
 from workbench.sensing.algorithms.thresholds import SMALLEST_KNOWN_RATE
 from workbench.sensing.detect.pipeline import Pipeline
 from workbench.sensing.registry import algorithm_named
 from workbench.sensing.spectral.receiver import CLIPPING_SHARE, clipped_share
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.span import band_warnings
+from workbench.sources.timeline import Timeline
 from workbench.storage.samples.datatypes import SampleFormat
 from workbench.units import format_probability
 
@@ -25,6 +29,18 @@ def clips(stored: NDArray[np.uint8], stored_as: SampleFormat) -> bool:
     odd_step = len(samples) // _PROBES | 1  # an even one could fall in step with the signal
     probes = stored_as.decode(samples[::odd_step].copy().view(np.uint8))
     return clipped_share(probes, stored_as.rail) > CLIPPING_SHARE
+
+
+def noting_clipping(timeline: Timeline, clipping: SharedFlag) -> Timeline:
+    """Look at the samples as a job reads them, which costs no second pass."""
+
+    def read_stored(start: int, count: int) -> NDArray[np.uint8]:
+        stored = timeline.read_stored(start, count)
+        if not clipping and clips(stored, timeline.format):
+            clipping.set()
+        return stored
+
+    return replace(timeline, read_stored=read_stored)
 
 
 def band_cautions(plan: Plan, offset_hz: float) -> list[str]:

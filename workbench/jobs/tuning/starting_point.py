@@ -70,9 +70,7 @@ def suited_to(timeline: Timeline, wanted: Settings, watch: WatchedFrequency | No
     return fit_settings(wanted, timeline.sample_rate, segment.length, keep=given)
 
 
-def fit_settings(
-    settings: Settings, sample_rate: float, length: int, keep: Collection[str] = (), least_half_bins: int = 1
-) -> Settings:
+def fit_settings(settings: Settings, sample_rate: float, length: int, keep: Collection[str] = ()) -> Settings:
     """Return settings near these that work on `length` samples, leaving the fields in `keep` alone."""
     decimation = decimation_for(sample_rate)
     bf, nd, dwell = settings.bf, settings.nd, dwell_samples_for(settings.ts, sample_rate)
@@ -83,15 +81,11 @@ def fit_settings(
     def half_bins(dwell_samples: int) -> float:
         return bf * dwell_samples / sample_rate
 
-    if narrowed or half_bins(dwell) < least_half_bins:
+    if narrowed or half_bins(dwell) < 1:
         while half_bins(dwell) < _USEFUL_HALF_BINS:
             dwell *= 2
     wanted = nd if "nd" in keep else min(nd, _USEFUL_DWELLS)
-    while (
-        dwell > min(MAX_DWELL_SAMPLES, length / wanted)
-        and half_bins(dwell) >= 2 * least_half_bins
-        and dwell > 4 * decimation
-    ):
+    while dwell > min(MAX_DWELL_SAMPLES, length / wanted) and half_bins(dwell) >= 2 and dwell > 4 * decimation:
         dwell //= 2
 
     if "ts" in keep or dwell == dwell_samples_for(settings.ts, sample_rate):

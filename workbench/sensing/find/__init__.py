@@ -1,1 +1,1 @@
-"""Searching a whole recording. Start with `segment`."""
+"""Boxes every transmission in a recording. Start with `search`."""

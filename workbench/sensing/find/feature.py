@@ -1,6 +1,7 @@
 """A signal that the finder has boxed."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,10 +11,11 @@ class Feature:
     lower_offset_hz: float
     upper_offset_hz: float
     peak_offset_hz: float
-    statistic: float  # the highest T of the windows and bands that it touches, or 0 if there are none
+    statistic: float  # the highest T at its peak, or 0 if it lies in no whole window
     snr_db: float  # its power over the noise between its edges
     power_dbfs: float  # its mean over the box, without the noise
     standard: str | None = None
+    kind: Literal["signal", "line"] = "signal"  # a line is bare and always there, as a receiver's spurs are
 
 
 def in_order_of_time(features: list[Feature]) -> list[Feature]:

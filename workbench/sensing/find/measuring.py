@@ -1,52 +1,119 @@
-"""Turns a patch into samples, hertz and decibels."""
+"""Turns a piece into samples, hertz and decibels, going back to the samples where the spectrogram is too coarse."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
-from workbench.sensing.dsp.filters import Read
 from workbench.sensing.find.feature import Feature
-from workbench.sensing.find.pieces.patch import Patch
-from workbench.sensing.find.sharpening import peak_place, sharp_band, sharp_times
-from workbench.sensing.find.spectrogram.floor import Floor
-from workbench.sensing.find.spectrogram.grid import Grid
-from workbench.sensing.spectral.levels import occupied
+from workbench.sensing.find.growing import break_even
+from workbench.sensing.find.piece import MAIN_SHARE, Piece
+from workbench.sensing.spectral.levels import occupied, runs_of
+from workbench.sensing.spectral.lines import line_at
+from workbench.sensing.spectral.receiver import ReceiverModel
+from workbench.sensing.spectral.stft import Stft, Values
+from workbench.sensing.spectral.stretch import Stretch, envelope, spectrogram
 from workbench.sensing.tuning.span import span_of
 
+_NARROW_BINS, _BRIEF_FRAMES = 12, 24  # under these, a bin or a frame is over a tenth of an edge-to-edge measure
+_FINER, _LOOKS, _LOOK_FRAMES = 4, 8, 16
+_CLICK_S, _CLICK_SYMBOLS = 1e-4, 5  # a longer pulse was keyed on purpose, and no message has fewer symbols
+_CLICK_SHARE = 0.6  # of its energy. Evenly spread over twice as many symbols, it would be under this
 
-def measure(read: Read, grid: Grid, floor: Floor, patch: Patch) -> Feature:
-    """Its samples count from the segment's start."""
-    start, stop = sharp_times(read, grid, patch)
-    energy = patch.energy * floor.shape
-    noise = float(np.median(floor.shape[patch.low : patch.high])) * patch.gain  # in one bin
-    low, high = occupied(energy)
-    lower_hz, upper_hz, peak_hz = (grid.offset_hz(place) for place in (low, high, peak_place(energy)))
-    if patch.hit and patch.is_line and not patch.by_energy:
-        peak_hz = patch.hit.peak_hz
-        lower_hz, upper_hz = min(patch.hit.lower_hz, peak_hz), max(patch.hit.upper_hz, peak_hz)
-    else:
-        lower_hz, upper_hz, peak_hz = sharp_band(read, grid, patch, noise, floor.unit) or (lower_hz, upper_hz, peak_hz)
-        is_one_line = patch.is_line and (patch.snr < 1 or upper_hz - lower_hz < 2 * grid.bin_width)
-        if patch.hit and is_one_line and patch.hit.upper_hz - patch.hit.lower_hz < (upper_hz - lower_hz) / 4:
-            lower_hz, upper_hz, peak_hz = patch.hit.lower_hz, patch.hit.upper_hz, patch.hit.peak_hz  # dwells were finer
-    lower_hz, upper_hz, peak_hz = (round(hertz, _decimals(grid)) for hertz in (lower_hz, upper_hz, peak_hz))
-    lowest, highest = span_of(grid.rate, grid.is_complex)
-    lower_hz, upper_hz = max(lower_hz, lowest), min(max(upper_hz, lowest + grid.bin_width / 2), highest)
-    power = float(energy.sum()) * grid.hop / (stop - start)
-    snr = power / (noise * (upper_hz - lower_hz) / grid.bin_width)
-    power_dbfs = 10 * math.log10(power) + 20 * math.log10(floor.unit)
+
+def measure(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> Feature:
+    """Return its box, in samples from the stretch's start."""
+    stft = receiver.stft
+    is_steady = piece.area.length >= 0.9 * stft.frames_in(stretch.length)
+    samples = _samples_of(stretch, stft, piece) if is_steady else _sharp_times(stretch, receiver, piece)
+    noise = float(np.median(receiver.floor[piece.area.band])) * piece.gain  # in one bin
+    grid, energy = _finer_spectrum(stretch, receiver, piece, samples, noise) or (stft, piece.energy)
+    peak = line_at(1 + energy / energy.max(), int(energy.argmax()), looks=1).place
+    lowest, highest = span_of(stft.rate, stft.is_complex)
+    decimals = max(1, 3 - math.floor(math.log10(stft.bin_hz)))
+    lower, upper, peak = (round(grid.offset_hz(place), decimals) for place in (*occupied(energy), peak))
+    lower, upper = max(lower, lowest), min(max(upper, lowest + stft.bin_hz / 2), highest)
+    low, high = occupied(energy, MAIN_SHARE)
+    is_bare = (high - low) * grid.bin_hz < 1.5 * stft.bin_hz or (piece.is_steady_line and piece.is_slight)
+    power = piece.total * stft.hop / len(samples)
     return Feature(
-        sample_start=start,
-        sample_count=stop - start,
-        lower_offset_hz=lower_hz,
-        upper_offset_hz=upper_hz,
-        peak_offset_hz=min(max(peak_hz, lower_hz), upper_hz),
-        statistic=patch.statistic,
-        snr_db=round(10 * math.log10(snr), 1),
-        power_dbfs=round(power_dbfs, 1),
+        sample_start=samples.start,
+        sample_count=len(samples),
+        lower_offset_hz=lower,
+        upper_offset_hz=upper,
+        peak_offset_hz=min(max(peak, lower), upper),
+        statistic=0.0,
+        snr_db=round(10 * math.log10(power / (noise * (upper - lower) / stft.bin_hz)), 1),
+        power_dbfs=round(10 * math.log10(power) + 20 * math.log10(receiver.unit), 1),
+        kind="line" if is_steady and is_bare and not piece.is_keyed else "signal",
     )
 
 
-def _decimals(grid: Grid) -> int:
-    """Return as many as mean something."""
-    return max(1, 3 - math.floor(math.log10(grid.bin_width)))
+def is_impulse(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> bool:
+    """Whether most of its energy comes in too few samples to carry anything."""
+    if piece.area.length > _BRIEF_FRAMES:
+        return False
+    _, step, power, noise = _brief_envelope(stretch, receiver, piece)
+    width_hz = (piece.edges[1] - piece.edges[0] + 2) * receiver.stft.bin_hz
+    click = round(min(_CLICK_S, _CLICK_SYMBOLS / width_hz) * stretch.rate / step)  # samples
+    energy = piece.total * receiver.stft.hop / step
+    return click > 1 and bool(np.sort(power)[-click:].sum() - click * noise > _CLICK_SHARE * energy)
+
+
+def _samples_of(stretch: Stretch, stft: Stft, piece: Piece) -> range:
+    """A frame stands for its middle half. The first and last reach to the ends."""
+    start, stop = (frame * stft.hop + stft.hop // 2 for frame in piece.area[:2])
+    return range(
+        start if piece.area.start else 0, stop if piece.area.stop < stft.frames_in(stretch.length) else stretch.length
+    )
+
+
+def _brief_envelope(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> tuple[int, int, Values, float]:
+    """Return the power in its band from a little before it, after its first sample and its step; and the noise."""
+    stft, samples = receiver.stft, _samples_of(stretch, receiver.stft, piece)
+    low, high = max(0, int(piece.edges[0]) - 1), min(stft.bins, math.ceil(piece.edges[1]) + 1)
+    around = range(max(0, samples.start - stft.hop), min(stretch.length, samples.stop + stft.hop))
+    step, power = envelope(stretch, receiver.dc, receiver.unit, (stft.offset_hz(low), stft.offset_hz(high)), around)
+    return around.start // step * step, step, power, piece.gain * float(receiver.floor[low:high].sum())
+
+
+def _sharp_times(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> range:
+    """Move a brief piece's ends to the likeliest change points in its own band's power."""
+    samples, hop = _samples_of(stretch, receiver.stft, piece), receiver.stft.hop
+    if piece.area.length > _BRIEF_FRAMES:
+        return samples
+    first, step, power, noise = _brief_envelope(stretch, receiver, piece)
+    smooth = ndimage.uniform_filter1d(power, max(1, min(hop // step // 2, 32)))
+    peak, noise = int(smooth.argmax()), max(noise, float(np.quantile(smooth, 0.1)))  # other signals may be on
+    level = max(piece.total * hop / len(samples), (smooth[peak] - noise) / 2) / noise + 1
+    even = break_even(level)[0] * noise
+    totals = np.concatenate([[0], (np.minimum(power, 5 * even) - even).cumsum()])
+    # A pause in the middle must not end it.
+    latest_start = min(peak, (samples.start + 2 * hop - first) // step)
+    earliest_stop = max(peak + 1, (samples.stop - 2 * hop - first) // step)
+    start, stop = int(totals[: latest_start + 1].argmin()), earliest_stop + int(totals[earliest_stop:].argmax())
+    return range(first + start * step, min(stretch.length, first + stop * step))
+
+
+def _finer_spectrum(
+    stretch: Stretch, receiver: ReceiverModel, piece: Piece, samples: range, noise: float
+) -> tuple[Stft, Values] | None:
+    """Return a narrow piece's spectrum from a few looks with longer frames, if those show it."""
+    stft, fine = receiver.stft, replace(receiver.stft, size=receiver.stft.size * _FINER)
+    if piece.edges[1] - piece.edges[0] > _NARROW_BINS or (whole := fine.frames_in(len(samples))) < 2:
+        return None
+    frames, total, count = min(whole, _LOOK_FRAMES), np.zeros(fine.bins), 1e-9
+    for first in np.linspace(0, whole - frames, min(_LOOKS, whole // frames)).astype(int).tolist():
+        part = stretch.read(samples.start + first * fine.hop, fine.samples_in(frames))
+        cells, valid = spectrogram(fine, part, receiver.dc, receiver.unit)
+        total, count = total + cells.sum(axis=0), count + int(valid.sum())
+    low, high = (max(0, round(fine.place_of(stft.offset_hz(place)))) for place in np.add(piece.edges, [-0.5, 0.5]))
+    excess = np.zeros(fine.bins)
+    excess[low:high] = np.maximum(total[low:high] / count / (noise / _FINER) - 1, 0)
+    excess[ndimage.uniform_filter1d(excess, 3) < 1.5 / math.sqrt(count)] = 0
+    if piece.is_steady_line and excess.any():  # the rest is an error in the floor, or another signal
+        run = next(run for run in runs_of(excess > excess.max() / 8) if excess[run].max() == excess.max())
+        excess[: run.start] = excess[run.stop :] = 0
+        return fine, excess
+    return (fine, excess) if 0.5 < excess.sum() * noise / _FINER / piece.power < 2 else None

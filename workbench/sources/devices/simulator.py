@@ -27,8 +27,15 @@ _OPTIONS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "uncertainty": ("uncertainty_db", units.parse_decibels),
     "fading": ("fading_hz", units.parse_hertz),
     "ppm": ("crystal_ppm", units.parse_number),
+    "filter": ("filter_hz", units.parse_hertz),
 }
-_SWITCHES = {"dc": {"dc_spike": True}, "spurs": {"spurs": True}, "off": {"on": False}}
+_SWITCHES = {
+    "dc": {"dc_spike": True},
+    "spurs": {"spurs": True},
+    "off": {"on": False},
+    "busy": {"busy": True},
+    "wide": {"wide": True},
+}
 SCENE_NAMES = {
     "atsc": "ATSC TV",
     **{name: broadcast.title for name, broadcast in BROADCASTS.items()},
@@ -90,7 +97,7 @@ class SimulatedDevice:
             if settings.gain_db is not None:
                 samples *= 10 ** ((settings.gain_db - _AUTO_GAIN_DB) / 20)
             in_span = abs(scene.frequency_hz + scene.offset_hz - settings.center_hz) < rate / 2
-            truth = None if scene.neighbours else scene.transmitting and in_span
+            truth = None if scene.neighbours or scene.busy or scene.wide else scene.transmitting and in_span
             deliver(Block(CU8.encode(samples).tobytes(), signal_on=truth))
             start += len(samples)
             # After a hold-up, carry on from now rather than rush to catch up.

@@ -16,22 +16,20 @@ from workbench.gui.models.base.tables import TextTable
 from workbench.gui.models.base.task import Task, Tasks
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.annotate.saving import Findings
-from workbench.jobs.find.annotations import feature_annotations
+from workbench.jobs.find.annotations import AnnotatedBoxes, box_of, feature_annotations
 from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.progress import Checkpoint
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.settings import require_valid
 from workbench.sources.timeline import Timeline
-from workbench.storage.annotate.annotations import GENERATOR_KEY, Annotation, Box
 from workbench.storage.metadata.extension import FIND_GENERATOR
 from workbench.units import format_hertz, format_seconds
 
 if TYPE_CHECKING:  # it is loaded by the first search, to keep start-up quick
     from workbench.jobs.find.job import FindJob
 
-COLUMNS = "Start", "Duration", "Offset", "SNR", "Width", "Power", "Standard"
-_SAME_BOX = 0.5  # the overlap over the union
+COLUMNS = "Start", "Duration", "Offset", "SNR", "Width", "Power", "Name"
 
 
 class FinderModel(QObject):
@@ -46,7 +44,9 @@ class FinderModel(QObject):
         self._document, self._boxes = document, boxes
         self.pfa = SEARCH_PFA
         self.label = ""  # for those accepted next
-        self.proposals: list[Feature] = []
+        self.proposals: list[Feature] = []  # the signals, and then the lines if they are shown
+        self.lines: list[Feature] = []
+        self.shows_lines = False
         self.selected: list[Feature] = []
         self.bounds: NDArray[np.float64] = np.empty((0, 4))  # seconds from and to, hertz from and to
         self.table = TextTable(COLUMNS, self)
@@ -54,7 +54,7 @@ class FinderModel(QObject):
         self._jobs: list[FindJob] = []  # the worker puts the job here once it has made it
         self._rejected: set[Feature] = set()
         self._accepted: dict[Feature, int] = {}  # with the edit that accepted each
-        self._users_boxes = np.empty((0, 4))  # as they were when the search began
+        self._annotated = AnnotatedBoxes([], (0, 1))  # as they were when the search began
         self._is_annotated: dict[Feature, bool] = {}
         self._rows: dict[Feature, list[str]] = {}
         self._fit_lane = worker.lane(self._add_fitted, self._notices.fail)
@@ -74,8 +74,16 @@ class FinderModel(QObject):
 
     @property
     def already_annotated(self) -> int:
-        """How many of those found are not proposed, because the user has much the same box."""
+        """How many of those found are not proposed, because an annotation has much the same box."""
         return sum(self._is_annotated.values())
+
+    @property
+    def cautions(self) -> list[str]:
+        return self._jobs[0].cautions if self._jobs else []
+
+    def show_lines(self, shown: bool) -> None:
+        self.shows_lines = shown
+        self._collect()
 
     def set_pfa(self, pfa: float) -> None:
         require_valid(pfa=pfa)
@@ -86,15 +94,13 @@ class FinderModel(QObject):
         timeline, plan = self._source.timeline, self._tuning.plan
         if timeline and plan and self._document.recording:
             self._forget()
-            self._users_boxes = self._boxes_not_from_a_search()
+            self._annotated = AnnotatedBoxes(self._document.annotations, timeline.span)
             plan = replace(plan, settings=replace(plan.settings, pfa=self.pfa))
             self.task.start("Finding signals", partial(_search, timeline, plan, self._jobs))
 
     def describe(self, feature: Feature) -> str:
         row = dict(zip(COLUMNS, self._rows[feature], strict=True))
-        return (
-            f"{row['Standard'] or 'Proposal'}  {row['Duration']} · {row['Width']} · {row['Power']} · SNR {row['SNR']}"
-        )
+        return f"{row['Name'] or 'Proposal'}  {row['Duration']} · {row['Width']} · {row['Power']} · SNR {row['SNR']}"
 
     def select(self, features: Sequence[Feature]) -> None:
         if list(features) != self.selected:
@@ -117,8 +123,9 @@ class FinderModel(QObject):
         fresh = feature_annotations(features, job.plan, self._document.placement)
         if self.label:  # which makes them the user's own, so that no later search replaces them
             fresh = [relabelled(each, self.label) for each in fresh]
-        repeats = partial(_repeats, np.array([box_of(feature) for feature in features], float))
-        self._document.add_findings("accept the proposals", Findings(fresh, FIND_GENERATOR, job.timeline, repeats))
+        self._document.add_findings(
+            "accept the proposals", Findings(fresh, FIND_GENERATOR, job.timeline, lambda _: False)
+        )
         self._accepted |= dict.fromkeys(features, self._document.undo_stack.index())
         self._collect()
         self.select(following)
@@ -133,11 +140,6 @@ class FinderModel(QObject):
         timeline, plan = self._source.timeline, self._tuning.plan
         if timeline and plan:
             self._fit_lane.call(_fitted, timeline, plan, int(time_s * timeline.sample_rate), offset_hz)
-
-    def _boxes_not_from_a_search(self) -> NDArray[np.float64]:
-        """Those of an earlier search are proposed again, and replaced if accepted."""
-        boxes = [each.box for each in self._document.annotations if each.fields.get(GENERATOR_KEY) != FIND_GENERATOR]
-        return np.array([(*box[:2], *self._boxes.edges_of(box)) for box in boxes if box], float).reshape(-1, 4)
 
     def _following(self, leaving: Sequence[Feature]) -> list[Feature]:
         gone = set(leaving)
@@ -158,11 +160,11 @@ class FinderModel(QObject):
     def _collect(self) -> None:
         undo_index = self._document.undo_stack.index()
         settled = self._rejected | {feature for feature, index in self._accepted.items() if index <= undo_index}
-        known, found = self._is_annotated, list(self.found)
-        self._is_annotated = {
-            each: known[each] if each in known else _has_one_like(self._users_boxes, box_of(each)) for each in found
-        }
-        proposals = [each for each in found if each not in settled and not self._is_annotated[each]]
+        found = self.found
+        self._is_annotated |= {each: each in self._annotated for each in found if each not in self._is_annotated}
+        waiting = [each for each in found if each not in settled and not self._is_annotated[each]]
+        self.lines = [each for each in waiting if each.kind == "line"]
+        proposals = [each for each in waiting if each.kind == "signal"] + self.lines * self.shows_lines
         if proposals != self.proposals:
             rate = self._jobs[0].timeline.sample_rate if self._jobs else 1.0
             self.proposals, remaining = proposals, set(proposals)
@@ -178,31 +180,14 @@ class FinderModel(QObject):
         self._accepted = {feature: index for feature, index in self._accepted.items() if index <= undo_index}
 
     def _forget(self) -> None:
-        self._jobs, self._rejected, self._accepted = [], set(), {}
+        self._jobs, self._rejected, self._accepted, self._is_annotated = [], set(), {}, {}
         self._fit_lane.cancel()
         self.task.cancel()
         self._collect()
 
 
-def box_of(feature: Feature) -> Box:
-    stop = feature.sample_start + feature.sample_count
-    return Box(feature.sample_start, stop, feature.lower_offset_hz, feature.upper_offset_hz)
-
-
-def _repeats(boxes: NDArray[np.float64], earlier: Annotation) -> bool:
-    """Whether an earlier search's annotation is much the same as one of these boxes."""
-    return earlier.box is not None and _has_one_like(boxes, earlier.box)
-
-
-def _has_one_like(boxes: NDArray[np.float64], other: Box) -> bool:
-    box = np.array(other, float)
-    shared = (np.minimum(boxes[:, 1::2], box[1::2]) - np.maximum(boxes[:, ::2], box[::2])).clip(0).prod(axis=1)
-    both = (boxes[:, 1::2] - boxes[:, ::2]).prod(axis=1) + (box[1::2] - box[::2]).prod()
-    return bool(np.any(shared > _SAME_BOX * (both - shared)))
-
-
 def _fitted(timeline: Timeline, plan: Plan, sample: int, offset_hz: float) -> list[Feature | None]:
-    from workbench.jobs.find.job import fit_feature
+    from workbench.jobs.find.fitting import fit_feature
 
     return [fit_feature(timeline, plan, sample, offset_hz)]
 
@@ -211,8 +196,7 @@ def _search(timeline: Timeline, plan: Plan, jobs: "list[FindJob]", checkpoint: C
     from workbench.jobs.find.job import FindJob
 
     jobs.append(FindJob(timeline, plan))
-    for share in jobs[0].steps():
-        checkpoint(share, 1)
+    jobs[0].run(checkpoint)
 
 
 def _row(feature: Feature, rate: float) -> list[str]:
@@ -223,5 +207,5 @@ def _row(feature: Feature, rate: float) -> list[str]:
         f"{feature.snr_db:z.0f} dB",
         format_hertz(feature.upper_offset_hz - feature.lower_offset_hz, 3),
         f"{feature.power_dbfs:.1f} dBFS",
-        feature.standard or "",
+        feature.standard or ("Steady line" if feature.kind == "line" else ""),
     ]

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from workbench.gui.models.find.finder import box_of
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import CSV, Exporter
 from workbench.gui.views.plots.plot import Plot
@@ -17,6 +16,7 @@ from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.extract import Extract, ExtractJob, numbered
 from workbench.jobs.export.results import export_annotations, export_decisions, export_matrices
 from workbench.jobs.export.samples import export_selection
+from workbench.jobs.find.annotations import box_of
 from workbench.progress import Checkpoint
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.disk.names import META

@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QFormLayout, QGridLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from workbench import units
-from workbench.gui.models.find.finder import box_of
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.tables import make_table, select_rows, selected_rows
 from workbench.gui.views.widgets.text import Note
+from workbench.jobs.find.annotations import box_of
 
 
 class FinderPanel(QWidget):
@@ -30,7 +39,12 @@ class FinderPanel(QWidget):
         self.table = make_table("Proposals", finder.table, widths=(8, 9, 11, 7, 9, 11, 11), narrow=True)
         self.table.selectionModel().selectionChanged.connect(self._select_rows)
         self.table.clicked.connect(self._tune_to)
-        self.summary = Note()
+        self.lines = QToolButton(autoRaise=True)
+        self.lines.setCheckable(True)
+        self.lines.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.lines.setToolTip("<p>Narrow lines that are there all the time. Most are the receiver's own.</p>")
+        self.lines.toggled.connect(finder.show_lines)
+        self.summary, self.cautions = Note(), Note(colour="warning")
 
         search, label, buttons, layout = QHBoxLayout(), QFormLayout(), QGridLayout(), QVBoxLayout(self)
         search.addWidget(self.start, 3)
@@ -42,7 +56,8 @@ class FinderPanel(QWidget):
         layout.setContentsMargins(2, 6, 2, 2)
         layout.addLayout(search)
         layout.addWidget(self.table, 1)
-        layout.addWidget(self.summary)
+        for widget in self.lines, self.summary, self.cautions:
+            layout.addWidget(widget)
         layout.addLayout(label)
         layout.addLayout(buttons)
         finder.changed.connect(self._show_state)
@@ -78,6 +93,11 @@ class FinderPanel(QWidget):
             button.setEnabled(bool(finder.selected))
         for button in self.accept_all, self.reject_all:
             button.setEnabled(bool(waiting))
+        self.lines.setVisible(bool(finder.lines))
+        self.lines.setText(f"{len(finder.lines):,} steady line{'s' * (len(finder.lines) != 1)}")
+        self.lines.setArrowType(Qt.ArrowType.DownArrow if finder.shows_lines else Qt.ArrowType.RightArrow)
+        self.cautions.setText("\n".join(finder.cautions))
+        self.cautions.setVisible(bool(finder.cautions))
         left_out = f" Left out, as already annotated: {finder.already_annotated:,}." if finder.already_annotated else ""
         if finder.task.running:
             self.summary.setText(f"Searching… {waiting:,} so far.")
@@ -85,7 +105,9 @@ class FinderPanel(QWidget):
             stopped = "" if finder.complete else "The search was stopped. "
             self.summary.setText(f"{stopped}{waiting:,} to decide. J goes to the next.{left_out}")
         elif finder.complete:
-            self.summary.setText(f"All are decided.{left_out}" if finder.found else "Nothing found.")
+            has_signals = any(each.kind == "signal" for each in finder.found)
+            nothing = "No signal found." if finder.found else "Nothing found."
+            self.summary.setText(f"{'All are decided.' if has_signals else nothing}{left_out}")
         else:
             self.summary.setText(
                 "Proposes a box for each transmission. A double click on the waterfall boxes just one."

@@ -1,1 +1,0 @@
-"""SCS on every band of the span, for the lines that energy misses."""

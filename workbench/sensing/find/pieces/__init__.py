@@ -1,1 +1,0 @@
-"""Picks rectangles of signal out of the spectrogram."""

@@ -1,0 +1,129 @@
+"""Sorts pieces that are on at once into transmissions, their other parts, and the by-products of stronger ones."""
+
+import math
+from functools import reduce
+
+from workbench.sensing.find.growing import LONGEST_PAUSE_S
+from workbench.sensing.find.piece import LIKE_POWER, Piece
+from workbench.sensing.find.search import StretchSearch
+from workbench.sensing.find.seeds import CELLS_PER_LOOK
+from workbench.sensing.spectral.receiver import may_be_image
+from workbench.sensing.spectral.stretch import kurtosis
+
+_SIDELOBE = 10.0  # the first of square pulses is 13 dB down, and shaping lowers it
+_SIDELOBE_REACH = 4  # widths of the main lobe
+_SPURIOUS = 100.0  # even a cheap transmitter or receiver keeps its by-products 20 dB down, until it is overloaded
+_SPUR_FREE, _BRIEF_S = 3000.0, 0.5  # few keep all of them 35 dB down
+_LEAKAGE_REACH = 0.4  # of a signal's width, beyond each edge. The middle of the next channel is further
+_CLOSE = 0.75  # of a hump's width. FSK's two humps are nearer, and channels with a guard between them are not
+_HIGHEST_TONE_HZ = 40e3  # a microphone's squelch tone, the highest that modulates one, is at 32 kHz
+_CONSTANT_ENVELOPE = 1.35  # the kurtosis of FM and FSK is 1, and that of unrelated carriers at least 1.44
+_MOST_SAMPLES = 1 << 19
+
+
+def transmissions_among(search: StretchSearch, pieces: list[Piece], others: list[Piece]) -> list[Piece]:
+    """Go from the most energy to the least. `others` may explain a piece, and are not themselves judged."""
+    waiting, kept = sorted(pieces, key=Piece.by_energy, reverse=True), list[Piece]()
+    while waiting:
+        piece = waiting.pop(0)
+        sources = [*search.broadcasts, *(each for each in kept + others if each.total >= piece.total)]
+        if not _is_dc(search, piece) and not any(_explains(search, source, piece) for source in sources):
+            parts = _other_parts(search, piece, [each for each in waiting if _has_same_times(piece, each)])
+            waiting = [each for each in waiting if each not in parts]
+            kept.append(reduce(Piece.joined_with, parts, piece))
+    return kept
+
+
+def _switches(search: StretchSearch, piece: Piece) -> bool:
+    """Whether it is seen to start or to stop. A stream's own start may cut a little off one that does neither."""
+    return piece.area.length < 0.98 * search.frames - 4
+
+
+def _has_same_times(source: Piece, piece: Piece) -> bool:
+    # A weak piece's ends are unsure, but the next slot of a TDMA frame is another time.
+    length = source.slot or source.area.length
+    slack = min(3, length / 4) + 0.05 * length
+    return max(abs(source.area.start - piece.area.start), abs(source.area.stop - piece.area.stop)) <= slack
+
+
+def _is_dc(search: StretchSearch, piece: Piece) -> bool:
+    """The receiver's DC wanders a little, and settles as a stream starts."""
+    stft = search.receiver.stft
+    is_settling = piece.area.start == 0 and piece.area.stop * stft.hop < LONGEST_PAUSE_S * stft.rate
+    is_faint = piece.power < _SPURIOUS * search.receiver.floor[stft.dc_bin]
+    return piece.is_bare and abs(piece.centre - stft.dc_bin - 0.5) < 1 and (is_settling or is_faint)
+
+
+def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
+    """Whether a stronger signal would make this piece, by itself or through the receiver."""
+    one, other, stft = source.area, piece.area, search.receiver.stft
+    if one.frames_shared_with(other) < 0.8 * other.length - 2:
+        return False
+    is_mirrored = stft.is_complex and one.low - 1 <= 2 * stft.dc_bin + 1 - piece.centre <= one.high + 1
+    lower, upper = source.edges
+    if source.standard and one.low < piece.centre < one.high:  # its pilots; a microphone in it keeps its box
+        return piece.is_slight or (piece.is_bare and not _switches(search, piece))
+    if is_mirrored and may_be_image(piece.power, source.power):
+        return True
+    if lower < piece.centre < upper and piece.power < LIKE_POWER * source.power:  # it is that signal's own
+        return True
+    reach = _LEAKAGE_REACH * (upper - lower)
+    if (
+        lower - reach < piece.centre < upper + reach
+        and source.power > (LIKE_POWER if piece.is_slight else _SPURIOUS) * piece.power
+    ):
+        return True
+    is_brief = one.length < min(search.frames / 4, _BRIEF_S * stft.rate / stft.hop)
+    if is_brief and source.power > _SPUR_FREE * piece.power:  # or its lying within the burst would be a coincidence
+        return True
+    if _switches(search, source) and _has_same_times(source, piece):
+        return source.power > (LIKE_POWER if source.overloads else _SPURIOUS) * piece.power
+    return source.overloads and source.power > _SIDELOBE * piece.power and not piece.is_steady_line
+
+
+def _other_parts(search: StretchSearch, piece: Piece, others: list[Piece]) -> list[Piece]:
+    """Return which of the pieces that keep the same times belong to its transmitter."""
+    parts = _sidebands(search, piece, others) + _tones_of_one_envelope(search, piece, others)
+    if _switches(search, piece):
+        others = [each for each in others if _switches(search, each) and not _explains(search, piece, each)]
+        lower, upper = piece.edges
+        near = (each for each in others if max(each.edges[0] - upper, lower - each.edges[1]) < _CLOSE * (upper - lower))
+        parts += near
+        # Bare carriers say nothing by themselves, so three or more that switch together are one signal's comb.
+        teeth = [each for each in others if each.is_bare and piece.is_bare]
+        parts += teeth if len(teeth) > 1 else []
+    return list(dict.fromkeys(parts))
+
+
+def _sidebands(search: StretchSearch, carrier: Piece, others: list[Piece]) -> list[Piece]:
+    """Modulation is symmetric, so sidebands and sidelobes come in pairs of like power, one on each side."""
+    reach = _HIGHEST_TONE_HZ / search.receiver.stft.bin_hz if carrier.is_bare else _SIDELOBE_REACH * carrier.area.width
+    lobes = [each for each in others if carrier.power > _SIDELOBE * each.power]
+    return [
+        one
+        for one in lobes
+        if abs(one.centre - carrier.centre) < reach
+        and any(
+            abs(one.centre + other.centre - 2 * carrier.centre) < one.area.width / 4
+            and 0.5 < one.power / other.power < 2
+            for other in lobes
+        )
+    ]
+
+
+def _tones_of_one_envelope(search: StretchSearch, piece: Piece, others: list[Piece]) -> list[Piece]:
+    """FM by a tone is a comb whose teeth add up to a constant envelope, as unrelated carriers never do."""
+    stft, whole, tones = search.receiver.stft, piece, list[Piece]()
+    for each in sorted(others, key=lambda each: abs(each.centre - piece.centre)):
+        if max(each.edges[0] - whole.edges[1], whole.edges[0] - each.edges[1]) * stft.bin_hz < _HIGHEST_TONE_HZ:
+            whole, tones = whole.joined_with(each), [*tones, each]
+    low, high = max(0, int(whole.edges[0])), int(whole.edges[1]) + 1
+    if whole.power < 1.5 * piece.power:  # its own envelope would decide
+        return []
+    frames = min(piece.area.length, _MOST_SAMPLES // stft.hop)
+    samples = range(piece.area.start * stft.hop, (piece.area.start + frames) * stft.hop)
+    heard = kurtosis(search.stretch, 0, search.receiver.unit, (stft.offset_hz(low), stft.offset_hz(high)), samples)
+    # Noise has a kurtosis of 2, and dilutes the signal's own by the square of its share.
+    dilution = (1 + piece.gain * search.receiver.floor[low:high].sum() / whole.power) ** 2
+    error = 2 / math.sqrt(frames * (high - low) / CELLS_PER_LOOK)
+    return tones if 2 - (2 - heard - 2 * error) * dilution < _CONSTANT_ENVELOPE else []

@@ -1,1 +1,0 @@
-"""The spectrogram that is searched, and the noise under it."""

@@ -1,1 +1,0 @@
-"""Joins the pieces that are one transmission."""
