@@ -1,6 +1,7 @@
 """A band of whole stations and microphones, heard through a troubled receiver. It uses none of the project's code."""
 
 import time
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -42,6 +43,29 @@ class Station:
         return OFDM[self.kind][2] if self.kind in OFDM else 6e6
 
 
+@dataclass(frozen=True)
+class Packet:
+    """Noise between two edges, or a carrier if it has no width, that is on for a while in some of the looks."""
+
+    hertz: float
+    width_hz: float
+    snr_db: float  # while on, in its own band or else in 1 kHz
+    duration_s: float
+    starts_s: tuple[float, ...] = (0.012,)  # after the receiver has settled
+    looks: tuple[int, ...] | None = (0,)  # counted among those that have all of it well in view; None for every look
+
+    def bins(self, count, rate, noise_power, rng):
+        times = np.arange(count) / rate
+        is_on = np.any([(start <= times) & (times < start + self.duration_s) for start in self.starts_s], axis=0)
+        bins = rng.standard_normal(2 * count).view(complex) * (
+            np.abs(fft.fftfreq(count, 1 / rate)) <= self.width_hz / 2
+        )
+        signal = fft.ifft(bins) * is_on
+        power = 10 ** (self.snr_db / 10) * noise_power * (self.width_hz or 1e3) / rate
+        signal *= np.sqrt(power / np.mean(np.abs(signal[is_on]) ** 2))
+        return fft.fftshift(fft.fft(signal.astype(np.complex64), norm="forward"))
+
+
 @lru_cache(maxsize=12)
 def spectrum_of(kind, mode, seconds):
     """Return bins of 1 / seconds with a total power of 1, lowest first, and the one that `hertz` refers to."""
@@ -79,8 +103,9 @@ def spectrum_of(kind, mode, seconds):
 class Air(Radio):
     """By default it has 60 ppm of error, DC, spurs, an I/Q image, stale samples and a droop of 12 dB."""
 
-    def __init__(self, stations=(), seed=0):
+    def __init__(self, stations=(), seed=0, packets=()):
         super().__init__()
+        self.packets, self._looks_at = list(packets), Counter()
         self.stations, self.crystal_ppm, self.stale_s, self.keeps_what_it_sent = list(stations), 60, 0.15, False
         self.own_lines = {0: 0.05, -281_000: 0.03, 433_700: 0.01, 702_300: 0.005, -655_100: 0.02}
         self.wandering_spurs = 1  # at each tuning, somewhere else
@@ -113,6 +138,15 @@ class Air(Radio):
                     turns = (np.arange(first - start, stop - start) - reference) / seconds * station.echo_s
                     part *= (1 + 0.5 * np.exp(-2j * np.pi * turns + 1j)) / 1.25**0.5
                 bins[first:stop] += part
+        for packet in self.packets:
+            offset_hz = packet.hertz * seconds / LOOP_S - center
+            is_in_view = abs(offset_hz) + packet.width_hz / 2 < 0.42 * self.rate
+            if packet.looks is None or (is_in_view and self._looks_at[packet] in packet.looks):
+                sent = packet.bins(count, self.rate, self.noise_power, rng)
+                shift = round(offset_hz * LOOP_S)
+                if abs(shift) < count:
+                    bins[max(0, shift) : count + min(0, shift)] += sent[max(0, -shift) : count - max(0, shift)]
+            self._looks_at[packet] += is_in_view
         bins *= 10 ** (np.linspace(-1, 1, count, dtype=np.float32) ** 2 * np.float32(-self.droop_db / 20))
         wandering = {rng.uniform(-0.45, 0.45) * self.rate: 0.02 for _ in range(self.wandering_spurs)}
         for offset, level in (self.own_lines | wandering).items():

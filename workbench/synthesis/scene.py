@@ -55,8 +55,9 @@ class Transmitter:
     snr_db: float
     schedule: tuple[float, float] | None = None  # seconds on and then off, over and over
 
-    def is_on_at(self, time_s: float) -> bool:
-        return self.schedule is None or time_s % sum(self.schedule) < self.schedule[0]
+    def is_on_during(self, start: int, count: int, rate: float) -> NDArray[np.bool_] | bool:
+        """Sample by sample, so that a burst may be shorter than a block."""
+        return self.schedule is None or np.arange(start, start + count) / rate % sum(self.schedule) < self.schedule[0]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +117,8 @@ def _heard(scene: Scene, center_hz: float, rate: float, start: int, samples: Sam
     for transmitter in on_air:
         offset_hz = transmitter.frequency_hz - tuned_hz
         signal = _unit_signal(transmitter.signal, offset_hz, rate, start, count, scene.crystal_ppm)
-        if signal is not None and transmitter.is_on_at(start / rate):
+        if signal is not None:
+            signal *= transmitter.is_on_during(start, count, rate)
             if scene.fading_hz:
                 signal *= rayleigh_gain(scene.fading_hz, rate, start, count)
             samples += amplitude_for(transmitter.snr_db, rate, NOISE_POWER) * signal

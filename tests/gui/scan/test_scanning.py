@@ -1,9 +1,11 @@
 import csv
+import shutil
 
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from tests.gui.driver import CONTROL, Key, wait_for
+from tests.helpers import SAMPLES
 from tests.surveys import write_log
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.scan.log_reader import LogReader
@@ -21,22 +23,40 @@ def scanned(app, target):
 
 
 def test_scan_apply_the_ppm_and_watch_a_station(app, answers, tmp_path):
-    page = scanned(app, "14-15")
+    page = scanned(app, "14-15,20")
     answers.extend([tmp_path / "scan.csv", tmp_path / "scan.html"])
     page.report_menu.last_sweep.trigger()
     page.report_menu.formats["html"].trigger()
     wait_for(lambda: (tmp_path / "scan.csv").exists() and (tmp_path / "scan.html").exists())
     with (tmp_path / "scan.csv").open(encoding="utf-8-sig") as file:
-        assert [row["verdict"] for row in csv.DictReader(file)] == ["none", "pilot"]
+        assert [row["verdict"] for row in csv.DictReader(file)] == ["none", "pilot", "pilot"]
     assert "ATSC 1.0" in (tmp_path / "scan.html").read_text()
-    assert [row[1] for row in page.picture.channel_table.rows] == ["14", "15"]
+    assert [row[1] for row in page.picture.channel_table.rows] == ["14", "20", "15"]
     assert "would have found ATSC 1.0 at -2" in page.footnote.text()
+    assert page.apply_ppm.toolTip().startswith("2 of 2 pilots agree")
     page.apply_ppm.click()
     app.click(page.spectrum, 479e6, -40)
     wait_for(lambda: (moment := app.workspace.detection.moment) and moment.decision.statistic > 20)
-    assert (app.workspace.receiver.settings.ppm, app.contents.side.tuning.channel.text()) == (40, "15")
-    assert app.workspace.tuning.watch.hertz == pytest.approx(476_309_441, abs=300)
+    ppm = app.workspace.receiver.settings.ppm  # one of the two pilots is offset by 6 ppm
+    assert (ppm, app.contents.side.tuning.channel.text()) == (37, "15")
+    assert app.workspace.tuning.watch.hertz == pytest.approx(476_309_441 * (1 + (ppm - 40) * 1e-6), abs=300)
     assert app.page.isVisible()
+
+
+def test_one_station_offers_no_ppm_and_its_snr_says_its_bandwidth(app):
+    page = scanned(app, "15")
+    assert (page.apply_ppm.isVisible(), page.picture.emitter_table.rows[0][3]) == (False, "8 dB in 6 MHz")
+
+
+def test_a_burst_in_a_log_is_shown_as_brief(app, tmp_path):
+    app.workspace.open(OpenRequest(shutil.copy(SAMPLES / "survey_log_v2.sqlite", tmp_path / "hall.sqlite").as_posix()))
+    page = app.contents.pages.currentWidget()
+    wait_for(lambda: page.picture.digest)
+    assert list(page.picture.emitter_table.rows[1][2:5]) == [
+        "brief, 300 µs",
+        "20 dB in 100 kHz",
+        "caught in 1 sweep(s)",
+    ]
 
 
 def test_a_range_is_logged_unasked_and_a_click_watches_its_microphone(app, private_home):

@@ -48,7 +48,7 @@ def report(cli, tmp_path):
 def test_the_page_stands_alone_and_names_stay_text(report):
     page = Page(report("r.html"))
     assert ("script" in page.tags, page.text.count(TYPED), "dBFS" in page.text) == (False, 3, True)
-    assert "|ATSC 3.0|11 dB|100% (8 of 8)|" in page.text
+    assert "|ATSC 3.0|11 dB in 6 MHz|100% (8 of 8)|" in page.text
     assert "|17|25% (2 of 8)|" in page.text
     assert "free" not in page.text.replace("does not make it free", "")
     waterfall, occupancy = (

@@ -2,12 +2,13 @@ import csv
 import re
 import threading
 
+import numpy as np
 import pytest
 
-from tests.stand_ins.air import Air, Station, compare
+from tests.stand_ins.air import Air, Packet, Station, compare
 from tests.stand_ins.radio import PILOT_20, troubled_band
 from workbench.errors import RecordingError
-from workbench.jobs.scan.crystal import evident_ppm_error
+from workbench.jobs.scan.crystal import ppm_advice
 from workbench.sources.channels import channel_plan
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
@@ -36,7 +37,13 @@ def test_a_troubled_receiver_finds_every_station_and_invents_none(cli, server, f
         ([0, 0, 0], 0.4, None),
         ([0, 0, 28.6e3], 3, 3),
         ([0, 3e3, 28.6e3, -10e3, 0], -40, -40),
-        ([0], 60, 60),
+        ([0], 60, None),
+        ([28.6e3], 0, None),
+        ([28.6e3, 0], 0, None),
+        ([28.6e3, 19.4e3], 0, None),
+        ([10e3, 10e3, -10e3, -10e3], 0, None),
+        ([10e3, 10e3, 0, 28.6e3, -10e3], 0, None),
+        ([0, 0], 60, 60),
         ([], 60, None),
     ],
 )
@@ -46,7 +53,8 @@ def test_stations_offsets_are_not_taken_for_the_crystals_error(offsets_hz, cryst
         (channel, (channel.pilot_hz + offset_hz) * (1 - crystal_ppm * 1e-6))
         for channel, offset_hz in zip(channels, offsets_hz, strict=False)
     ]
-    assert evident_ppm_error(pilots) == (advised and pytest.approx(advised, abs=0.01))
+    advice = ppm_advice(pilots)
+    assert (advice and advice.error_ppm) == (advised and pytest.approx(advised, abs=0.01))
 
 
 def test_repeating_and_exporting_a_simulated_band(cli, tmp_path):
@@ -100,10 +108,51 @@ def test_whole_channels_through_a_troubled_server(cli, server):
 def test_a_range_gives_a_line_for_each_emitter_and_its_log_carries_on(cli, tmp_path):
     for _ in range(2):
         (record,) = cli("scan", "sim:band", "--range", "521M-523M", "--json", "--log", tmp_path / "log").records
-    assert record.keys() == {"lower_hz", "upper_hz", "peak_hz", "snr_db", "standard", "sweep", "time"}
+    assert record.keys() == {
+        "lower_hz",
+        "upper_hz",
+        "peak_hz",
+        "snr_db",
+        "standard",
+        "sweep",
+        "time",
+        "brief",
+        "duration_s",
+    }
     assert record["lower_hz"] < 522.2e6 < record["upper_hz"]
     with LogReader(tmp_path / "log") as reader:
         assert [(each.seen, each.looked) for each in reader.summary().emitters] == [(2, 2)]
+
+
+@pytest.mark.parametrize("flags", [[], ["--quick"]])
+def test_one_offset_station_gives_no_advice(cli, flags):
+    outcome = cli("scan", "sim:band", "--channels", "27", *flags)
+    assert ("ATSC 1.0 at -10 dB in 6 MHz" in outcome.out, "ppm" in outcome.err) == (True, False)
+
+
+def test_a_burst_is_called_brief_in_the_table_the_json_the_log_and_the_reports(cli, server, tmp_path):
+    packet, log = Packet(506.9e6, 100e3, 20, 300e-6, tuple(np.arange(0, 0.5, 0.029)), None), tmp_path / "log"
+    server.radio = Air(packets=[packet])
+    assert re.search(
+        r"506\.8\d+ MHz at \d+ dB in \d+ kHz \(brief, \d+ µs\)",
+        cli("scan", server.address, "--channels", "20", "--quick").out,
+    )
+    (channel,) = cli("scan", server.address, "--channels", "20", "--quick", "--json", "--log", log).records
+    (record,) = cli("scan", server.address, "--range", "506.5M-507.5M", "--json", "--log", log).records
+    assert (channel["verdict"], channel["brief"]) == ("energy", True)
+    for emitter in record, *channel["emitters"]:
+        assert (emitter["brief"], emitter["duration_s"]) == (True, pytest.approx(300e-6, rel=0.35))
+    cli("report", log, "--output", tmp_path / "page.html")
+    cli("report", log, "--output", tmp_path / "table.csv", "--as", "csv")
+    assert re.search(r"<td>brief, \d+ µs</td>.*caught in 2 sweep", (tmp_path / "page.html").read_text(encoding="utf-8"))
+    with (tmp_path / "table.csv").open(encoding="utf-8-sig") as file:
+        assert [(row["brief"].lower(), row["sweeps_seen"]) for row in csv.DictReader(file)] == [("true", "2")]
+
+
+@pytest.mark.slow
+def test_the_simulated_band_has_bursts(cli):
+    records = cli("scan", "sim:band", "--range", "566.5M-567.5M", "--repeat", "8", "--json").records
+    assert {(round(each["peak_hz"], -5), each["brief"]) for each in records} == {(566.9e6, True)}
 
 
 def test_the_simulated_band_follows_the_plan(cli):

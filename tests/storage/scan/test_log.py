@@ -18,6 +18,7 @@ from workbench import RecordingError
 from workbench.jobs.report.job import write_report
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
+from workbench.storage.scan.sweep import Emitter
 
 # Each child appends as fast as it can, and says so after each sweep. The parent kills it at a random moment.
 KILLER = """
@@ -121,7 +122,7 @@ def test_sweeps_wait_out_a_full_disk(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("PRAGMA user_version = 2", "later release"),
+        ("PRAGMA user_version = 3", "later release"),
         ("PRAGMA application_id = 5", "another program's"),
         (None, "not a survey log"),
     ],
@@ -180,3 +181,23 @@ def test_a_quick_sweep_counts_as_a_look_at_a_broadcast_but_not_at_a_microphone(t
         log.append(replace(whole, spans=places, emitters=()))
     histories = [(each.latest.standard, each.looked, each.is_on) for each in summary_of(tmp_path / "log").emitters]
     assert histories == [(None, 1, True), ("ATSC 1.0", 2, False), ("ATSC 3.0", 2, False)]
+
+
+def test_a_log_stays_at_version_1_until_it_holds_a_burst(tmp_path):
+    path, sweep = (
+        shutil.copy(SAMPLES / "survey_log_v1.sqlite", tmp_path / "log"),
+        made_up_sweep(4, channels=range(15, 18)),
+    )
+    burst = Emitter(lower_hz=478.5e6, upper_hz=479.5e6, peak_hz=479e6, snr_db=20, standard=None, duration_s=2e-4)
+    with LogWriter(path) as log:
+        for emitters, version in (sweep.emitters, 1), ((burst, *sweep.emitters), 2):
+            log.append(replace(sweep, emitters=emitters))
+            assert log.connection.execute("PRAGMA user_version").fetchone() == (version,)
+    histories = [(each.latest.standard, each.latest.duration_s, each.seen) for each in summary_of(path).emitters]
+    assert histories == [("ATSC 1.0", None, 6), (None, 2e-4, 1), (None, None, 1)]
+
+
+def test_version_2_opens_whole_and_can_be_carried_on(tmp_path):
+    path = write_log(shutil.copy(SAMPLES / "survey_log_v2.sqlite", tmp_path / "log"), 1, channels=range(15, 18))
+    histories = [(each.latest.standard, each.latest.duration_s, each.seen) for each in summary_of(path).emitters]
+    assert histories == [("ATSC 1.0", None, 3), (None, 3e-4, 1), (None, None, 1)]

@@ -111,7 +111,11 @@ class _Scan:
             else:
                 output.print_table(table_of(outcome.findings))
                 print(f"This sweep would have found {outcome.findings.limit}.")
-                print(NOT_VACANT if outcome.findings.channels else "Anything weaker or briefer may still be there.")
+                print(
+                    NOT_VACANT
+                    if outcome.findings.channels
+                    else "Anything weaker, or off while it was looked at, may still be there."
+                )
 
     def _append(self, log: LogWriter, outcome: Outcome) -> None:
         was_behind = bool(log.waiting)
@@ -133,8 +137,6 @@ class _Scan:
 
     def _advise_on_ppm(self, outcome: Outcome) -> None:
         settings = self._stream.settings
-        if (error := outcome.ppm_error) is not None:
+        if advice := outcome.ppm_advice:
             also = "" if "ppm" in settings.stated() else ", plus any correction that the server has already"
-            output.tell(
-                f"The pilots put the crystal {error:+.0f} ppm off. Use --ppm {round(settings.ppm + error)}{also}."
-            )
+            output.tell(f"{advice.reason} Use --ppm {round(settings.ppm + advice.error_ppm)}{also}.")

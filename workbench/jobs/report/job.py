@@ -16,7 +16,10 @@ from workbench.storage.metadata.fields import format_timestamp
 from workbench.storage.scan.log_reader import LogReader, Summary
 from workbench.storage.scan.sweep import STEP_HZ, Levels
 
-_EMITTER_KEYS = "lower_hz upper_hz peak_hz snr_db standard first_seen last_seen sweeps_seen sweeps_looked duty_cycle"
+_EMITTER_KEYS = (
+    "lower_hz upper_hz peak_hz snr_db standard first_seen last_seen sweeps_seen sweeps_looked duty_cycle "
+    "brief duration_s"
+)
 
 
 def write_report(
@@ -47,8 +50,9 @@ def _write_emitters(summary: Summary, path: Path) -> None:
         for each in summary.emitters:
             emitter, times = each.latest, map(format_timestamp, (each.first_seen, each.last_seen))
             hertz = map(round, (emitter.lower_hz, emitter.upper_hz, emitter.peak_hz))
+            brevity = emitter.is_brief, emitter.duration_s and round(emitter.duration_s, 6)
             counts = each.seen, each.looked, round(each.duty, 5)
-            add_rows([[*hertz, round(emitter.snr_db, 1), emitter.standard, *times, *counts]])
+            add_rows([[*hertz, round(emitter.snr_db, 1), emitter.standard, *times, *counts, *brevity]])
 
 
 def _two_columns(levels: Levels, offset_db: float) -> str:

@@ -83,7 +83,10 @@ def _channels(reader: LogReader, summary: Summary, dbm_offset: float | None) -> 
 
 def _emitters(summary: Summary) -> list[str]:
     shown = sorted(summary.emitters, key=lambda each: -each.seen)[:_MOST_EMITTERS]
-    note = "The duty cycle is the share of sweeps that found it. Its SNR is the latest."
+    note = (
+        "The duty cycle is the share of sweeps that found it. Its SNR is the latest, over the receiver's noise in the "
+        "width given. A brief one is a burst that a sweep happened to catch, measured while it was on."
+    )
     if len(shown) < len(summary.emitters):
         note += f" These are the {len(shown):,} seen most often; the CSV has all {len(summary.emitters):,}."
     rows = [wording.emitter_row(each) for each in sorted(shown, key=lambda each: each.latest.peak_hz)]

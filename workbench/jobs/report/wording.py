@@ -4,7 +4,7 @@ from datetime import datetime
 
 from workbench.storage.scan.log_reader import EmitterHistory, Summary
 from workbench.storage.scan.sweep import Emitter, Setup
-from workbench.units import format_hertz, format_probability, format_rate
+from workbench.units import format_hertz, format_probability, format_rate, format_seconds
 
 EMITTER_COLUMNS = "Frequency", "Width", "What", "SNR", "Duty cycle", "First seen", "Last seen"
 CHANNEL_COLUMNS = "Rank", "Channel", "Occupied", "dBFS/kHz", "Last verdict", "Would have found"
@@ -16,16 +16,26 @@ def local_time(moment: datetime) -> str:
 
 
 def emitter_cells(emitter: Emitter) -> list[str]:
-    width = format_hertz(emitter.upper_hz - emitter.lower_hz, 2)
-    return [f"{emitter.peak_hz / 1e6:.3f} MHz", width, emitter.standard or "unnamed", f"{emitter.snr_db:z.0f} dB"]
+    what = emitter.standard or brevity(emitter) or "unnamed"
+    return [f"{emitter.peak_hz / 1e6:.3f} MHz", _width(emitter), what, snr_text(emitter)]
+
+
+def brevity(emitter: Emitter) -> str | None:
+    return None if emitter.duration_s is None else f"brief, {format_seconds(emitter.duration_s, 2)}"
+
+
+def snr_text(emitter: Emitter) -> str:
+    return f"{emitter.snr_db:z.0f} dB in {_width(emitter)}"
 
 
 def emitter_row(history: EmitterHistory) -> list[str]:
+    """A sweep catches a burst by luck, so how often it does is no duty cycle, and the last catch is not "on"."""
+    is_brief = history.latest.is_brief
     return [
         *emitter_cells(history.latest),
-        _share(history.seen, max(history.seen, history.looked)),
+        f"caught in {history.seen:,} sweep(s)" if is_brief else _share(history.seen, max(history.seen, history.looked)),
         local_time(history.first_seen),
-        local_time(history.last_seen) + (", still on" if history.is_on else ""),
+        local_time(history.last_seen) + (", still on" if history.is_on and not is_brief else ""),
     ]
 
 
@@ -62,6 +72,10 @@ def clipping_caution(summary: Summary) -> str | None:
         f"The input clipped in {clipping.sweeps:,} of {len(summary.sweeps):,} sweep(s), when tuned to {where} MHz. "
         "Some emitters may be false, and weak ones hidden."
     )
+
+
+def _width(emitter: Emitter) -> str:
+    return format_hertz(emitter.upper_hz - emitter.lower_hz, 2)
 
 
 def _share(count: int, total: int) -> str:

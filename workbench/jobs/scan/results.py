@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from workbench.jobs.report.wording import EMITTER_COLUMNS, emitter_cells
+from workbench.jobs.report.wording import EMITTER_COLUMNS, brevity, emitter_cells, snr_text
 from workbench.sources.plan_file import Channel
 from workbench.storage.export.tables import write_csv
 from workbench.storage.metadata.fields import format_timestamp
@@ -15,8 +15,8 @@ from workbench.units import format_frequency
 
 NOT_VACANT = '"none" means that nothing was found, not that the channel is free.'
 _CHANNEL_HEADINGS = ("Channel", "Verdict", "T", "Pilot", "dBFS/kHz", "Crystal harmonic", "Found")
-_CHANNEL_KEYS = "sweep channel verdict pilot_hz statistic level_dbfs harmonic_hz time standard limit"
-_EMITTER_KEYS = "sweep time lower_hz upper_hz peak_hz snr_db standard"
+_CHANNEL_KEYS = "sweep channel verdict pilot_hz statistic level_dbfs harmonic_hz time standard limit brief"
+_EMITTER_KEYS = "sweep time lower_hz upper_hz peak_hz snr_db standard brief duration_s"
 
 Record = dict[str, Any]
 
@@ -36,6 +36,11 @@ class ChannelResult:
     @property
     def standard(self) -> str | None:
         return next((emitter.standard for emitter in self.emitters if emitter.standard), None)
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether all that was found is bursts."""
+        return self.verdict == "energy" and all(emitter.is_brief for emitter in self.emitters)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -89,6 +94,7 @@ def records_of(findings: SweepFindings, sweep: int, time: datetime) -> list[Reco
             "standard": result.standard,
             "emitters": [_emitter_record(each) for each in result.emitters],
             "limit": result.limit,
+            "brief": result.is_brief,
         }
         for result in findings.channels
     ]
@@ -96,7 +102,8 @@ def records_of(findings: SweepFindings, sweep: int, time: datetime) -> list[Reco
 
 def _emitter_record(emitter: Emitter) -> Record:
     hertz = {name: round(getattr(emitter, name)) for name in ("lower_hz", "upper_hz", "peak_hz")}
-    return hertz | {"snr_db": round(emitter.snr_db, 1), "standard": emitter.standard}
+    timing = {"brief": emitter.is_brief, "duration_s": emitter.duration_s and round(emitter.duration_s, 6)}
+    return hertz | {"snr_db": round(emitter.snr_db, 1), "standard": emitter.standard} | timing
 
 
 def save_records(records: Sequence[Record], of_channels: bool, path: Path) -> None:
@@ -114,7 +121,10 @@ def _channel_row(result: ChannelResult) -> list[str]:
         format_frequency(round(hertz)) if hertz else "" for hertz in (result.pilot_hz, result.harmonic_hz)
     )
     statistic = "" if result.statistic is None else f"{result.statistic:.2f}"
-    found = ", ".join(
-        f"{each.standard or f'{each.peak_hz / 1e6:.3f} MHz'} at {each.snr_db:z.0f} dB" for each in result.emitters
-    )
+    found = "; ".join(map(_in_words, result.emitters))
     return [str(result.channel.name), result.verdict, statistic, pilot, f"{result.level_dbfs:.1f}", harmonic, found]
+
+
+def _in_words(emitter: Emitter) -> str:
+    name = emitter.standard or f"{emitter.peak_hz / 1e6:.3f} MHz"
+    return f"{name} at {snr_text(emitter)}" + (f" ({brevity(emitter)})" if emitter.is_brief else "")

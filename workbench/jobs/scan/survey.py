@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from workbench.errors import SettingsError
-from workbench.jobs.scan.crystal import evident_ppm_error
+from workbench.jobs.scan.crystal import PpmAdvice, ppm_advice
 from workbench.jobs.scan.defaults import SCAN_PFA
 from workbench.jobs.scan.looks import Looks
 from workbench.jobs.scan.results import SweepFindings
@@ -27,8 +27,8 @@ class Outcome:
     sweep: Sweep  # the same, as it is logged
 
     @property
-    def ppm_error(self) -> float | None:
-        return evident_ppm_error([(result.channel, result.pilot_hz) for result in self.findings.channels])
+    def ppm_advice(self) -> PpmAdvice | None:
+        return ppm_advice([(result.channel, result.pilot_hz) for result in self.findings.channels])
 
     @property
     def caution(self) -> str | None:

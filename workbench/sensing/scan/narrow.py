@@ -20,8 +20,7 @@ _LEAST_RATIO = 1.25  # what the floor is known to
 _BROADCAST_LINE_BINS = 20.0  # more than the power of an OFDM pilot, in bins of its own signal
 _CREST_BLOCKS, _CREST_PERCENTILE, _EDGE_BLOCKS = 121, 85, 3
 _EDGE_BELOW, _LINE_HZ = 400.0, 8e3  # edges are 26 dB down, where a line's are no farther apart than this
-_SCALLOPING = 1.4  # of a line half way between two bins
-_MISS_SIGMAS = 1.65  # each of two views must pass, for a P_D of 0.9
+_SCALLOPING, _MISS_SIGMAS = 1.4, 1.65  # of a line half way between bins; and for a P_D of 0.9 in two views together
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Joins overlapping views. Spurs, images and aliases only add power, so the lowest view is the true one.
 
-Spectrum analysers shed their mixer's images in the same way, and call it image suppression.
+This is a spectrum analyser's image suppression: the lower of two sweeps with the mixer's oscillator moved.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The simulator's scene "band": a plan's usual channels, with stations and microphones that come and go."""
+"""The simulator's scene "band": a plan's usual channels, with stations and microphones that come and go, and bursts."""
 
 from workbench.sensing.identify.standards import ATSC_3, DVB_T, LTE
 from workbench.sources.channels import ChannelPlan
@@ -15,6 +15,8 @@ _MICROPHONES = {
     8: ("mic-loud", 0.7, 0.0, None),
     16: ("mic-silent", 0.85, -8.0, (40.0, 110.0)),
 }
+#: A sender of bursts shares a microphone's channel. Its period suits no look, so only some sweeps catch it.
+_BURSTS_PLACE, _BURSTS_SHARE, _BURSTS_SNR_DB, _BURSTS_SCHEDULE = 16, 0.15, 0.0, (400e-6, 0.113)
 
 
 def band_of(plan: ChannelPlan) -> tuple[Transmitter, ...]:
@@ -34,6 +36,9 @@ def band_of(plan: ChannelPlan) -> tuple[Transmitter, ...]:
         elif place in _MICROPHONES:
             model, share, snr_db, schedule = _MICROPHONES[place]
             band.append(Transmitter(model, channel.lower_hz + share * channel.width_hz, snr_db, schedule))
+        if place == _BURSTS_PLACE:
+            hertz = channel.lower_hz + _BURSTS_SHARE * channel.width_hz
+            band.append(Transmitter("mic-loud", hertz, _BURSTS_SNR_DB, _BURSTS_SCHEDULE))
     return tuple(band)
 
 

@@ -1,4 +1,4 @@
-"""The survey log's file: an SQLite database of version 1."""
+"""The survey log's file: an SQLite database of version 1, or of version 2 once it holds a burst."""
 
 import sqlite3
 import zlib
@@ -11,7 +11,7 @@ import numpy as np
 from workbench.errors import RecordingError
 from workbench.storage.scan.sweep import Levels
 
-VERSION = 1
+FIRST_VERSION, VERSION = 1, 2
 APPLICATION_ID = int.from_bytes(b"scsL")
 MOST_STEPS = 1 << 18  # 6.5 GHz
 _UNMEASURED = -32768
@@ -43,6 +43,10 @@ _TABLES = (
 #: Made by the first sweep that clips, so a log may lack it.
 CLIPPINGS_TABLE = """CREATE TABLE IF NOT EXISTS clippings (
     sweep INTEGER PRIMARY KEY REFERENCES sweeps, lowest_hz REAL NOT NULL, highest_hz REAL NOT NULL)"""
+#: Made by the first sweep that catches a burst, so that until then an earlier release can read the log.
+BURSTS_TABLE = """CREATE TABLE IF NOT EXISTS bursts (
+    emitter INTEGER NOT NULL REFERENCES emitters, sweep INTEGER NOT NULL REFERENCES sweeps, duration_s REAL NOT NULL,
+    PRIMARY KEY (emitter, sweep)) WITHOUT ROWID"""
 
 
 @contextmanager
@@ -80,7 +84,7 @@ def open_to_append(path: Path) -> sqlite3.Connection:
                     for statement in (
                         *_TABLES,
                         f"PRAGMA application_id = {APPLICATION_ID}",
-                        f"PRAGMA user_version = {VERSION}",
+                        f"PRAGMA user_version = {FIRST_VERSION}",
                     ):
                         connection.execute(statement)
         except BaseException:
@@ -155,7 +159,7 @@ def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
         raise RecordingError(f"{path} holds no sweeps yet.")
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise RecordingError(f"{path} is another program's database, and not a survey log.")
-    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
+    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) not in (FIRST_VERSION, VERSION):
         raise RecordingError(f"{path} is a survey log of version {version}, from a later release.")
     tables = tables_in(connection)
     if missing := {statement.split()[2] for statement in _TABLES if statement.startswith("CREATE TABLE")} - tables:

@@ -144,21 +144,26 @@ class LogReader:
                 "(SELECT coverage, count(*) AS count, max(id) AS last FROM sweeps GROUP BY coverage) ON coverage = id"
             )
         ]
+        duration = "NULL"
+        if "bursts" in log_file.tables_in(self._connection):
+            duration = "(SELECT duration_s FROM bursts WHERE emitter = e.id AND sweep = last)"
         rows = self._connection.execute(
-            "SELECT e.lower_hz, e.upper_hz, e.peak_hz, e.standard, s.snr_db, a.unix_time, b.unix_time, seen, last "
+            f"SELECT e.lower_hz, e.upper_hz, e.peak_hz, e.standard, s.snr_db, {duration}, "
+            "a.unix_time, b.unix_time, seen, last "
             "FROM (SELECT emitter, min(sweep) AS first, max(sweep) AS last, count(*) AS seen "
             "FROM sightings GROUP BY emitter) AS t "
             "JOIN emitters AS e ON e.id = t.emitter JOIN sightings AS s ON s.emitter = e.id AND s.sweep = last "
             "JOIN sweeps AS a ON a.id = first JOIN sweeps AS b ON b.id = last ORDER BY e.peak_hz"
         )
         histories, newest = [], max((latest_id for *_, latest_id in coverages), default=0)
-        for lower, upper, peak, standard, snr, first_time, last_time, seen, last in rows:
+        for lower, upper, peak, standard, snr, duration_s, first_time, last_time, seen, last in rows:
             latest = Emitter(
                 lower_hz=float(lower),
                 upper_hz=float(upper),
                 peak_hz=float(peak),
                 snr_db=float(snr),
                 standard=_text(standard),
+                duration_s=None if duration_s is None else float(duration_s),
             )
             looks = [(count, latest_id) for spans, count, latest_id in coverages if _would_find(spans, latest)]
             is_on = last >= max((latest_id for _, latest_id in looks), default=newest)

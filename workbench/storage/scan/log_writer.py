@@ -73,6 +73,10 @@ class LogWriter:
                 "INSERT INTO sightings VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (emitter, number, *hertz, float(seen.snr_db), seen.standard),
             )
+            if seen.duration_s is not None:
+                run(log_file.BURSTS_TABLE)
+                run(f"PRAGMA user_version = {log_file.VERSION}")
+                run("INSERT INTO bursts VALUES (?, ?, ?)", (emitter, number, float(seen.duration_s)))
             latest_shape = "lower_hz = ?, upper_hz = ?, peak_hz = ?, standard = coalesce(?, standard)"
             run(f"UPDATE emitters SET {latest_shape} WHERE id = ?", (*hertz, seen.standard, emitter))
 
@@ -88,15 +92,25 @@ class LogWriter:
         )
 
     def _emitter_for(self, seen: Emitter, taken: set[int]) -> int:
-        """It is an emitter seen before if their middles are close, and both are broadcasts or neither is."""
+        """It is an emitter seen before if their middles are close, and both are wide or neither is.
+
+        A burst's edges are measured roughly, and it is never the broadcast that it lies on.
+        """
         width, middle = float(seen.upper_hz - seen.lower_hz), float(seen.lower_hz + seen.upper_hz) / 2
-        is_wide = bool(seen.is_broadcast)
-        reach = width / 4 if is_wide else _SAME_WITHIN_HZ
+        is_wide = width > BROADCAST_HZ
+        reach = max(width / 4 if is_wide or seen.is_brief else 0, _SAME_WITHIN_HZ)
         near = self.connection.execute(
             "SELECT id FROM emitters "
             "WHERE lower_hz + upper_hz BETWEEN 2 * (:middle - :reach) AND 2 * (:middle + :reach) "
-            "AND (upper_hz - lower_hz > :broadcast) = :is_wide ORDER BY abs(lower_hz + upper_hz - 2 * :middle)",
-            {"middle": middle, "reach": reach, "broadcast": BROADCAST_HZ, "is_wide": is_wide},
+            "AND (upper_hz - lower_hz > :broadcast) = :is_wide AND (standard IS NULL OR NOT :is_brief) "
+            "ORDER BY abs(lower_hz + upper_hz - 2 * :middle)",
+            {
+                "middle": middle,
+                "reach": reach,
+                "broadcast": BROADCAST_HZ,
+                "is_wide": is_wide,
+                "is_brief": seen.is_brief,
+            },
         )
         if known := next((number for (number,) in near.fetchall() if number not in taken), None):
             return int(known)

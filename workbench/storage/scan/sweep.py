@@ -40,12 +40,17 @@ class Emitter:
     lower_hz: float
     upper_hz: float
     peak_hz: float  # an ATSC station's pilot, or else the middle of its power
-    snr_db: float  # in its own band; for ATSC 1.0, in 6 MHz
+    snr_db: float  # between its edges, which for ATSC 1.0 are 6 MHz apart; a burst's is while it is on
     standard: str | None
+    duration_s: float | None = None  # of the burst that was caught, as far as one look shows; None if it is steady
+
+    @property
+    def is_brief(self) -> bool:
+        return self.duration_s is not None
 
     @property
     def is_broadcast(self) -> bool:
-        return self.upper_hz - self.lower_hz > BROADCAST_HZ
+        return self.upper_hz - self.lower_hz > BROADCAST_HZ and not self.is_brief
 
 
 @dataclass(frozen=True, kw_only=True)

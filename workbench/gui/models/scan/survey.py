@@ -46,7 +46,7 @@ class SurveyModel(QObject):
     @property
     def suggested_ppm(self) -> int | None:
         last = self.progress.last if self.progress else None
-        return None if last is None or last.ppm_error is None else round(last.sweep.setup.ppm + last.ppm_error)
+        return round(last.sweep.setup.ppm + last.ppm_advice.error_ppm) if last and last.ppm_advice else None
 
     def set_target(self, text: str) -> None:
         """Take channels such as 14-36, or frequencies such as 430M-440M."""

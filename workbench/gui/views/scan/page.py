@@ -31,7 +31,7 @@ class ScanPage(QWidget):
         self.picture = picture = SurveyPicture(self._survey, self)
         self.spectrum, self.waterfall = SurveySpectrum(picture), SweepsWaterfall(picture)
         self.spectrum.chosen.connect(self._watch)
-        self.emitters = make_table("Emitters", picture.emitter_table, widths=(13, 8, 10, 7, 17, 19, 24))
+        self.emitters = make_table("Emitters", picture.emitter_table, widths=(13, 8, 13, 17, 19, 19, 24))
         self.channels = make_table("Channels", picture.channel_table, widths=(5, 8, 16, 9, 11, 12))
         for signal in self.emitters.clicked, self.emitters.activated:
             signal.connect(lambda index: self._watch_row(picture.emitters, index))
@@ -65,10 +65,9 @@ class ScanPage(QWidget):
         self.target.setMaximumWidth(140)
         self.plans, self.start, self.apply_ppm = PlanChooser(workspace), QPushButton(), QPushButton()
         self.start.clicked.connect(lambda: survey.stop() if survey.running else survey.start())
-        self.apply_ppm.setToolTip("<p>The crystal's error, from the pilots. With only one or two, it may be off.</p>")
         self.apply_ppm.clicked.connect(self._apply_ppm)
         self.quick = named(
-            QCheckBox("Quick"), "Quick", "Look only at one place in each channel. It misses microphones."
+            QCheckBox("Quick"), "Quick", "Look only at one place in each channel. It misses most microphones."
         )
         self.quick.toggled.connect(lambda on: setattr(survey, "quick", on))
         self.repeat = named(QCheckBox("Repeat"), "Repeat", "Sweep again and again, until you stop it.")
@@ -127,6 +126,8 @@ class ScanPage(QWidget):
         self.report.setEnabled(bool(survey.log.digest and survey.log.digest.summary.sweeps))
         self.apply_ppm.setVisible(bool(live and settings and survey.suggested_ppm not in (None, settings.ppm)))
         self.apply_ppm.setText(f"Apply {survey.suggested_ppm or 0:+d} ppm")
+        advice = survey.progress.last.ppm_advice if survey.progress and survey.progress.last else None
+        self.apply_ppm.setToolTip(advice.reason if advice else "")
         self.state.set_text(self._state_text(), "muted")
         limits = {each.limit for each in self.picture.channels}
         if survey.progress and survey.progress.last and not limits:

@@ -112,7 +112,7 @@ class SurveySpectrum(Plot):
             steps = range(round(emitter.lower_hz / STEP_HZ), round(emitter.upper_hz / STEP_HZ) + 1)
             if levels and canvas.area.left() <= middle <= canvas.area.right():
                 ends = _floor_and_peak(levels.over(steps))
-                name = emitter.standard or f"{emitter.peak_hz / 1e6:.3f}"
+                name = emitter.standard or f"{emitter.peak_hz / 1e6:.3f}{' brief' * emitter.is_brief}"
                 top = canvas.y(ends[1]) - 6 if ends else canvas.area.center().y()
                 canvas.caption(
                     name, QPointF(middle - metrics.horizontalAdvance(name) / 2 - 3, top), theme().text, taken

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.jobs.scan.sweeps.brief import Catch, brief_signals
 from workbench.jobs.scan.sweeps.pilots import reach_hz, station_at
 from workbench.jobs.scan.target import Span, as_read, overlaps
 from workbench.sensing.identify.standards import ATSC_1, LTE
@@ -46,8 +47,8 @@ class Emitters:
         named = [spectrum.blocks_in(each.lower_hz, each.upper_hz) for each in self.broadcasts]
         peaks, self.threshold = finder.search(spectrum, named + raised_stretches(spectrum, OCCUPIED))
         # LTE's resource blocks come and go, and look like narrow signals of their own.
-        cells = [each for each in self.broadcasts if each.standard == LTE]
-        peaks = [peak for peak in peaks if not _lies_in(peak.center_hz, cells)]
+        self._cells = [each for each in self.broadcasts if each.standard == LTE]
+        peaks = [peak for peak in peaks if not _lies_in(peak.center_hz, self._cells)]
         self.harmonics_hz = [peak.center_hz for peak in peaks if peak.is_line and is_harmonic(peak.center_hz)]
         self.peaks = [peak for peak in peaks if peak.center_hz not in self.harmonics_hz]
         #: The line at each channel's pilot place, whether or not it proves to be a station's.
@@ -61,7 +62,7 @@ class Emitters:
         self.broadcasts += map(self._station, stations)
         self.peaks = [peak for peak in self.peaks if peak not in stations]
 
-    def all(self, searched: Sequence[Span]) -> list[Emitter]:
+    def all(self, searched: Sequence[Span], catches: Sequence[Catch]) -> list[Emitter]:
         spectrum = self.spectrum
         unnamed = [
             self._wide(stretch, None)
@@ -69,7 +70,15 @@ class Emitters:
             if np.count_nonzero(spectrum.views[stretch] > 1) >= NARROWEST_BLOCKS
             and overlaps(spectrum.band_of(stretch), as_read(searched))
         ]
-        return [*self.broadcasts, *unnamed, *(self._narrow(peak) for peak in self.peaks if peak.is_confirmed)]
+        narrow = [peak for peak in self.peaks if peak.is_confirmed]
+        wide = [(each.lower_hz, each.upper_hz) for each in (*self.broadcasts, *unnamed)]
+        brief = []
+        for signal in brief_signals(catches, spectrum, wide, narrow):
+            if not _lies_in(sum(signal[0].band) / 2, self._cells):
+                brief.append(self._brief(signal[0]))
+                if len({catch.tuned_hz for catch in signal}) > 1:  # so its bursts made a peak in each view's mean
+                    narrow = [peak for peak in narrow if not overlaps((peak.lower_hz, peak.upper_hz), [signal[0].band])]
+        return [*self.broadcasts, *unnamed, *map(self._narrow, narrow), *brief]
 
     @property
     def shows_the_noise(self) -> bool:
@@ -81,7 +90,7 @@ class Emitters:
         stations = (each for each in self.broadcasts if each.standard == ATSC_1)
         return _lies_in(sum(band) / 2, [each for each in stations if each.snr_db > 10 * math.log10(_FAINT_DATA / 2)])
 
-    def noise_at(self, hertz: float) -> float:
+    def _noise_at(self, hertz: float) -> float:
         """In one hertz."""
         return float(self.spectrum.noise[self.spectrum.blocks_in(hertz, hertz).start]) / self.spectrum.grid.bin_hz
 
@@ -96,7 +105,7 @@ class Emitters:
     def _has_data(self, pilot: Peak) -> bool | None:
         """Whether the level above a line is what a pilot of its strength foretells. None if it is too weak to say."""
         spectrum, hertz = self.spectrum, pilot.center_hz
-        if (foretold := pilot.power * DATA_PER_PILOT / self.noise_at(hertz)) < _FAINT_DATA:
+        if (foretold := pilot.power * DATA_PER_PILOT / self._noise_at(hertz)) < _FAINT_DATA:
             return None
         above = float(np.median(excess_over_noise(spectrum, self._data_above(pilot))))
         edge = float(np.mean(excess_over_noise(spectrum, spectrum.blocks_in(hertz - 350e3, hertz - 250e3))))
@@ -110,12 +119,24 @@ class Emitters:
         if self._has_data(pilot):
             data = float(np.mean(excess_over_noise(self.spectrum, self._data_above(pilot))))
             return station_at(pilot.center_hz, max(data, _FAINTEST) / DATA_PER_PILOT)
-        return station_at(pilot.center_hz, pilot.power / self.noise_at(pilot.center_hz))
+        return station_at(pilot.center_hz, pilot.power / self._noise_at(pilot.center_hz))
 
     def _narrow(self, peak: Peak) -> Emitter:
-        snr_db = 10 * math.log10(peak.power / self.noise_at(peak.center_hz) / (peak.upper_hz - peak.lower_hz))
+        snr_db = 10 * math.log10(peak.power / self._noise_at(peak.center_hz) / (peak.upper_hz - peak.lower_hz))
         return Emitter(
             lower_hz=peak.lower_hz, upper_hz=peak.upper_hz, peak_hz=peak.center_hz, snr_db=snr_db, standard=None
+        )
+
+    def _brief(self, catch: Catch) -> Emitter:
+        (lower_hz, upper_hz), middle_hz = catch.band, sum(catch.band) / 2
+        snr_db = 10 * math.log10(catch.burst.power / self._noise_at(middle_hz) / (upper_hz - lower_hz))
+        return Emitter(
+            lower_hz=lower_hz,
+            upper_hz=upper_hz,
+            peak_hz=middle_hz,
+            snr_db=snr_db,
+            standard=None,
+            duration_s=catch.burst.duration_s,
         )
 
     def _wide(self, blocks: slice, standard: str | None) -> Emitter:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from workbench.jobs.scan.crystal import ppm_error
 from workbench.jobs.scan.looks import Looks, Taken
 from workbench.jobs.scan.results import ChannelResult, SweepFindings
+from workbench.jobs.scan.sweeps.brief import BurstCatcher, Catch
 from workbench.jobs.scan.sweeps.emitters import Emitters
 from workbench.jobs.scan.sweeps.levels import spectrum_levels, threshold_levels
 from workbench.jobs.scan.sweeps.naming import Namer
@@ -47,7 +48,7 @@ from workbench.sources.live.stream import LiveStream
 from workbench.sources.plan_file import Channel
 from workbench.storage.scan.sweep import Emitter
 
-_PEAKS_SHARE, _AGREEMENT_SHARE, _LONG_LOOK_SHARE = 0.4, 0.3, 0.3  # of the sweep's P_FA
+_PEAKS_SHARE, _AGREEMENT_SHARE, _LONG_LOOK_SHARE, _BURSTS_SHARE = 0.35, 0.25, 0.3, 0.1  # of the sweep's P_FA
 _OFDM_LIMIT_DB = -5  # tests hold every standard to this
 _NARROWEST_BROADCAST_HZ = 0.9e6
 _MOST_EXTRA_LOOKS = 12  # at a time, and one for each channel or each tenth tuning
@@ -63,6 +64,8 @@ class Sweeper:
         self._pilot_plan = make_plan(Settings(nd=self._route.dwells), settings.rate)
         self._namer = Namer(target, settings.rate)
         self._finder = PeakFinder(self._grid, sum(upper - lower for lower, upper in self._searched), _PEAKS_SHARE * pfa)
+        # Extra looks are seldom as many as the route's own.
+        self._catcher = BurstCatcher(self._grid, _BURSTS_SHARE * pfa / (2 * len(self._route.blocks)))
         self._taken = self._followed_up = 0  # of the route's tunings
         self._looked_again: list[Span] = []
         self._long_look_names: dict[Span, str | None] = {}
@@ -94,7 +97,9 @@ class Sweeper:
             return None
         parts, searched = self._parts(target), self._route.searched(target)
         pilots = {channel: pilot.center_hz for part in parts for channel, pilot in part.pilots.items()}
-        found = sorted((each for part in parts for each in part.all(searched)), key=lambda each: each.peak_hz)
+        found = sorted(
+            (each for part in parts for each in part.all(searched, self._catches(part))), key=lambda each: each.peak_hz
+        )
         emitters = tuple(each for each in found if target.holds(each))
         homes = self._target.by_channel(emitters, ppm_error(list(pilots.items())) or 0.0)
         return SweepFindings(
@@ -107,7 +112,7 @@ class Sweeper:
         )
 
     def _add(self, taken: Taken, to_name: bool = True) -> None:
-        self._seen.add(taken)
+        self._catcher.add(taken, self._seen.add(taken))
         if to_name:
             self._namer.add(taken)
         half_hz = self._grid.usable_hz / 2
@@ -127,6 +132,9 @@ class Sweeper:
                     names[band] = name
             parts.append(Emitters(spectrum, self._finder, target.channels, names, is_harmonic))
         return parts
+
+    def _catches(self, part: Emitters) -> list[Catch]:
+        return self._catcher.catches(part.spectrum, self._seen.receiver)
 
     def _candidates(self, spectrum: Stitched, target: Target) -> list[Span]:
         """Return the bands that may each hold one broadcast."""
