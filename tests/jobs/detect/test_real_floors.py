@@ -51,6 +51,15 @@ def test_nor_does_a_floor_with_other_settings(floor, changes):
     assert found_in(on_floor(noise(COUNT, 5), floor), **changes) == []
 
 
+@pytest.mark.parametrize("changes", [{}, {"nd": 2}, {"bf": 5e3, "nd": 6}, {"bf": 2e3}], ids=str)
+@pytest.mark.parametrize("amplitude", [3, 300])
+def test_a_carrier_anywhere_in_the_band_is_no_slope(changes, amplitude):
+    for offset_hz in OFFSET + Settings(**changes).bf * np.linspace(-0.97, 0.97, 9):
+        (event,) = found_in(noise(COUNT // 4) + tone(COUNT // 4, offset_hz / RATE, amplitude), **changes)
+        assert spans([event]) == near((0, 0.5, True), within=0.03)
+        assert event.peak_offset_hz == pytest.approx(offset_hz, abs=1200)
+
+
 def test_the_decisions_still_read_a_slope_as_the_paper_does():
     decisions = list(detect(from_samples(on_floor(noise(COUNT), "5 dB slope"), RATE), offset=OFFSET))
     assert {(each.detected, each.present) for each in decisions} == {(True, False)}

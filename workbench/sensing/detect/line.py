@@ -17,7 +17,7 @@ _PLACES = np.linspace(-0.5, 0.5, 41)  # of a line, in bins from the peak's centr
 _IMBALANCES = (np.sinc(1 - _PLACES) ** 2 - np.sinc(1 + _PLACES) ** 2) / np.sinc(_PLACES) ** 2  # of its neighbours
 _SHARE_IN_FIVE_BINS = 0.96  # of a line's power, on average
 _RINGING = 0.003  # of a line's power; the filter spreads less than this into the next dwell
-_STRONG = 20.0  # times the floor: past this, a line's own fading matters more than the noise
+_STRONG = 20.0  # times the floor: noise cannot make one dwell look like so strong a line
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,8 @@ def log_ratios(heights: Values, excess: Values) -> Values:
 
     For exponential bins it is Σ h s / (1 + s) − ln(1 + s), where the signal adds s to a bin that holds h.
     """
-    strength = np.minimum(excess, _STRONG)
-    weights = strength / (1 + strength)
-    break_even = max(np.log1p(strength).sum(), _RINGING * weights @ excess)
+    weights = excess / (1 + excess)
+    break_even = max(np.log1p(excess).sum(), _RINGING * weights @ excess)
     # A keyed signal is off in most dwells, so one that holds it must outweigh several that do not.
     most = (3 if excess.max() < _STRONG else 10) * break_even
     return np.asarray(np.minimum(np.nan_to_num(heights) @ weights, most) - break_even)

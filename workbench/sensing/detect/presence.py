@@ -1,7 +1,8 @@
 """Whether a transmitter is on: the CUSUM of Page (Biometrika 41, 1954), and its mirror for switching off.
 
 S ← max(0, S + ln a + (a − 1) ln p), and presence comes on when S > h. On a flat floor p is the detector's own, and on
-an uneven one it is that of the highest line. A rise over all that the band held begins an episode at once.
+an uneven one it is that of the highest line, by its height or its steadiness.
+A rise over all that the band held begins an episode at once.
 """
 
 import math
@@ -23,6 +24,7 @@ _STRONG_SHAPE = 0.12  # any lower, and a fade would end an episode
 _LOWEST_OFF_LIMIT = 6.0
 _LEVEL_MEMORY = 20  # decisions
 _MOST_SURPRISE = -math.log(SMALLEST_KNOWN_RATE)
+_STEADINESS_COST = math.log(10)  # a second test adds false alarms, and this keeps them to a tenth
 _SAME_ONSET = 4  # windows: a rise so soon after an episode began is that of the same signal
 
 
@@ -44,6 +46,7 @@ class _Counted(NamedTuple):
     start: int
     statistic: float
     surprise: float
+    is_of_line: bool  # over an uneven floor
 
 
 class Presence:
@@ -77,17 +80,21 @@ class Presence:
             uneven &= self._needs_flat_floor
             if uneven.any() or self._on_uneven_floor:
                 of_lines[heard] = line_surprises(windows.where(heard), self._bins).clip(max=_MOST_SURPRISE)
-        columns = windows.statistic, self._evidence.surprise_of(windows.statistic), of_lines, heard, uneven, risen
-        present = []
+        of_carriers = np.where(heard, np.minimum(windows.steadiness - _STEADINESS_COST, _MOST_SURPRISE), 0)
+        surprises = self._evidence.surprise_of(windows.statistic), of_lines, of_carriers
+        columns, present = (windows.statistic, *surprises, heard, uneven, risen), []
         for index, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            statistic, surprise, of_line, is_heard, is_uneven, has_risen = row
+            statistic, surprise, of_line, of_carrier, is_heard, is_uneven, has_risen = row
             if (first_number + index) % stride == 0:
                 if is_heard and self._steady_until is None:
                     self._steady_until = start + index * hop
                 if is_heard and (self._episode is None or self._episode.steady):  # or the signal would be the floor
                     self._on_uneven_floor = is_uneven
                     self.heard_windows, self.uneven_windows = self.heard_windows + 1, self.uneven_windows + is_uneven
-                window = _Counted(start + index * hop, statistic, of_line if self._on_uneven_floor else surprise)
+                if self._on_uneven_floor:
+                    surprise = max(of_line, of_carrier)
+                is_of_line = self._on_uneven_floor and of_line >= of_carrier
+                window = _Counted(start + index * hop, statistic, surprise, is_of_line)
                 self._count_rise(window) if has_risen else self._count(window)
             present.append(self._episode is not None)
         return cutter.decisions_on(windows, first_number, present)
@@ -151,7 +158,8 @@ class Presence:
         del self._undecided[:first]
         start = self._undecided[0].start
         is_steady = start <= (self._steady_until or 0)
-        self._extend(Episode(start, start, steady=is_steady, on_uneven_floor=self._on_uneven_floor))
+        is_of_line = fmean(window.is_of_line for window in self._undecided) >= 0.5  # or the slope is a carrier's skirt
+        self._extend(Episode(start, start, steady=is_steady, on_uneven_floor=is_of_line))
 
     def _extend(self, episode: Episode) -> None:
         highest = episode.statistic

@@ -29,6 +29,7 @@ class ShapedWindows(Windows):
     means: Values  # of each column's bins
     peaks: Values  # the highest of them
     looks: Values  # N_d, or fewer if a few loud dwells outweigh the rest
+    steadiness: Values  # −ln p of the highest bin's power varying so little, if it were noise
 
 
 def shaped(windows: Windows, dwells: Dwells, first_number: int, pipeline: Pipeline) -> ShapedWindows:
@@ -51,7 +52,21 @@ def shaped(windows: Windows, dwells: Dwells, first_number: int, pipeline: Pipeli
         totals /= totals.max()  # so that squares stay in range
         looks[counted] = np.square(sums(totals)) / sums(np.square(totals))
     looks[np.isnan(windows.statistic + looks) | (means.min(axis=1) <= 0)] = 0
-    return ShapedWindows(**vars(windows), means=means, peaks=peaks, looks=looks)
+    steadiness, each = np.zeros(len(windows)), sliding_window_view(power, plan.dwells, axis=0)[:: plan.hop][counted]
+    steadiness[counted] = _steadiness(each[np.arange(len(each)), spectra.argmax(axis=1)])
+    return ShapedWindows(**vars(windows), means=means, peaks=peaks, looks=looks, steadiness=steadiness)
+
+
+def _steadiness(dwells: Values) -> Values:
+    """Noise is exponential through any filter, and a carrier is not. The test is Moran's (J. R. Stat. Soc. B 13, 1951).
+
+    It tells a line in the band's outermost bin from a filter's edge, which has the same shape.
+    """
+    count = dwells.shape[1]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        spread = 2 * count * (np.log(dwells.mean(axis=1)) - np.log(dwells).mean(axis=1))
+        chance = special.chdtr(count - 1, np.maximum(spread, 0) / (1 + (count + 1) / (6 * count)))
+    return np.asarray(-np.log(np.maximum(np.nan_to_num(chance, nan=1), 1e-300)))
 
 
 def level_of(spectra: Values) -> Values:

@@ -45,7 +45,7 @@ class Catch:
 
 
 @dataclass(frozen=True)
-class _Glimpse:
+class _BurstsInLook:
     view: View
     duration_s: float
     bursts: Sequence[Burst]
@@ -55,31 +55,29 @@ class _Glimpse:
 class BurstCatcher:
     def __init__(self, grid: DialGrid, pfa_each: float) -> None:
         self._grid, self._pfa_each = grid, pfa_each
-        self._glimpses: list[_Glimpse] = []
+        self._looks: list[_BurstsInLook] = []
 
     def add(self, taken: Taken, view: View) -> None:
-        rate, before = self._grid.stft.rate, [glimpse.view for glimpse in self._glimpses[-_STALE_LOOKS:]]
+        rate, before = self._grid.stft.rate, [look.view for look in self._looks[-_STALE_LOOKS:]]
         bursts = bursts_in(taken.samples, rate, self._pfa_each)
         inside = [burst for burst in bursts if self._is_in_view(burst)]
-        self._glimpses.append(_Glimpse(view, len(taken.samples) / rate, inside, before))
+        self._looks.append(_BurstsInLook(view, len(taken.samples) / rate, inside, before))
 
     def catches(self, spectrum: Stitched, receiver: ReceiverModel) -> list[Catch]:
         """Return those in one stretch of the dial, the strongest first."""
         catches, grid = list[Catch](), self._grid
         gain, spurs = passband_of(receiver)[grid.usable], receiver.spurs[grid.usable]
-        for glimpse in self._glimpses:
-            tuned_hz = glimpse.view.center_block * grid.block_hz
+        for look in self._looks:
+            tuned_hz = look.view.center_block * grid.block_hz
             if not overlaps((tuned_hz, tuned_hz), [spectrum.band_of()]):
                 continue
-            bursts = [each for each in glimpse.bursts if self._outdoes_the_steady(each, glimpse.view, spurs)]
-            bands = [(each.lower_hz, each.upper_hz) for each in glimpse.bursts]
-            bursts += [
-                each for each in self._hills(glimpse, gain) if not overlaps((each.lower_hz, each.upper_hz), bands)
-            ]
+            bursts = [each for each in look.bursts if self._outdoes_the_steady(each, look.view, spurs)]
+            bands = [(each.lower_hz, each.upper_hz) for each in look.bursts]
+            bursts += [each for each in self._hills(look, gain) if not overlaps((each.lower_hz, each.upper_hz), bands)]
             for burst in bursts:
-                if not self._is_alias(Catch(burst, tuned_hz), spectrum) and not self._may_be_stale(burst, glimpse):
-                    levels = block_floor(glimpse.view.power / gain, BLOCK)
-                    first = glimpse.view.center_block - grid.half_blocks - spectrum.first_block
+                if not self._is_alias(Catch(burst, tuned_hz), spectrum) and not self._may_be_stale(burst, look):
+                    levels = block_floor(look.view.power / gain, BLOCK)
+                    first = look.view.center_block - grid.half_blocks - spectrum.first_block
                     scale = np.quantile(levels / spectrum.blocks[first : first + len(levels)], 0.3)  # of automatic gain
                     power = burst.power / float(scale * gain[self._bins(burst)].mean())
                     catches.append(Catch(replace(burst, power=power), tuned_hz))
@@ -103,9 +101,9 @@ class BurstCatcher:
         steady = float(power.sum() - np.quantile(power, 0.3) * len(power)) - burst.share * burst.power
         return burst.power > _OVER_STEADY * steady + _OVER_SPURS * spur_power
 
-    def _hills(self, glimpse: _Glimpse, gain: Values) -> Iterator[Burst]:
+    def _hills(self, look: _BurstsInLook, gain: Values) -> Iterator[Burst]:
         """Yield what lasts the whole look, and is no line, step or image. Other views must show that it is brief."""
-        power, grid = glimpse.view.power, self._grid
+        power, grid = look.view.power, self._grid
         levels = block_floor(power / gain, BLOCK)
         ground = under_signals(levels, grid.half_blocks)
         for run in runs_of((levels > OCCUPIED * ground), 1):
@@ -116,7 +114,7 @@ class BurstCatcher:
                 excess = power[bins] - gain[bins] * np.repeat(ground, BLOCK)[bins]
                 places = occupied(np.where(_SKIRT_BELOW * excess > top * gain[bins], excess, 0))
                 lower_hz, upper_hz = ((bins.start + place - 0.5 - len(power) / 2) * grid.bin_hz for place in places)
-                yield Burst(lower_hz, upper_hz, float(excess.sum()), glimpse.duration_s, share=1.0, is_cut=True)
+                yield Burst(lower_hz, upper_hz, float(excess.sum()), look.duration_s, share=1.0, is_cut=True)
 
     def _is_alias(self, catch: Catch, spectrum: Stitched) -> bool:
         """The source of an alias lies a whole sample rate away. A steady one's alias is steady too."""
@@ -125,11 +123,11 @@ class BurstCatcher:
         source = spectrum.blocks[spectrum.blocks_in(lower_hz + shift_hz, upper_hz + shift_hz)].max()
         return catch.burst.is_cut and source > catch.burst.power * self._grid.bin_hz / (upper_hz - lower_hz)
 
-    def _may_be_stale(self, burst: Burst, glimpse: _Glimpse) -> bool:
+    def _may_be_stale(self, burst: Burst, look: _BurstsInLook) -> bool:
         """Whether an earlier tuning had something like it at this offset. What came before the sweep is unknown."""
         bins = self._bins(burst)
-        otherwise = float(glimpse.view.power[bins].sum()) - burst.share * burst.power
-        earlier = max((float(view.power[bins].sum()) for view in glimpse.before), default=np.inf)
+        otherwise = float(look.view.power[bins].sum()) - burst.share * burst.power
+        earlier = max((float(view.power[bins].sum()) for view in look.before), default=np.inf)
         return burst.is_cut and earlier - otherwise > _STALE_SHARE * burst.power
 
 
