@@ -186,8 +186,10 @@ class Packet(NamedTuple):
     strongest_hz: float
     boxes: list
 
-    def has_one_box_over(self, hertz):
+    def has_one_box_over(self, hertz, within_hz=0):
+        """It may begin a little sooner, since rtl_433 leaves out the lone pulse that opens some transmissions."""
         if len(self.boxes) != 1:
             return False
         (box,) = self.boxes
-        return abs(box.sample_start - self.start) <= self.slack and box.lower_offset_hz <= hertz <= box.upper_offset_hz
+        is_on_time = -2 * self.slack <= box.sample_start - self.start <= self.slack
+        return is_on_time and box.lower_offset_hz - within_hz <= hertz <= box.upper_offset_hz + within_hz

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import scipy.fft
+from scipy.signal import resample_poly
 
 from tests.helpers import ROOT, noise, tone, write_pair
 from tests.scenes import Truth, add, found_in, plan_for, timeline_of
@@ -79,6 +80,11 @@ def test_two_lightly_loaded_cells_are_a_box_each():
         near("LTE", -2.95e6, -0.25e6),
         near("LTE", 0.05e6, 2.75e6),
     ]
+
+
+def test_a_cell_behind_a_deep_filter_is_one_box():
+    cell = resample_poly(noise(460_800) + 8 * lte(25, 0), 3, 2, window=("kaiser", 9))
+    assert boxes(found_in(cell, 1.5 * LTE_RATE)) == [near("LTE", -2.25e6, 2.25e6)]
 
 
 def test_a_fade_does_not_part_a_cell():

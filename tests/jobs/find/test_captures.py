@@ -10,7 +10,8 @@ from tests.scenes import corpus_captures, first_packets
 def test_the_first_packet_of_each_remote_control_has_one_box():
     shared("bursts/PACKETS.tsv")
     packets = list(first_packets())
-    assert sum(packet.has_one_box_over(packet.listed_hz) for packet in packets) >= 11
+    # The listed frequencies are good to about 10 kHz.
+    assert sum(packet.has_one_box_over(packet.listed_hz, within_hz=10e3) for packet in packets) >= 11
     assert [packet.name for packet in packets if not packet.has_one_box_over(packet.strongest_hz)] == []
 
 

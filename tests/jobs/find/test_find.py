@@ -73,7 +73,7 @@ def test_a_noise_reference_removes_the_spurs(cli, tmp_path):
     ]
 
 
-def test_annotating_leaves_out_what_the_user_has_boxed_and_says_which_are_lines(cli, tmp_path):
+def test_annotating_twice_adds_nothing_and_says_which_are_lines(cli, tmp_path):
     samples = noise(256_000) + tone(256_000, 0.3, 0.5)
     for start in 20_000, 150_000:
         samples[start : start + 30_000] += tone(30_000, -0.2)
@@ -82,7 +82,7 @@ def test_annotating_leaves_out_what_the_user_has_boxed_and_says_which_are_lines(
     for _ in range(2):
         outcome = cli("find", meta, "--annotate")
     saved = [(each["core:label"], "core:comment" in each) for each in json.loads(meta.read_text())["annotations"]]
-    assert saved == [("Feature", True), ("mine", False), ("Feature", False)]
+    assert saved == [("Feature", True), ("mine", False), ("Feature", False), ("Feature", False)]
     assert outcome.out.splitlines()[3].endswith("steady line")
     assert "2 signal(s) and 1 steady line(s)" in outcome.out
 

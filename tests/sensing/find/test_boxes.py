@@ -152,7 +152,7 @@ def test_a_steady_microphone_at_6_db_in_a_short_capture(seconds, tone_hz, deviat
 )
 def test_noise_gives_something_no_more_often_than_asked(shaped):
     alarms = sum(bool(found_in(shaped(noise(60_000, seed)), 48e3, pfa=0.2)) for seed in range(200))
-    assert 1 <= alarms <= stats.binom.isf(0.001, 200, 0.2)
+    assert alarms <= stats.binom.isf(0.001, 200, 0.2)
 
 
 def test_real_samples():

@@ -36,6 +36,12 @@ def test_a_steady_signal_on_filtered_noise_is_measured_against_that_noise():
     assert feature.snr_db == pytest.approx(20.6, abs=1)
 
 
+def test_filtered_noise_is_the_floor_though_steady_signals_cover_most_of_it():
+    truths = [Truth(0, COUNT, lower, lower + 0.085) for lower in np.arange(-0.31, 0.25, 0.107)]
+    features = found(filtered(with_signals(*[("psk", each, 45 - 5 * k) for k, each in enumerate(truths)]), 0.67))
+    assert matches(truths, features, RATE) == len(features) == 6
+
+
 @pytest.mark.parametrize(("one_bit", "snr_db"), [(False, 15), (True, 35)])
 def test_a_shallow_narrow_filter_is_known_by_the_packets_on_it(one_bit, snr_db):
     hump = filtered(noise(COUNT, 1), 0.3)
@@ -91,6 +97,12 @@ def test_bursts_of_impulses_are_no_signals():
     for start in rng.integers(COUNT - 40, size=1500):
         impulses[start + rng.integers(30, size=3)] += 6 * noise(3, start)
     assert found(noise(COUNT) + impulses) == []
+
+
+def test_crackle_that_shows_only_where_the_floor_is_lowest_is_no_signal():
+    starts, sparks = np.random.default_rng(0).integers(COUNT - 4, size=COUNT // 150), np.zeros(COUNT, complex)
+    sparks[starts[:, None] + np.arange(3)] = 3.5 * noise(3 * len(starts), 1).reshape(-1, 3)
+    assert found(shaped(noise(COUNT), lambda f: 1 + 9 / (1 + np.exp(-60 * (f + 0.25)))) + sparks) == []
 
 
 @pytest.mark.parametrize("width", [0.15, 0.4])

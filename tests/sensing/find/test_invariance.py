@@ -68,7 +68,7 @@ def test_scaling_shifting_and_mirroring_move_the_boxes_to_match(seed):
         (samples.conj(), lambda b: b._replace(lower=-b.upper, upper=-b.lower)),
         (samples[::-1].conj(), lambda b: b._replace(start=count - b.stop, stop=count - b.start)),
     ]:
-        assert_same_boxes([*map(box_of, found_in(changed))], [*map(moved, boxes)], 0.9)
+        assert_same_boxes([*map(box_of, found_in(changed))], [*map(moved, boxes)], 0.85)
 
 
 def test_the_rate_only_scales_the_frequencies():

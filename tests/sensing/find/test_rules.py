@@ -71,10 +71,10 @@ class TestTime:
         truths = Truth(0, COUNT, 0.1, 0.2), Truth(100_000, 150_000, 0.11, 0.19), Truth(300_000, 350_000, 0.11, 0.19)
         assert_boxes(with_signals(*zip(["ofdm"] * 3, truths, [6, 35, 35], strict=True)), *truths)
 
-    @pytest.mark.parametrize("length", [40, 90])
-    def test_a_burst_of_microseconds_is_timed_to_its_samples(self, length):
+    @pytest.mark.parametrize(("length", "amplitude"), [(40, 8), (90, 8), (60, 2.5)])
+    def test_a_burst_of_microseconds_is_timed_to_its_samples(self, length, amplitude):
         samples = noise(COUNT)
-        samples[200_000 : 200_000 + length] += 8 * modulated("psk", length, 0.6, np.random.default_rng(0))
+        samples[200_000 : 200_000 + length] += amplitude * modulated("psk", length, 0.6, np.random.default_rng(0))
         (feature,) = found(samples)
         assert (feature.sample_start, feature.sample_count) == pytest.approx((200_000, length), abs=6)
 
@@ -121,6 +121,14 @@ class TestFrequency:
         swing = 0.05 * loudness * voice / voice.std()
         assert_one_box(found(noise(COUNT) + 4 * np.exp(2j * np.pi * np.cumsum(0.2 + swing))), 0, COUNT, 150e3, 250e3)
 
+    @pytest.mark.parametrize(("is_swing", "boxes"), [(True, 1), (False, 2)])
+    def test_a_hump_beside_fm_is_its_swing_if_that_keeps_the_envelope_constant(self, is_swing, boxes):
+        voice = shaped(noise(COUNT, 1), lambda f: np.abs(f) < 0.003).real
+        is_loud = during(200_000, 230_000)
+        swing = 0.03 * voice / voice.std() - is_swing * 0.12 * is_loud * (np.arange(COUNT) % 500 < 60)
+        other = (not is_swing) * alone("fm", Truth(200_000, 230_000, 0.07, 0.09), 24, seed=1)
+        assert len(found(noise(COUNT) + 8 * np.exp(2j * np.pi * np.cumsum(0.2 + swing)) + other)) == boxes
+
 
 class TestByProducts:
     SOURCE = Truth(100_000, 400_000, 0.1, 0.15)
@@ -134,6 +142,17 @@ class TestByProducts:
     def test_what_switches_with_a_far_stronger_signal_is_its_by_product(self, weaker_db, boxes):
         other = self.SOURCE._replace(lower=-0.35, upper=-0.3)
         assert len(found(with_signals(("psk", self.SOURCE, 35), ("psk", other, 35 - weaker_db)))) == boxes
+
+    @pytest.mark.parametrize(("place", "boxes"), [(-0.2, 1), (0, 1), (-0.3, 2)])
+    def test_a_weaker_carrier_that_switches_with_one_is_the_receivers_at_its_mirror_or_on_dc(self, place, boxes):
+        carriers = tone(COUNT, 0.2, 3) + tone(COUNT, place, 1)
+        assert len(found(noise(COUNT) + during(100_000, 300_000) * carriers)) == boxes
+
+    def test_what_lies_beside_a_burst_before_and_after_it_is_not_its_skirt(self):
+        hump = "ofdm", Truth(0, COUNT, 0.05, 0.35), 0
+        features = found(with_signals(hump) + during(200_000, 204_000) * tone(COUNT, 0.1, 2))
+        (burst,) = [each for each in features if each.sample_count < 5000]
+        assert burst.upper_offset_hz - burst.lower_offset_hz < 30e3
 
     @pytest.mark.parametrize("datatype", ["cu8", "cf32_le"])
     def test_an_overloaded_receivers_harmonics_are_far_stronger(self, datatype):

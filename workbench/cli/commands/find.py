@@ -5,8 +5,8 @@ from collections import Counter
 
 from workbench.cli import options, output
 from workbench.errors import SettingsError
-from workbench.jobs.annotate.saving import Findings, merged, require_annotatable, save_findings
-from workbench.jobs.find.annotations import AnnotatedBoxes, feature_annotations
+from workbench.jobs.annotate.saving import Findings, require_annotatable, save_findings
+from workbench.jobs.find.annotations import feature_annotations
 from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.jobs.find.job import FindJob
 from workbench.jobs.find.searches import searches_of
@@ -14,8 +14,6 @@ from workbench.jobs.opening.for_job import open_input
 from workbench.sources.devices.registry import is_live
 from workbench.storage.annotate.annotations import Placement
 from workbench.storage.metadata.extension import FIND_GENERATOR
-from workbench.storage.metadata.fields import objects
-from workbench.storage.recording import Recording
 from workbench.units import format_frequency, format_hertz, format_offset, format_probability
 
 
@@ -38,18 +36,12 @@ def run(args: argparse.Namespace) -> None:
                 f"{kinds['signal']} signal(s) and {kinds['line']} steady line(s), at P_FA {pfa} for the whole search."
             )
         if recording:
-            output.tell(save_findings(recording, [_findings_of(job, recording) for job in jobs]))
-
-
-def _findings_of(job: FindJob, recording: Recording) -> Findings:
-    """Leave out what has an annotation that will stay: any but an earlier search's own, unedited."""
-    placement = Placement(recording)
-    existing = placement.read_all(objects(recording.document, "annotations"))
-    staying = AnnotatedBoxes(
-        merged(existing, Findings([], FIND_GENERATOR, job.timeline), recording)[0], job.timeline.span
-    )
-    fresh = [feature for feature in job.features if feature not in staying]
-    return Findings(feature_annotations(fresh, job.plan, placement), FIND_GENERATOR, job.timeline)
+            placement = Placement(recording)
+            findings = [
+                Findings(feature_annotations(job.features, job.plan, placement), FIND_GENERATOR, job.timeline)
+                for job in jobs
+            ]
+            output.tell(save_findings(recording, findings))
 
 
 def _search(job: FindJob, as_json: bool) -> None:

@@ -165,12 +165,23 @@ def _where_the_prefix_holds(
         if found and lower - found[-1][1] < _WIDEST_FADE_HZ and not (lower in cliffs and found[-1][1] in cliffs):
             lower = found.pop()[0]
         found.append((lower, upper))
+    floor = window.search.receiver.floor
+    found = [_without_skirts(window, mean, each) for each in found]
     return [
         _standard_band(window, level, (lower, upper), cliffs, mode, band)
         for lower, upper in found
         if (upper - lower > NARROWEST_BROADCAST_HZ or lower <= usable[0] or upper >= usable[1])
+        and 2 * mean[bins := _bins(window, (lower, upper))].mean() > floor[bins].mean()  # or it is in a stop band
         and _is_level(mean[_bins(window, (max(lower, usable[0]), min(upper, usable[1])))])
     ]
+
+
+def _without_skirts(window: _Window, mean: Values, band: Band) -> Band:
+    """What is left of a signal in a filter's stop band has its prefix too."""
+    bins, stft = _bins(window, band), window.search.receiver.stft
+    first, last = np.flatnonzero(_DEEPEST_FADE * mean[bins] >= np.quantile(mean[bins], 0.9))[[0, -1]].tolist()
+    lower = stft.offset_hz(bins.start + first) if first else band[0]
+    return lower, stft.offset_hz(bins.start + last + 1) if bins.start + last + 1 < bins.stop else band[1]
 
 
 def _is_level(levels: Values) -> bool:

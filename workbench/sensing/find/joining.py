@@ -18,8 +18,8 @@ _LINE_WANDER = 10.0  # a spur's level changes by up to this with the gain and wi
 
 
 class Joiner:
-    def __init__(self, search: StretchSearch) -> None:
-        self._search, self._stft = search, search.receiver.stft
+    def __init__(self, search: StretchSearch, joins_calls: bool = True) -> None:
+        self._search, self._stft, self._joins_calls = search, search.receiver.stft, joins_calls
         self._longest_pause = LONGEST_PAUSE_S * self._stft.rate / self._stft.hop
         self._open: list[Piece] = []
         self._last_ended: list[Piece] = []
@@ -27,11 +27,13 @@ class Joiner:
     def add(self, pieces: list[Piece], searched_to: float = math.inf) -> list[Piece]:
         """No later piece starts before the frame `searched_to`. Return the transmissions that have ended."""
         fresh = [piece for piece in pieces if not any(_is_seen_again(line, piece) for line in self._search.lines)]
-        joined = self._with_trains(self._with_continuations(self._open + fresh))
+        joined = self._with_continuations(self._open + fresh)
+        joined = self._with_trains(joined) if self._joins_calls else joined
         self._open = [piece for piece in joined if piece.area.stop + self._longest_pause >= searched_to]
         ended = [piece for piece in joined if piece not in self._open]
         ended += self._search.lines if searched_to == math.inf else []
-        self._last_ended = transmissions_among(self._search, ended, self._open + self._last_ended)
+        going_on = transmissions_among(self._search, self._open, []) if ended else []
+        self._last_ended = transmissions_among(self._search, ended, going_on + self._last_ended)
         return self._last_ended
 
     def _with_continuations(self, pieces: list[Piece]) -> list[Piece]:

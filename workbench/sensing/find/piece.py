@@ -37,6 +37,11 @@ class Piece:
     def power(self) -> float:
         return self.total / self.area.length
 
+    @property
+    def is_cell(self) -> bool:
+        """Its resource blocks come and go, and would look like signals of their own."""
+        return self.standard == "LTE"
+
     @cached_property
     def centre(self) -> float:
         return float(self.energy @ (np.arange(len(self.energy)) + 0.5)) / self.total

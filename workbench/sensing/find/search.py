@@ -77,7 +77,7 @@ class StretchSearch:
         for broadcast in self.broadcasts:
             start, stop = (min(max(0, frame - seen.start), len(seen)) for frame in broadcast.area[:2])
             area = broadcast.area._replace(start=start, stop=stop)
-            if broadcast.standard == "LTE":  # its resource blocks come and go, and look like signals of their own
+            if broadcast.is_cell:
                 guard = max(2, area.width // 40)  # half of what the standard leaves free, since its edges are unsure
                 sheet.take(area._replace(low=max(0, area.low - guard), high=area.high + guard))
             else:

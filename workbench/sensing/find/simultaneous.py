@@ -51,7 +51,11 @@ def _is_dc(search: StretchSearch, piece: Piece) -> bool:
     stft = search.receiver.stft
     is_settling = piece.area.start == 0 and piece.area.stop * stft.hop < LONGEST_PAUSE_S * stft.rate
     is_faint = piece.power < _SPURIOUS * search.receiver.floor[stft.dc_bin]
-    return piece.is_bare and abs(piece.centre - stft.dc_bin - 0.5) < 1 and (is_settling or is_faint)
+    return piece.is_bare and _is_on_dc(search, piece) and (is_settling or is_faint)
+
+
+def _is_on_dc(search: StretchSearch, piece: Piece) -> bool:
+    return abs(piece.centre - search.receiver.stft.dc_bin - 0.5) < 1
 
 
 def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
@@ -61,24 +65,47 @@ def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
         return False
     is_mirrored = stft.is_complex and one.low - 1 <= 2 * stft.dc_bin + 1 - piece.centre <= one.high + 1
     lower, upper = source.edges
-    if source.standard and one.low < piece.centre < one.high:  # its pilots; a microphone in it keeps its box
-        return piece.is_slight or (piece.is_bare and not _switches(search, piece))
+    centre = piece.centre if other.width < stft.bins else piece.energy.argmax()  # pulses are known by their carrier
+    if source.standard and one.low < centre < one.high:  # its pilots; a microphone keeps its box, except in a cell
+        return source.is_cell or piece.is_slight or (piece.is_bare and not _switches(search, piece))
     if is_mirrored and may_be_image(piece.power, source.power):
         return True
-    if lower < piece.centre < upper and piece.power < LIKE_POWER * source.power:  # it is that signal's own
+    if lower < centre < upper and piece.power < LIKE_POWER * source.power:  # it is that signal's own
         return True
     reach = _LEAKAGE_REACH * (upper - lower)
-    if (
-        lower - reach < piece.centre < upper + reach
-        and source.power > (LIKE_POWER if piece.is_slight else _SPURIOUS) * piece.power
-    ):
+    is_speck = source.power > LIKE_POWER * piece.power or source.total > _SPURIOUS * piece.total
+    is_leak = is_speck if piece.is_slight else source.power > _SPURIOUS * piece.power
+    if lower - reach < centre < upper + reach and is_leak:
+        return True
+    if lower - 2 * reach < centre < upper + 2 * reach and _is_swing(search, source, piece):
         return True
     is_brief = one.length < min(search.frames / 4, _BRIEF_S * stft.rate / stft.hop)
     if is_brief and source.power > _SPUR_FREE * piece.power:  # or its lying within the burst would be a coincidence
         return True
     if _switches(search, source) and _has_same_times(source, piece):
-        return source.power > (LIKE_POWER if source.overloads else _SPURIOUS) * piece.power
+        is_the_receivers = source.overloads or (piece.is_bare and (is_mirrored or _is_on_dc(search, piece)))
+        return source.power > (LIKE_POWER if is_the_receivers else _SPURIOUS) * piece.power
     return source.overloads and source.power > _SIDELOBE * piece.power and not piece.is_steady_line
+
+
+def _is_swing(search: StretchSearch, source: Piece, piece: Piece) -> bool:
+    """FM's envelope is constant only with its widest swings. Another transmitter would make it less so."""
+    if source.standard or piece.power > source.power or 2 * piece.area.length > source.area.length:
+        return False
+    (lower, upper), (low, high) = source.edges, piece.area[2:]
+    rest = (min(high, lower), upper) if piece.centre < lower else (lower, max(low, upper))
+    whole = _own_kurtosis(search, piece, source.power, min(lower, low), max(upper, high))
+    return whole < _CONSTANT_ENVELOPE and whole < _own_kurtosis(search, piece, source.power, *rest)
+
+
+def _own_kurtosis(search: StretchSearch, during: Piece, power: float, low: float, high: float) -> float:
+    """Return the most that it may be, for a signal of this power. Noise dilutes it by the square of its share."""
+    stft, floor = search.receiver.stft, search.receiver.floor[max(0, int(low)) : math.ceil(high)]
+    frames = min(during.area.length, _MOST_SAMPLES // stft.hop)
+    samples = range(during.area.start * stft.hop, (during.area.start + frames) * stft.hop)
+    heard = kurtosis(search.stretch, 0, search.receiver.unit, (stft.offset_hz(low), stft.offset_hz(high)), samples)
+    error = 2 / math.sqrt(frames * len(floor) / CELLS_PER_LOOK)
+    return float(2 - (2 - heard - 2 * error) * (1 + during.gain * floor.sum() / power) ** 2)
 
 
 def _other_parts(search: StretchSearch, piece: Piece, others: list[Piece]) -> list[Piece]:
@@ -118,12 +145,5 @@ def _tones_of_one_envelope(search: StretchSearch, piece: Piece, others: list[Pie
         if max(each.edges[0] - whole.edges[1], whole.edges[0] - each.edges[1]) * stft.bin_hz < _HIGHEST_TONE_HZ:
             whole, tones = whole.joined_with(each), [*tones, each]
     low, high = max(0, int(whole.edges[0])), int(whole.edges[1]) + 1
-    if whole.power < 1.5 * piece.power:  # its own envelope would decide
-        return []
-    frames = min(piece.area.length, _MOST_SAMPLES // stft.hop)
-    samples = range(piece.area.start * stft.hop, (piece.area.start + frames) * stft.hop)
-    heard = kurtosis(search.stretch, 0, search.receiver.unit, (stft.offset_hz(low), stft.offset_hz(high)), samples)
-    # Noise has a kurtosis of 2, and dilutes the signal's own by the square of its share.
-    dilution = (1 + piece.gain * search.receiver.floor[low:high].sum() / whole.power) ** 2
-    error = 2 / math.sqrt(frames * (high - low) / CELLS_PER_LOOK)
-    return tones if 2 - (2 - heard - 2 * error) * dilution < _CONSTANT_ENVELOPE else []
+    is_comb = whole.power > 1.5 * piece.power  # or its own envelope would decide
+    return tones if is_comb and _own_kurtosis(search, piece, whole.power, low, high) < _CONSTANT_ENVELOPE else []

@@ -15,7 +15,7 @@ from workbench.sensing.spectral.stft import Values
 _SKIRT_MARGIN = 3.0  # a skirt swells at each edge of the keying and with each swing of FM
 _SLIGHT_LEVEL, _SLIGHT_SCORE = 4.0, 100.0  # what that margin still lets through
 _KEYED_LEVEL, _KEYED_GAPS = 20.0, 8  # noise cannot open a gap in so strong a carrier, and few packets hide it so often
-_BESIDE_FRAMES = 128
+_GROUND_FRAMES, _BESIDE_FRAMES = 32, 128  # enough to judge a level, and a gain that is known in chunks of 32
 
 
 def take(sheet: Sheet, area: Rectangle, own_rows: range) -> tuple[Piece, Rectangle]:
@@ -26,7 +26,8 @@ def take(sheet: Sheet, area: Rectangle, own_rows: range) -> tuple[Piece, Rectang
     inner = (
         sheet.spectrum(Rectangle(area.start + trim, area.stop - trim, 0, bins)) if area.length < 64 else (sums, counts)
     )
-    skirts, error = smoothed(*inner, looks=25) - 1, 2 * math.sqrt(CELLS_PER_LOOK / max(50, area.length))
+    ground = _ground_round(sheet, area)
+    skirts, error = smoothed(*inner, looks=25) / ground - 1, 2 * math.sqrt(CELLS_PER_LOOK / max(50, area.length))
     reach = math.ceil(area.width * math.sqrt(level))  # even square pulses fall as 1 / f²
     low = area.low - _skirt_length(skirts[: area.low][::-1][:reach], error)
     touched = area._replace(low=low, high=area.high + _skirt_length(skirts[area.high :][:reach], error))
@@ -35,7 +36,7 @@ def take(sheet: Sheet, area: Rectangle, own_rows: range) -> tuple[Piece, Rectang
     energy = np.zeros(bins)
     energy[touched.band] = np.einsum("fk,fk->k", sheet.heard[rows, touched.band], sheet.free[rows, touched.band])
     # What is left has been divided by gains and by other bursts' skirts, so it gives only the burst's share.
-    energy *= 1 - 1 / np.maximum(sums / np.maximum(counts, 1), 1)
+    energy *= 1 - ground / np.maximum(sums / np.maximum(counts, 1), ground)
     crossed = area.low + np.flatnonzero(counts[area.band] == 0)  # by a line that was taken before
     energy[crossed] = energy[area.band].sum() / (area.width - len(crossed))
     envelope = np.maximum(sheet.envelope(area)[0] - area.width, 0)
@@ -59,6 +60,15 @@ def take(sheet: Sheet, area: Rectangle, own_rows: range) -> tuple[Piece, Rectang
     sheet.left[touched.rows, touched.band] /= 1 + np.outer(swell, np.maximum(skirts[touched.band], 0, dtype=np.float32))
     sheet.take(area)
     return piece, touched
+
+
+def _ground_round(sheet: Sheet, area: Rectangle) -> Values:
+    """What lies beside a burst both before and after it is no skirt of its own."""
+    before = Rectangle(max(0, area.start - _GROUND_FRAMES), area.start, 0, sheet.stft.bins)
+    after = before._replace(start=area.stop, stop=area.stop + _GROUND_FRAMES)
+    ground = np.maximum(1, np.minimum(*(smoothed(*sheet.spectrum(side), looks=200) for side in (before, after))))
+    ground[area.band] = 1
+    return np.asarray(ground)
 
 
 def _skirt_length(levels: Values, error: float) -> int:

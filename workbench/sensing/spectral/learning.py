@@ -47,7 +47,8 @@ def learn_receiver(stretch: Stretch, stft: Stft, parts: SampledParts) -> Receive
             # Its moments say nothing if a steady signal lies on its flat top, and need not if a far stronger one does.
             is_bare_top = (quiet[body] < _OVERLAID * floor[body]) & (_RIPPLE * floor[body] > floor[peak])
             is_overlaid = quiet[body].sum() > _OVERLAID * power and is_bare_top.mean() > _SEEN_TOP
-            is_ground = is_overlaid or carried > _DEEP_FILTER
+            is_busy = len(runs_of(quiet[body] > _BODY_DEPTH * floor[body])) > 1  # one hump may be its own top
+            is_ground = is_overlaid or is_busy or carried > _DEEP_FILTER
             if (
                 (is_filter or high - low > _WIDEST_SIGNAL * stft.bins)
                 and not _drops_out(parts, power)
