@@ -37,9 +37,10 @@ def test_a_steady_signal_on_filtered_noise_is_measured_against_that_noise():
 
 
 def test_filtered_noise_is_the_floor_though_steady_signals_cover_most_of_it():
-    truths = [Truth(0, COUNT, lower, lower + 0.085) for lower in np.arange(-0.31, 0.25, 0.107)]
-    features = found(filtered(with_signals(*[("psk", each, 45 - 5 * k) for k, each in enumerate(truths)]), 0.67))
+    truths = [Truth(0, COUNT, lower, lower + 0.085) for lower in np.arange(-0.34, 0.22, 0.107)]
+    features = found(filtered(with_signals(*[("psk", each, 45 - 5 * k) for k, each in enumerate(truths)]), 0.74))
     assert matches(truths, features, RATE) == len(features) == 6
+    assert sorted(each.snr_db for each in features) == pytest.approx(np.arange(20.6, 46, 5), abs=3)
 
 
 @pytest.mark.parametrize(("one_bit", "snr_db"), [(False, 15), (True, 35)])

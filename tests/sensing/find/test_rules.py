@@ -148,6 +148,10 @@ class TestByProducts:
         carriers = tone(COUNT, 0.2, 3) + tone(COUNT, place, 1)
         assert len(found(noise(COUNT) + during(100_000, 300_000) * carriers)) == boxes
 
+    def test_a_weak_neighbour_where_an_image_would_be_keeps_its_box(self):
+        truths = Truth(0, COUNT, 0.1, 0.15), Truth(0, COUNT, -0.15, -0.1)
+        assert_boxes(with_signals(("psk", truths[0], 35), ("psk", truths[1], 10)), *truths)
+
     def test_what_lies_beside_a_burst_before_and_after_it_is_not_its_skirt(self):
         hump = "ofdm", Truth(0, COUNT, 0.05, 0.35), 0
         features = found(with_signals(hump) + during(200_000, 204_000) * tone(COUNT, 0.1, 2))

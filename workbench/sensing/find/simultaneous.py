@@ -3,6 +3,9 @@
 import math
 from functools import reduce
 
+import numpy as np
+import scipy.fft
+
 from workbench.sensing.find.growing import LONGEST_PAUSE_S
 from workbench.sensing.find.piece import LIKE_POWER, Piece
 from workbench.sensing.find.search import StretchSearch
@@ -18,6 +21,7 @@ _LEAKAGE_REACH = 0.4  # of a signal's width, beyond each edge. The middle of the
 _CLOSE = 0.75  # of a hump's width. FSK's two humps are nearer, and channels with a guard between them are not
 _HIGHEST_TONE_HZ = 40e3  # a microphone's squelch tone, the highest that modulates one, is at 32 kHz
 _CONSTANT_ENVELOPE = 1.35  # the kurtosis of FM and FSK is 1, and that of unrelated carriers at least 1.44
+_COHERENT = 0.1  # an image has about 1, less where its source pauses; another signal has next to none
 _MOST_SAMPLES = 1 << 19
 
 
@@ -68,7 +72,8 @@ def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
     centre = piece.centre if other.width < stft.bins else piece.energy.argmax()  # pulses are known by their carrier
     if source.standard and one.low < centre < one.high:  # its pilots; a microphone keeps its box, except in a cell
         return source.is_cell or piece.is_slight or (piece.is_bare and not _switches(search, piece))
-    if is_mirrored and may_be_image(piece.power, source.power):
+    may_be_its_image = is_mirrored and may_be_image(piece.power, source.power)
+    if may_be_its_image and (piece.is_slight or piece.is_bare or _is_conjugate(search, piece)):
         return True
     if lower < centre < upper and piece.power < LIKE_POWER * source.power:  # it is that signal's own
         return True
@@ -86,6 +91,18 @@ def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
         is_the_receivers = source.overloads or (piece.is_bare and (is_mirrored or _is_on_dc(search, piece)))
         return source.power > (LIKE_POWER if is_the_receivers else _SPURIOUS) * piece.power
     return source.overloads and source.power > _SIDELOBE * piece.power and not piece.is_steady_line
+
+
+def _is_conjugate(search: StretchSearch, piece: Piece) -> bool:
+    """An image is a copy, so X(f) follows X*(−f). A neighbour on a raster that is symmetric about DC does not."""
+    stft, area = search.receiver.stft, piece.area
+    count = min((area.length + 1) * stft.hop, _MOST_SAMPLES // 4)
+    samples = search.stretch.read(((area.start + area.stop + 1) * stft.hop - count) // 2, count)
+    spectrum = scipy.fft.fft(np.nan_to_num(samples / np.float64(search.receiver.unit), posinf=0, neginf=0))
+    bins = np.arange(*(round(stft.offset_hz(place) / stft.rate * count) for place in area[2:]))
+    own, mirror = spectrum.take(bins, mode="wrap"), spectrum.take(-bins, mode="wrap")
+    share = piece.power / (piece.power + piece.gain * search.receiver.floor[area.band].sum())
+    return bool(abs(own @ mirror) ** 2 >= _COHERENT * share * (np.vdot(own, own) * np.vdot(mirror, mirror)).real)
 
 
 def _is_swing(search: StretchSearch, source: Piece, piece: Piece) -> bool:

@@ -90,7 +90,10 @@ def _quiet_levels(stft: Stft, parts: SampledParts) -> tuple[Values, Values]:
     level = quiet_level(ndimage.uniform_filter1d(calm, pooled, mode="nearest"), stft.looks(parts.frames, pooled))
     width = max(7, stft.bins // 32, min(stft.bins // 6, 2 * _KNOWN_TO_LOOKS // (parts.frames * len(calm)))) | 1
     # At the span's ends, "nearest" follows a rise but trusts one bin, and "mirror" does neither.
-    return level, np.maximum(*(ndimage.median_filter(level, width, mode=mode) for mode in ("nearest", "mirror")))
+    smooth = np.maximum(*(ndimage.median_filter(level, width, mode=mode) for mode in ("nearest", "mirror")))
+    for gap in runs_of(_BODY_DEPTH * level < smooth):  # between two signals: a passband has such a notch only at DC
+        smooth[gap] = smooth[gap] if gap.start <= stft.dc_bin < gap.stop else level[gap]
+    return level, smooth
 
 
 def _has_steep_sides(level: Values, hump: slice, stft: Stft) -> bool:
