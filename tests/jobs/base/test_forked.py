@@ -75,8 +75,8 @@ def packed(tmp_path_factory):
     return folder / "x.sigmf.gz"
 
 
-def test_the_command_prints_what_threads_give(cli, packed):
-    command = "detect", "--offset=-250k"
+@pytest.mark.parametrize("command", [("detect", "--offset=-250k"), ("find",)])
+def test_the_command_prints_what_threads_give(cli, packed, command):
     process = start(*command, packed, "--json")
     workers_of(process)
     out, err = process.communicate()

@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> None:
         output.warn("find searches the whole span with the analytical rule, so a frequency or a rule has no effect.")
     with output.outliving_the_reader(args.annotate), open_input(request, output.warn, as_recorded=False) as job_input:
         recording = require_annotatable(job_input.recording) if args.annotate else None
-        jobs = searches_of(job_input, request.given, output.warn)
+        jobs = searches_of(job_input, request.given, output.warn, may_fork=True)
         for job in jobs:
             _search(job, args.json)
         if not args.json:

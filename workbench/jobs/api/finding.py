@@ -6,6 +6,7 @@ from workbench.jobs.api.inputs import Reference, Source, input_of, settings_of, 
 from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.jobs.find.searches import searches_of
 from workbench.jobs.opening.request import OpenRequest
+from workbench.jobs.system.process import one_blas_thread
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.settings import Settings
 
@@ -37,7 +38,8 @@ def find(
     job_input = input_of(recording, OpenRequest(start_s=start, duration_s=duration), noise_ref, as_recorded=False)
     features = []
     for job in searches_of(job_input, given, warn_in_python):
-        job.run()
+        with one_blas_thread():
+            job.run()
         for caution in job.cautions:
             warn_in_python(caution)
         features += job.features

@@ -29,9 +29,12 @@ def in_order(
     Only a few items are begun ahead, so memory is bounded. Closing the generator cancels the rest.
     With `may_fork`, the work may be done in other processes, where nothing that it changes comes back.
     """
-    if workers == 1:
-        yield from map(work, items)
-        return
+    yield from map(work, items) if workers == 1 else _in_workers(work, items, workers, may_fork)
+
+
+def _in_workers(
+    work: Callable[[Item], Result], items: Iterable[Item], workers: int, may_fork: bool
+) -> Generator[Result | None, None, None]:
     if may_fork and can_fork():
         items = list(items)
         if len(items) >= _WORTH_FORKING and (forked := _fork(work, items, min(workers, cores()))):
@@ -42,7 +45,11 @@ def in_order(
 
 
 def in_order_with_progress(
-    work: Callable[[Item, Checkpoint], Result], items: Sequence[Item], threads: int, checkpoint: Checkpoint
+    work: Callable[[Item, Checkpoint], Result],
+    items: Sequence[Item],
+    threads: int,
+    checkpoint: Checkpoint,
+    may_fork: bool = False,
 ) -> Iterator[Result]:
     """The same for items that each take long. Only the calling thread calls `checkpoint`.
 
@@ -50,21 +57,21 @@ def in_order_with_progress(
     """
     shares, is_over = [0.0] * len(items), threading.Event()
 
-    def work_on(number: int) -> tuple[Result]:
+    def work_on(number: int) -> tuple[int, Result]:
         def own_checkpoint(done: float, total: float) -> None:
             if is_over.is_set():
                 raise Cancelled
             shares[number] = done / total if total else 1.0
 
-        result = work(items[number], own_checkpoint)
-        shares[number] = 1.0
-        return (result,)  # it may be None
+        return number, work(items[number], own_checkpoint)
 
     try:
-        with closing(_in_threads(work_on, range(len(items)), threads)) as outcomes:
+        with closing(_in_workers(work_on, range(len(items)), threads, may_fork)) as outcomes:
             for outcome in outcomes:
+                if outcome:
+                    shares[outcome[0]] = 1.0
                 checkpoint(sum(shares), len(items))
-                yield from outcome or ()
+                yield from outcome[1:] if outcome else ()
     finally:
         is_over.set()
 

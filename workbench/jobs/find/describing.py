@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.counting import in_batches
 from workbench.jobs.find.broadcasts import NARROWEST_BROADCAST_HZ
 from workbench.jobs.identify.window import identify_box
-from workbench.sensing.detect.cutter import WindowCutter
-from workbench.sensing.detect.pipeline import Pipeline
 from workbench.sensing.find.feature import Feature
+from workbench.sensing.frontend.dwells import Dwells
+from workbench.sensing.steps import FrontEnd, window_statistics
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 
-_MOST_WINDOWS = 3
+_MOST_WINDOWS, _BATCH_SAMPLES = 3, 1 << 22  # so that a long box takes no longer, nor a long window more memory
 _NAME_PFA = 1e-3  # for each box, of which there may be many
 _SHORTEST_NAMED_S, _ENOUGH_TO_NAME_S = 0.02, 0.1
 
@@ -32,10 +33,16 @@ def _statistic(feature: Feature, timeline: Timeline, plan: Plan) -> float:
     if first >= stop or high - low < 2 * plan.settings.bf or segment.start < timeline.start:
         return 0.0
     offset_hz = min(max(feature.peak_offset_hz, low + plan.settings.bf), high - plan.settings.bf)
-    plain = replace(plan, settings=replace(plan.settings, detector="scs", threshold="analytical"), reference=None)
-    cutter = WindowCutter(Pipeline(plain, offset_hz, timeline.format.is_complex), timeline.reader(segment))
+    front_end, read = FrontEnd(plan, offset_hz, keep_samples=False), timeline.reader(segment)
     numbers = np.unique(first + (np.arange(_MOST_WINDOWS) + 0.5) * (stop - first) // _MOST_WINDOWS).astype(int)
-    return float(np.nan_to_num([cutter.windows(number, 1).statistic[0] for number in numbers.tolist()]).max())
+    dwells = Dwells.join(
+        [
+            front_end.dwells(read, batch.start, len(batch))
+            for first in (numbers * plan.hop).tolist()
+            for batch in in_batches(range(first, first + plan.dwells), _BATCH_SAMPLES // plan.dwell_samples)
+        ]
+    )
+    return float(np.nan_to_num(window_statistics(dwells.power, dwells.fault, plan.dwells, plan.dwells).statistic).max())
 
 
 def _standard(feature: Feature, timeline: Timeline) -> str | None:

@@ -29,11 +29,11 @@ _PREPARING_SAMPLES = 1 << 23  # learning the receiver and asking for names take 
 class FindJob:
     """The plan's P_FA is the chance of finding anything at all in a recording of noise."""
 
-    def __init__(self, timeline: Timeline, plan: Plan, threads: int | None = None) -> None:
+    def __init__(self, timeline: Timeline, plan: Plan, threads: int | None = None, may_fork: bool = False) -> None:
         if (longest := max(segment.length for segment in timeline.segments)) < FEWEST_SAMPLES:
             raise SettingsError(f"A search needs {FEWEST_SAMPLES} unbroken samples, and there are only {longest}.")
         self.timeline, self.plan = timeline, plan
-        self._threads = min(threads or cores(), _MOST_THREADS)
+        self._threads, self._may_fork = min(threads or cores(), _MOST_THREADS), may_fork
         self._samples = sum(segment.length for segment in timeline.segments)
         self._finished: list[Feature] = []
         self._clipping = SharedFlag()
@@ -80,7 +80,8 @@ class FindJob:
         search = search.with_broadcasts(named)
         self._finished += [described(each, self.timeline, self.plan, start) for each in named]
         joiner, sheets = Joiner(search), search.sheets()
-        results = in_order_with_progress(search.pieces_in, sheets, self._threads, part_of(checkpoint, prepared, 1))
+        searching = part_of(checkpoint, prepared, 1)
+        results = in_order_with_progress(search.pieces_in, sheets, self._threads, searching, self._may_fork)
         for done, (pieces, unsearched) in enumerate(results, start=1):
             self._unsearched += unsearched
             searched_to = sheets[done].start - MARGIN_FRAMES if done < len(sheets) else math.inf
@@ -90,9 +91,8 @@ class FindJob:
 
     def _note_plateau(self, search: StretchSearch, named: list[Feature]) -> None:
         bins = search.receiver.plateau
-        if (
-            bins and bins.stop - bins.start < USABLE_SHARE * search.receiver.stft.bins
-        ):  # or it is any receiver's roll-off
+        widest = USABLE_SHARE * search.receiver.stft.bins  # or it is any receiver's roll-off
+        if bins and bins.stop - bins.start < widest:
             lower, upper = (search.receiver.stft.offset_hz(place) for place in (bins.start, bins.stop))
             if not any(each.lower_offset_hz < (lower + upper) / 2 < each.upper_offset_hz for each in named):
                 self._plateau_hz = self._plateau_hz or (lower, upper)

@@ -13,7 +13,9 @@ from workbench.sensing.tuning.plan import make_plan
 from workbench.sensing.tuning.settings import MIN_PFA, Settings
 
 
-def searches_of(job_input: JobInput, given: Mapping[str, Any], warn: Callable[[str], None]) -> list[FindJob]:
+def searches_of(
+    job_input: JobInput, given: Mapping[str, Any], warn: Callable[[str], None], may_fork: bool = False
+) -> list[FindJob]:
     """Return one for each of the file's rates. They share the P_FA. `given` are the settings that the user chose."""
     parts, wanted, jobs, refusals = job_input.parts(), Settings(**{"pfa": SEARCH_PFA, **given}), [], []
     for part in parts:
@@ -24,7 +26,7 @@ def searches_of(job_input: JobInput, given: Mapping[str, Any], warn: Callable[[s
         for note in describe_fit(wanted, settings):
             warn(note)
         try:
-            jobs.append(FindJob(part.first, make_plan(settings, rate, part.reference)))
+            jobs.append(FindJob(part.first, make_plan(settings, rate, part.reference), may_fork=may_fork))
         except SettingsError as error:
             refusals.append((part.first, error))
     if not jobs:

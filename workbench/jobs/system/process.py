@@ -20,7 +20,13 @@ def tuned_for_blocks() -> Iterator[None]:
         libc = ctypes.CDLL(None)
         for option, value in (_M_MMAP_THRESHOLD, 32 << 20), (_M_TRIM_THRESHOLD, 96 << 20), (_M_ARENA_MAX, 1):
             libc.mallopt(option, value)
-    # The matrix products are too small to gain from BLAS's threads, which spin while idle.
+    with one_blas_thread():
+        yield
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The matrix products are too small to gain from BLAS's threads, which spin while idle."""
     with threadpool_limits(1, user_api="blas"):
         yield
 

@@ -4,6 +4,7 @@ It decimates in stages, as in Crochiere and Rabiner, Multirate Digital Signal Pr
 """
 
 import math
+from bisect import bisect
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from workbench.sensing.dsp.filters import Decimator, Read, Samples, low_pass, os
 
 _OVERSAMPLING = 1.25  # the least rate over the bandwidth; the filter falls off in between
 _BATCH_SAMPLES = 1 << 18
+_SMOOTH_NUMBERS = sorted(2**a * 3**b * 5**c for a in range(20) for b in range(4) for c in range(9))
 
 
 class Channeliser:
@@ -33,8 +35,7 @@ class Channeliser:
 
 def _factors_up_to(most: float) -> list[int]:
     """Return small factors, whose stages are cheap, with the largest product that is no more than `most`."""
-    products = (2**twos * 3**threes * 5**fives for twos in range(20) for threes in range(4) for fives in range(9))
-    total, factors = max(product for product in products if product <= max(1, most * (1 + 1e-9))), []
+    total, factors = _SMOOTH_NUMBERS[bisect(_SMOOTH_NUMBERS, max(1, most * (1 + 1e-9))) - 1], []
     for factor in 8, 6, 5, 4, 3, 2:
         while total % factor == 0:
             total //= factor

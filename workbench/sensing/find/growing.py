@@ -13,6 +13,7 @@ from scipy import ndimage
 from workbench.sensing.find.piece import LINE_BINS, MAIN_SHARE
 from workbench.sensing.find.seeds import CELLS_PER_LOOK, Rectangle, score
 from workbench.sensing.find.sheet import Sheet
+from workbench.sensing.spectral.floor import block_floor
 from workbench.sensing.spectral.levels import occupied, runs_of
 from workbench.sensing.spectral.stft import Stft, Values
 
@@ -70,7 +71,7 @@ def pulsed_spectrum(sheet: Sheet, area: Rectangle) -> Values | None:
     if not (count := int(is_on.sum())) or 2 * count > around.length:
         return None
     # The median bin is blind to other signals.
-    ground = np.median(sheet.heard[around.rows, :: max(1, sheet.stft.bins // 256)], axis=1) / math.log(2)
+    ground = block_floor(sheet.heard[around.rows], sheet.stft.bins, looks=1)[:, 0]
     usual, carrier = np.median(ground[~is_on]), sheet.heard[around.rows, area.band][is_on].sum(axis=0, dtype=float)
     lift, error = ground[is_on].sum() - count * usual, math.sqrt(count) * np.median(np.abs(ground - usual))
     if lift < 4 * error or not 1 / 3 < lift * sheet.stft.bins / carrier.sum() < 5:
@@ -94,24 +95,30 @@ def _evidence(sums: Values, counts: Values, level: float) -> Values:
     return np.asarray((np.minimum(sums, 3 * even * counts) - even * counts) * slope / CELLS_PER_LOOK)
 
 
-def _own_times(sheet: Sheet, area: Rectangle, pause: float) -> Rectangle:
-    """Return the run of frames round the area's in which its band is on, but for pauses."""
+def _own_times(sheet: Sheet, area: Rectangle, pause: float, reach: int = 512) -> Rectangle:
+    """Return the run of frames round the area's in which its band is on, but for pauses. Nearby is tried first."""
     sums, counts = sheet.spectrum(area)
     level = float(sums.sum() / max(1, counts.sum()))
     # Bins count by the burst's own level in them, or a neighbour in the next slot would show through its edges.
     weights = np.minimum(1, smoothed(sums, counts, looks=25) / max(level, 1.0)).astype(np.float32)
-    sums, counts = (np.einsum("fk,k->f", each[:, area.band], weights) for each in (sheet.left, sheet.free))
-    frames = np.flatnonzero((counts > 0) | ~sheet.valid)  # what is taken says nothing; silence says that it is off
-    evidence = _evidence(sums.astype(float), np.where(sheet.valid, counts, area.width), level)[frames]
     contrast = break_even(level)[0] / max(1.0, level / _DEPTH)
     enough = math.ceil(_SURE / score(contrast, area.width + 1)) | 1  # frames, to tell on from off
+    margin = round(pause) + 3 * enough
+    rows = slice(max(0, area.start - reach - margin), area.stop + reach + margin)
+    valid = sheet.valid[rows]
+    sums, counts = ((each[rows, area.band] @ weights).astype(float) for each in (sheet.left, sheet.free))
+    is_seen = (counts > 0) | ~valid  # what is taken says nothing; silence says that it is off
+    frames = rows.start + np.flatnonzero(is_seen)
+    evidence = _evidence(sums, np.where(valid, counts, area.width), level)[is_seen]
     is_on = ndimage.uniform_filter1d(evidence, enough, mode="nearest") > 0
     first, last = np.searchsorted(frames, [area.start, area.stop]).tolist()
     runs = [run for run in runs_of(is_on, round(pause) + enough - 1) if run.start < last and first < run.stop]
     if not runs:  # all its power is in a few frames
-        loudest = area.start + int(sums[area.rows].argmax())
+        loudest = area.start + int(sums[area.start - rows.start :][: area.length].argmax())
         return _own_times(sheet, area._replace(start=loudest, stop=loudest + 1), pause) if area.length > 1 else area
     run = max(runs, key=lambda run: evidence[max(first, run.start) : min(last, run.stop)].sum())
+    if (rows.start and run.start < margin) or (rows.stop < len(sheet.valid) and run.stop > len(frames) - margin):
+        return _own_times(sheet, area, pause, len(sheet.valid))
     start = _change_point(evidence, run.start, enough)
     stop = len(frames) - _change_point(evidence[::-1], len(frames) - run.stop, enough)
     start, stop = (start, stop) if start < stop else (run.start, run.stop)
@@ -154,9 +161,10 @@ def _run_length(evidence: Values) -> int:
 def smoothed(sums: Values, counts: Values, looks: float) -> Values:
     """Return each bin's level, averaged over enough bins to have this many looks. Taken bins follow those beside."""
     width = math.ceil(looks * CELLS_PER_LOOK / max(1.0, counts.max())) | 1
-    totals, numbers = (ndimage.uniform_filter1d(each, width, mode="nearest") for each in (sums, counts))
-    seen = np.flatnonzero(numbers > 0.05 * numbers.max())
-    return np.interp(np.arange(len(sums)), seen, totals[seen] / numbers[seen]) if len(seen) else np.ones(len(sums))
+    if width > 1:
+        sums, counts = ndimage.uniform_filter1d(np.array([sums, counts]), width, mode="nearest")
+    seen = (counts > 0.05 * counts.max()).nonzero()[0]
+    return np.interp(np.arange(len(sums)), seen, sums[seen] / counts[seen]) if len(seen) else np.ones(len(sums))
 
 
 def valleys(levels: Values) -> list[int]:

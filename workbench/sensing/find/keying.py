@@ -32,12 +32,12 @@ def keyed_with(sheet: Sheet, area: Rectangle, pieces: list[Piece]) -> tuple[int 
         theirs = sheet.heard_envelope(source) * source.width
         sums, counts = sheet.envelope(area._replace(start=source.start, stop=source.stop))
         ours = (sums - counts) * sheet.gain[source.rows]
-        deviations, (lower, usual, upper) = _correlation(theirs, ours), np.quantile(theirs, [1 / 3, 1 / 2, 2 / 3])
+        lower, usual, upper = np.sort(theirs)[np.array([2, 3, 4]) * len(theirs) // 6]
         when_off, when_on = ours[theirs <= lower].mean(), ours[theirs >= upper].mean()
         gained = (sheet.heard_envelope(area) - sheet.gain[area.rows]).mean() * area.width
-        if deviations > _SURE_DEVIATIONS and upper > max(2 * lower, gained) and when_on > 3 * when_off:
+        if upper > max(2 * lower, gained) and when_on > 3 * when_off and _correlation(theirs, ours) > _SURE_DEVIATIONS:
             return index, False
-        if deviations < -_SURE_DEVIATIONS and when_off > max(2 * when_on, upper / _OTHER_TONE):
+        if when_off > max(2 * when_on, upper / _OTHER_TONE) and _correlation(theirs, ours) < -_SURE_DEVIATIONS:
             return index, True
         # One swing is too brief to correlate, but a steady envelope plainly loses what the swing gains.
         lost = usual - sheet.heard_envelope(source._replace(start=area.start, stop=area.stop)).mean() * source.width

@@ -19,7 +19,8 @@ from workbench.sensing.tuning.span import span_of
 _NARROW_BINS, _BRIEF_FRAMES = 12, 24  # under these, a bin or a frame is over a tenth of an edge-to-edge measure
 _FINER, _LOOKS, _LOOK_FRAMES = 4, 8, 16
 _CLICK_S, _CLICK_SYMBOLS = 1e-4, 5  # a longer pulse was keyed on purpose, and no message has fewer symbols
-_SPARK_S, _SPARK_FRAMES = 30e-6, 128  # a spark is long over by then, and these are enough to judge by
+_SPARK_S, _SPARK_FRAMES = 30e-6, 48  # a spark is long over by then, and these are enough to judge by
+_LOUDEST_CRACKLE = 30.0  # times the floor. A louder run of pulses may be a radar's
 _CRACKLE = 3.5  # smoothing over that time cuts the mean squared power of a signal by about 2 at most
 _CLICK_SHARE = 0.6  # of its energy. Evenly spread over twice as many symbols, it would be under this
 
@@ -55,7 +56,8 @@ def measure(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> Feature:
 def is_impulse(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> bool:
     """Whether most of its energy comes in too few samples to carry anything, or in a run of sparks."""
     stft, (start, stop, low, high) = receiver.stft, piece.area
-    if (high - low) * stft.bin_hz * _SPARK_S > 3:  # so that a spark is far shorter than that
+    is_wide = (high - low) * stft.bin_hz * _SPARK_S > 3  # so that a spark is far shorter than that
+    if is_wide and piece.power < _LOUDEST_CRACKLE * receiver.floor[low:high].sum():
         samples = range(start * stft.hop, min(stop + 1, start + _SPARK_FRAMES) * stft.hop)
         band = stft.offset_hz(low), stft.offset_hz(high)
         step, power = envelope(stretch, receiver.dc, receiver.unit, band, samples)

@@ -14,19 +14,24 @@ from workbench.sensing.find.sheet import Sheet
 from workbench.sensing.find.taking import take
 
 _SEED_SHARE = 0.55  # of the threshold: a seed's sides are powers of two, so it seldom fits its signal
-_PASSES = 8
+_PASSES, _STRONG_SCORE, _POOLED_FRAMES = 8, 100.0, 16
 _BESIDE_FRAMES, _HIGHEST_SWELL = 64, 3.0  # a band that is higher than this just before and after holds other bursts
 
 
 def pick(sheet: Sheet, threshold: float, own_rows: range, checkpoint: Checkpoint) -> list[Piece]:
     """Return the pieces that reach into `own_rows`, with the energy that they have there."""
     pieces: list[Piece] = []
-    for _ in range(_PASSES):
-        waiting, is_complete = seeds(sheet.left, _SEED_SHARE * threshold, sheet.roughness)
+    for number in range(_PASSES):
+        # A long, strong signal gives countless seeds, so a coarse pass takes those first.
+        least_score, pooled = (_SEED_SHARE * threshold, 1) if number else (_STRONG_SCORE, _POOLED_FRAMES)
+        waiting, is_complete = seeds(sheet.left, least_score, sheet.roughness, pooled)
         has_changed = False
         while len(waiting):
             checkpoint(1, 1)
             seed, waiting = Rectangle(*waiting[0].tolist()), waiting[1:]
+            if pooled > 1 and not _is_sustained(sheet, seed):  # or brief bursts would be strung together
+                waiting = waiting[~seed.holds(waiting, 0)]
+                continue
             # A seed may have lain on the skirts of a burst that has since been taken.
             area = grow(sheet, seed) if _is_significant(sheet, seed, _SEED_SHARE * threshold) else seed
             if not _is_significant(sheet, area, threshold):
@@ -39,7 +44,7 @@ def pick(sheet: Sheet, threshold: float, own_rows: range, checkpoint: Checkpoint
             else:  # it was the floor that rose
                 sheet.left[area.rows, area.band] /= sheet.level(area)[0]
             waiting = waiting[~touched.holds(waiting, 0)]
-        if is_complete or not has_changed:
+        if number and (is_complete or not has_changed):
             break
     return [piece.later_by(sheet.first) for piece in pieces]
 
@@ -54,6 +59,11 @@ def _add(sheet: Sheet, area: Rectangle, own_rows: range, pieces: list[Piece]) ->
         elif is_part:
             pieces[source] = pieces[source].joined_with(piece)
     return touched
+
+
+def _is_sustained(sheet: Sheet, area: Rectangle) -> bool:
+    excess = np.subtract(*sheet.envelope(area))
+    return bool(2 * np.count_nonzero(2 * excess > excess.mean()) > area.length)
 
 
 def _is_significant(sheet: Sheet, area: Rectangle, threshold: float, ground: float = 1.0) -> bool:

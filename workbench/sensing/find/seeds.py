@@ -88,15 +88,17 @@ def _level_for(wanted_score: float, cells: int) -> float:
     return -float(special.lambertw(-math.exp(-1 - min(wanted_score * CELLS_PER_LOOK / cells, 500)), -1).real)
 
 
-def seeds(cells: Powers, least_score: float, roughness: float = 0.0) -> tuple[Rectangles, bool]:
+def seeds(cells: Powers, least_score: float, roughness: float = 0.0, pooled: int = 1) -> tuple[Rectangles, bool]:
     """Return rectangles that reach a score, those surest to be strong first, and whether that is all of them.
 
     Their sides double from two cells, and each overlaps the next of its shape by half. Of too many of one shape,
-    only the best few at each time are kept.
+    only the best few at each time are kept. With frames `pooled`, it is that much quicker and leaves out the shortest.
     """
+    if pooled > 1:
+        cells = np.einsum("rfk->rk", cells[: len(cells) // pooled * pooled].reshape(-1, pooled, cells.shape[1]))
     found, heights, is_complete = [np.zeros((0, 4), np.int64)], [np.zeros(0)], True
     for width, columns in _doubled_across(cells):
-        for length, sums in _doubled_down(columns):
+        for length, sums in _doubled_down(columns, 2 * pooled):
             share = width / cells.shape[1]
             level = max(least_level(share), _level_for(least_score * overdispersion(roughness, share), length * width))
             if sums.max() <= (least_sum := level * length * width):
@@ -114,9 +116,8 @@ def seeds(cells: Powers, least_score: float, roughness: float = 0.0) -> tuple[Re
     return np.concatenate(found)[np.argsort(-np.concatenate(heights), kind="stable")], is_complete
 
 
-def _doubled_down(rows: Powers) -> Iterator[tuple[int, Powers]]:
-    """Yield the sums of 2, 4, 8... rows, starting every 1, 2, 4... rows."""
-    length = 2
+def _doubled_down(rows: Powers, length: int) -> Iterator[tuple[int, Powers]]:
+    """Yield the sums of 2, 4, 8... rows, starting every 1, 2, 4... rows. The first are `length` frames long."""
     while len(rows) > 1:
         sums = rows[:-1] + rows[1:]
         yield length, sums

@@ -47,12 +47,13 @@ class Sheet:
             beside = self.left[:, [max(0, run.start - 1), min(stft.bins - 1, run.stop)]].mean(axis=1, keepdims=True)
             cells = self.left[:, run]
             np.maximum(cells / (1 + lines[run]).astype(np.float32), np.minimum(cells, beside), out=cells)
-        self.free = np.repeat(self.valid.astype(np.float32)[:, None], stft.bins, axis=1)
+        self.free = np.ones_like(self.left)
+        self.free[~self.valid] = 0
 
     def level(self, area: Rectangle) -> tuple[float, float]:
         """Return the mean and the number of the free cells."""
-        sums, counts = self.spectrum(area)
-        return float(sums.sum() / max(counts.sum(), 1)), float(counts.sum())
+        total, count = (float(np.einsum("fk->", each[area.rows, area.band])) for each in (self.left, self.free))
+        return total / max(count, 1), count
 
     def spectrum(self, area: Rectangle) -> tuple[Values, Values]:
         """Return the sum and the number of the free cells in each bin."""
