@@ -1,11 +1,12 @@
 """The finder's recall, precision, false alarms, speed and memory, and its boxes on real captures.
 
-Run: python -m tests.benchmarks.finding [scenes] [captures] [noise] [speed]
+Run: python -m tests.benchmarks.finding [scenes] [captures] [noise] [snr] [speed]
 """
 
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -14,6 +15,7 @@ import numpy as np
 from tests.benchmarks.common import compile_as_installed, long_recording, peak_megabytes_of, seconds_of
 from tests.gui.driver import Driver, wait_for
 from tests.helpers import SHARED, noise, stored, write_pair
+from tests.jobs.find.test_snr import SIMULATED, SNRS, error_db
 from tests.scenes import RATE, corpus_captures, first_packets, found_in, matches, plan_for, scene
 from tests.sensing.find.air import filtered, sloping
 from workbench import find, open_recording
@@ -35,7 +37,7 @@ def has_enough_energy(truth, snr_db, count):
 
 
 def scenes():
-    for count, seeds in (1 << 21, 40), (1 << 20, 30), (1 << 19, 30):
+    for count, seeds in (1 << 21, 30), (1 << 19, 30):
         for snr_db in (0, 20), (-3, -3):
             signals = boxes = matched = findable = 0
             for seed in range(1000, 1000 + seeds):
@@ -58,9 +60,9 @@ def captures():
     for name, is_right, score in corpus_captures():
         print(f"{'right' if is_right else 'WRONG'}  {name}: {score}")
     found = list(first_packets())
-    for name, place in ("rtl_433's frequency", "listed_hz"), ("the strongest line", "strongest_hz"):
-        missed = [packet.name for packet in found if not packet.has_one_box_over(getattr(packet, place))]
-        print(f"One box over {name}: {len(found) - len(missed)} of {len(found)}", *missed)
+    for place, within_hz in ("strongest_hz", 0), ("listed_hz", 10e3), ("listed_hz", 0):
+        missed = [packet.name for packet in found if not packet.has_one_box_over(getattr(packet, place), within_hz)]
+        print(f"One box within {within_hz:g} Hz of {place}: {len(found) - len(missed)} of {len(found)}", *missed)
 
 
 def false_alarms():
@@ -68,6 +70,14 @@ def false_alarms():
     for name, shaped in shapes.items():
         alarms = sum(bool(found_in(shaped(noise(100_000, seed)), FAST_RATE, 0.1)) for seed in range(searches))
         print(f"P_FA 0.1: something in {alarms} of {searches} searches of 100,000 samples of {name} noise")
+
+
+def snr_errors():
+    for comes_on, signal in product((True, False), SIMULATED):
+        errors = (f"{error_db(signal, snr_db, comes_on):.1f}" for snr_db in SNRS)
+        print(
+            f"The SNR less the truth from -10 to 40 dB, {signal} that {'comes on' if comes_on else 'stays'}:", *errors
+        )
 
 
 def busy_recording(folder, seconds):
@@ -116,6 +126,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    parts = {"scenes": scenes, "captures": captures, "noise": false_alarms, "speed": speed}
+    parts = {"scenes": scenes, "captures": captures, "noise": false_alarms, "snr": snr_errors, "speed": speed}
     for part in sys.argv[1:] or parts:
         parts[part]()

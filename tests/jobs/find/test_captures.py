@@ -1,9 +1,11 @@
 """Real captures, and the recordings that come with the project."""
 
+import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
 from tests.helpers import ROOT, shared
-from tests.scenes import corpus_captures, first_packets
+from tests.scenes import corpus_captures, first_packets, found_in
 
 
 @pytest.mark.slow
@@ -19,6 +21,14 @@ def test_the_first_packet_of_each_remote_control_has_one_box():
 def test_the_labelled_captures_are_boxed_rightly():
     shared("corpus/TRUTH.jsonl")
     assert [(name, score) for name, is_right, score in corpus_captures() if not is_right] == []
+
+
+def test_a_busy_span_keeps_its_floor_behind_a_deep_filter():
+    heard = np.fromfile(shared("corpus/gsm_941M_4M.cf32"), np.complex64)
+    features = found_in(resample_poly(heard, 3, 2, window=("kaiser", 9)), 6e6)
+    steady = [each for each in features if each.sample_count > 100_000]
+    assert len(steady) >= 3
+    assert max(each.upper_offset_hz - each.lower_offset_hz for each in steady) < 500e3
 
 
 def test_the_meter_bursts_are_one_box_each(cli):

@@ -5,8 +5,8 @@ from scipy import stats
 from tests.helpers import noise, shared, slow
 from tests.jobs.scan.unhurried import emitters_of, swept
 from tests.stand_ins.air import PILOT_ABOVE_EDGE, Air, Packet, Station, compare
+from workbench.jobs.scan.sweeps.bursts import bursts_in
 from workbench.jobs.scan.target import Target
-from workbench.sensing.scan.bursts import bursts_in
 from workbench.sources.channels import channel_plan
 
 RANGE, CHANNELS = Target.of_range("506M-511M"), Target.of_channels(channel_plan("us"), "20-21")

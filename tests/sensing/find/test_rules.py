@@ -124,10 +124,10 @@ class TestFrequency:
     @pytest.mark.parametrize(("is_swing", "boxes"), [(True, 1), (False, 2)])
     def test_a_hump_beside_fm_is_its_swing_if_that_keeps_the_envelope_constant(self, is_swing, boxes):
         voice = shaped(noise(COUNT, 1), lambda f: np.abs(f) < 0.003).real
-        is_loud = during(200_000, 230_000)
-        swing = 0.03 * voice / voice.std() - is_swing * 0.12 * is_loud * (np.arange(COUNT) % 500 < 60)
-        other = (not is_swing) * alone("fm", Truth(200_000, 230_000, 0.07, 0.09), 24, seed=1)
-        assert len(found(noise(COUNT) + 8 * np.exp(2j * np.pi * np.cumsum(0.2 + swing)) + other)) == boxes
+        is_loud = during(200_000, 260_000) * (np.arange(COUNT) % 2000 < 300)
+        swing = 0.03 * voice / voice.std() - is_swing * 0.13 * is_loud
+        other = (not is_swing) * alone("fm", Truth(200_000, 260_000, 0.06, 0.08), 9, seed=1)
+        assert len(found(noise(COUNT) + np.exp(2j * np.pi * np.cumsum(0.2 + swing)) + other)) == boxes
 
 
 class TestByProducts:

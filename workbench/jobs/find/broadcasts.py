@@ -18,7 +18,7 @@ from workbench.sensing.identify.extent import occupied_widths_hz, prefix_holds, 
 from workbench.sensing.identify.pilot import CONFIRMED
 from workbench.sensing.identify.standards import MODES, Mode
 from workbench.sensing.identify.vestige import DATA_PER_PILOT
-from workbench.sensing.spectral.floor import local_floor, under_signals
+from workbench.sensing.spectral.floor import local_floor, rank_share, under_signals
 from workbench.sensing.spectral.levels import runs_of
 from workbench.sensing.spectral.receiver import usable_band
 from workbench.sensing.spectral.stft import Values
@@ -33,11 +33,12 @@ NARROWEST_BROADCAST_HZ = 1e6  # LTE's narrowest cell has 1.08 MHz
 _WINDOW_S, _WINDOW_SAMPLES = 0.1, 1 << 21  # naming takes longer than the samples last, so it gets a glance
 _SLICE_HZ = 360e3  # shows an edge closely, and still holds LTE's prefix of 4.7 µs
 _WIDEST_FADE_HZ = 2e6  # an echo's notch; between two neighbours the level falls at once instead
-_CLIFF, _CLIFF_HZ = 1.6, 90e3
-_STRONG_EDGE, _DEEPEST_FADE = 4.0, 100.0
-_MOST_PROBES, _PROBE_HZ = 12, 1.8e6
-_MOST_QUESTIONS = 4
-_LOUDER = 1.15
+_CLIFF, _CLIFF_HZ = 1.6, 90e3  # 2 dB within half a resource block is steeper than a fade or a passband
+_STRONG_EDGE, _DEEPEST_FADE = 4.0, 100.0  # leakage lies 6 dB or more under an edge, and few fades pass 20 dB
+_MOST_PROBES, _PROBE_HZ = 12, 1.8e6  # so a long or wide recording takes no longer
+_MOST_QUESTIONS = 4  # a span seldom holds more standards
+_FEWEST_FRAMES, _SILENCE = 16, 1e-12  # that measure the noise; and a share of the power that is none
+_LOUDER = 1.15  # a broadcast that lifts the floor by less is too weak to name in a glance
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,12 @@ class _Window:
         count = min(search.stretch.length, round(seconds * search.stretch.rate), _WINDOW_SAMPLES)
         return cls(search, min(max(0, int(sample) - count // 2), search.stretch.length - count), count)
 
+    @classmethod
+    def within(cls, search: StretchSearch, samples: range) -> "_Window":
+        return cls.around(
+            search, samples.start + len(samples) / 2, min(_WINDOW_S, 0.8 * len(samples) / search.stretch.rate)
+        )
+
     def span(self) -> Span:
         samples = np.nan_to_num(self.search.stretch.read(self.start, self.count), posinf=0, neginf=0)
         return Span(samples, self.search.stretch.rate)
@@ -67,7 +74,9 @@ class _Window:
 
     def spectrum(self) -> Values:
         """Return the usual one, which bursts and a cell's traffic do not lift."""
-        return np.asarray(np.median(self.spectra(), axis=0))
+        spectra, stft = self.spectra(), self.search.receiver.stft
+        looks = stft.looks(max(1, stft.frames_in(self.count) // len(spectra)))
+        return np.asarray(np.median(spectra, axis=0) / (rank_share(looks) if len(spectra) > 2 else 1))
 
 
 def broadcasts_in(search: StretchSearch, center_hz: float | None, pfa: float, checkpoint: Checkpoint) -> list[Feature]:
@@ -112,7 +121,7 @@ def _named_in(
         mode = next(each for each in MODES if each.name == named.mode and each.belongs_to(named.standard))
         bands = _where_the_prefix_holds(window, level, band, mode, checkpoint)
     return [
-        _measured(window, each, times, named.standard, mode)
+        _measured(window.search, each, times, named.standard, mode)
         for each in bands
         for times in _when_it_is_on(window, level, each, mode, checkpoint)
     ]
@@ -268,13 +277,17 @@ def _step_between(search: StretchSearch, start: int, stop: int, bins: slice) -> 
     return (start + stop) // 2
 
 
-def _measured(window: _Window, band: Band, times: range, standard: str, mode: Mode | None) -> Feature:
-    """The noise is taken beside an edge that shows. With none, the prefix says how much of the power is noise."""
-    receiver, bins, level = window.search.receiver, _bins(window, band), window.spectra().mean(axis=0)
+def _measured(search: StretchSearch, band: Band, times: range, standard: str, mode: Mode | None) -> Feature:
+    """The noise is taken while it is off, or beside an edge. Failing both, the prefix says how much is noise."""
+    window, receiver = _Window.within(search, times), search.receiver
+    bins, level = _bins(window, band), window.spectra().mean(axis=0)
     total, span = float(level[bins].sum()), span_of(receiver.stft.rate, receiver.stft.is_complex)
     usable = _bins(window, usable_band(*span))
     beside = np.concatenate([level[usable.start : bins.start], level[bins.stop : usable.stop]])
-    if mode and len(beside) < 0.03 * len(level):
+    off = _Window.within(search, max(range(times.start), range(times.stop, search.stretch.length), key=len))
+    if off.count > _FEWEST_FRAMES * receiver.stft.size and (noise := off.spectrum()[bins].sum()) > _SILENCE * total:
+        snr = total / noise - 1
+    elif mode and len(beside) < 0.03 * len(level):
         samples, rate, _ = window.span().cut(sum(band) / 2, min(band[1] - band[0], _PROBE_HZ) * 0.8)
         snr = prefix_snr(samples, rate, mode)
     else:

@@ -10,7 +10,7 @@ from workbench.jobs.find.broadcasts import broadcasts_in
 from workbench.jobs.find.describing import described
 from workbench.jobs.tuning.cautions import CLIPPING, noting_clipping
 from workbench.progress import Checkpoint, part_of, unwatched
-from workbench.sensing.find.feature import Feature, in_order_of_time
+from workbench.sensing.find.feature import Feature
 from workbench.sensing.find.joining import Joiner
 from workbench.sensing.find.measuring import measure
 from workbench.sensing.find.search import FEWEST_SAMPLES, MARGIN_FRAMES, StretchSearch, begin_search
@@ -43,7 +43,7 @@ class FindJob:
     @property
     def features(self) -> list[Feature]:
         """Those that have ended so far, in order. Any thread may ask."""
-        return in_order_of_time(self._finished[:])
+        return sorted(self._finished[:], key=lambda feature: (feature.sample_start, feature.peak_offset_hz))
 
     @property
     def cautions(self) -> list[str]:

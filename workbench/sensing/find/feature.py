@@ -16,7 +16,3 @@ class Feature:
     power_dbfs: float  # its mean over the box, without the noise
     standard: str | None = None
     kind: Literal["signal", "line"] = "signal"  # a line is bare and always there, as a receiver's spurs are
-
-
-def in_order_of_time(features: list[Feature]) -> list[Feature]:
-    return sorted(features, key=lambda feature: (feature.sample_start, feature.peak_offset_hz))

@@ -37,7 +37,9 @@ def grow(sheet: Sheet, seed: Rectangle) -> Rectangle:
     pause, best, tried = 0.0, (score(*sheet.level(area)), area), set[tuple[Rectangle, int]]()
     while len(tried) < _ROUNDS:
         sums, counts = sheet.spectrum(area)
-        pause = max(pause, keying_pause(sheet.stft, np.maximum(sums - counts, 0)))
+        low, high = occupied(np.maximum(sums - counts, 1e-30), MAIN_SHARE)
+        keying_s = min(_PAUSE_SYMBOLS / ((high - low) * sheet.stft.bin_hz), LONGEST_PAUSE_S)
+        pause = max(pause, keying_s * sheet.stft.rate / sheet.stft.hop)  # for which it may be keyed off
         if (area, round(pause)) in tried:
             break
         tried.add((area, round(pause)))
@@ -50,12 +52,6 @@ def grow(sheet: Sheet, seed: Rectangle) -> Rectangle:
 
 def is_short(stft: Stft, area: Rectangle) -> bool:
     return area.length * stft.hop < _LONGEST_PULSED_S * stft.rate
-
-
-def keying_pause(stft: Stft, energy: Values) -> float:
-    """Return for how many frames a signal with this spectrum may be keyed off."""
-    low, high = occupied(energy + 1e-30, MAIN_SHARE)
-    return min(_PAUSE_SYMBOLS / ((high - low) * stft.bin_hz), LONGEST_PAUSE_S) * stft.rate / stft.hop
 
 
 def pulsed_spectrum(sheet: Sheet, area: Rectangle) -> Values | None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import reduce
 
-from workbench.sensing.find.growing import LONGEST_PAUSE_S, is_short, keying_pause
+from workbench.sensing.find.growing import LONGEST_PAUSE_S, is_short
 from workbench.sensing.find.piece import LIKE_POWER, Piece
 from workbench.sensing.find.search import MARGIN_FRAMES, StretchSearch
 from workbench.sensing.find.simultaneous import transmissions_among
@@ -68,7 +68,7 @@ class Joiner:
         result = []
         for train in done + trains:
             is_train = len(train) >= _FEWEST_SLOTS or any(each.slot for each in train)
-            result += [replace(reduce(Piece.joined_with, train), slot=min(map(_slot_of, train)))] if is_train else train
+            result += [replace(reduce(Piece.joined_with, train), slot=_slot_of(train))] if is_train else train
         return result
 
     def _continues(self, earlier: Piece, later: Piece) -> bool:
@@ -83,27 +83,23 @@ class Joiner:
             # A message is repeated, and a slot comes round, after no longer than it lasts. A bare carrier is no
             # whole message, so the longer of two is the measure.
             are_pulses = are_bare and not (is_short(self._stft, one) or is_short(self._stft, other))
-            repeat = min(_SLOT_ALLOWANCE * (longer if are_pulses else shorter), self._longest_pause)
-            return pause <= max(repeat, keying_pause(self._stft, max(earlier, later, key=Piece.by_energy).energy))
+            return pause <= min(_SLOT_ALLOWANCE * (longer if are_pulses else shorter), self._longest_pause)
         # A transmitter keeps its power when it changes its spectrum: from a bare carrier to speech, or as it sweeps.
         narrow, wide = sorted((earlier, later), key=lambda piece: piece.area.width)
         if pause > 2 or wide.area.width == self._stft.bins or narrow.power > LIKE_POWER * wide.power:
             return False
-        lies_within = 2 * shared >= narrow.area.width
-        if lies_within and -pause > 0.8 * narrow.area.length:
-            return True
         takes_over = -pause < max(0.5 * shorter, 2 * MARGIN_FRAMES + 2) and wide.power < LIKE_POWER * narrow.power
-        return takes_over and (lies_within if -pause < MARGIN_FRAMES else shared > 0)
+        return takes_over and (2 * shared >= narrow.area.width if -pause < MARGIN_FRAMES else shared > 0)
 
 
-def _slot_of(piece: Piece) -> int:
-    return piece.slot or piece.area.length
+def _slot_of(pieces: list[Piece]) -> int:
+    return min(piece.slot or piece.area.length for piece in pieces)
 
 
 def _is_next_slot(train: list[Piece], piece: Piece) -> bool:
     """A call may have several slots in a row, so a burst may be a few times as long as the others."""
     last, area = train[-1].area, piece.area
-    shorter, longer = sorted((min(map(_slot_of, train)), _slot_of(piece)))
+    shorter, longer = sorted((_slot_of(train), _slot_of([piece])))
     is_in_step = longer < _MOST_SLOTS * shorter and area.start - last.stop < _FRAME_SLOTS * shorter
     return is_in_step and 2 * last.bins_shared_with(area) >= max(last.width, area.width)
 

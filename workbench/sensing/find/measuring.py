@@ -17,7 +17,7 @@ from workbench.sensing.spectral.stretch import Stretch, envelope, spectrogram
 from workbench.sensing.tuning.span import span_of
 
 _NARROW_BINS, _BRIEF_FRAMES = 12, 24  # under these, a bin or a frame is over a tenth of an edge-to-edge measure
-_FINER, _LOOKS, _LOOK_FRAMES = 4, 8, 16
+_FINER, _LOOKS, _LOOK_FRAMES = 4, 8, 16  # a long signal then costs no more than a short one
 _CLICK_S, _CLICK_SYMBOLS = 1e-4, 5  # a longer pulse was keyed on purpose, and no message has fewer symbols
 _SPARK_S, _SPARK_FRAMES = 30e-6, 48  # a spark is long over by then, and these are enough to judge by
 _LOUDEST_CRACKLE = 30.0  # times the floor. A louder run of pulses may be a radar's

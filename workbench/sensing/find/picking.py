@@ -14,7 +14,8 @@ from workbench.sensing.find.sheet import Sheet
 from workbench.sensing.find.taking import take
 
 _SEED_SHARE = 0.55  # of the threshold: a seed's sides are powers of two, so it seldom fits its signal
-_PASSES, _STRONG_SCORE, _POOLED_FRAMES = 8, 100.0, 16
+_PASSES = 8  # bounds the time on a hopelessly busy sheet
+_STRONG_SCORE, _POOLED_FRAMES = 100.0, 16  # of the coarse pass, which noise then never troubles
 _BESIDE_FRAMES, _HIGHEST_SWELL = 64, 3.0  # a band that is higher than this just before and after holds other bursts
 
 

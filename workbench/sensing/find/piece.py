@@ -26,9 +26,6 @@ class Piece:
     slot: int = 0  # frames in each burst, if it is a train of them
     standard: str | None = None
 
-    def by_energy(self) -> float:
-        return self.total
-
     @cached_property
     def total(self) -> float:
         return float(self.energy.sum())
@@ -61,7 +58,7 @@ class Piece:
 
     def joined_with(self, other: "Piece") -> "Piece":
         (start, _, low, _), (_, stop, _, high) = (map(end, self.area, other.area) for end in (min, max))
-        lesser, main = sorted((self, other), key=Piece.by_energy)
+        lesser, main = (other, self) if other.total < self.total else (self, other)
         if 10 * lesser.total < main.total:  # or a speck would widen the band, and draw in its own neighbours
             low, high = main.area[2:]
         return replace(main, area=Rectangle(start, stop, low, high), energy=self.energy + other.energy)

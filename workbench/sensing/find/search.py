@@ -9,13 +9,13 @@ import numpy as np
 
 from workbench.counting import divide_up
 from workbench.progress import Checkpoint
-from workbench.sensing.dsp.filters import read_from
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.find.picking import pick
 from workbench.sensing.find.piece import Piece
 from workbench.sensing.find.seeds import Rectangle, score_threshold
 from workbench.sensing.find.sheet import Sheet
 from workbench.sensing.find.steady import lines_throughout
+from workbench.sensing.noise.learning import receiver_in
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.sensing.spectral.floor import local_floor
 from workbench.sensing.spectral.learning import learn_receiver, with_reference
@@ -24,13 +24,13 @@ from workbench.sensing.spectral.receiver import ReceiverModel
 from workbench.sensing.spectral.stft import EVEN_WINDOW, Stft, Values
 from workbench.sensing.spectral.stretch import SampledParts, Stretch, sampled_parts
 
-FEWEST_SAMPLES = 256
-SHEET_SAMPLES = 1 << 21
+FEWEST_SAMPLES = 256  # a few frames of the fewest bins
+SHEET_SAMPLES = 1 << 21  # bounds the memory
 MARGIN_FRAMES = 256  # a sheet also sees this far into its neighbours, so that no weak burst falls between two
 _FEWEST_BINS, _USUAL_BINS, _MOST_BINS = 32, 1024, 4096
 _WIDEST_BIN_HZ = 5e3  # keeps voice channels apart at high rates
 _LINES_SHARE = 0.3  # of P_FA; the rectangles have the rest
-_FAINT = 10.0  # times the floor
+_FAINT = 10.0  # times the floor. A stronger line has skirts, so it is taken out as a burst is
 _UNSURE_FRAMES = 16  # of a broadcast's start and stop
 _CRESTS = 4.0  # an echo lifts parts of a broadcast by up to 6 dB
 _WANDER = 2.0  # a spur's level is not steady
@@ -103,12 +103,10 @@ def begin_search(
     stft = stft_for(stretch)
     if stretch.length < FEWEST_SAMPLES or not (parts := sampled_parts(stretch, stft, checkpoint)):
         return None
-    quiet = None
     if reference and len(reference.samples) >= 8 * stft.size:
-        quiet = sampled_parts(
-            stretch._replace(read=read_from(reference.clean), length=len(reference.clean)), stft, checkpoint
-        )
-    receiver = with_reference(stretch, stft, parts, quiet) if quiet else learn_receiver(stretch, stft, parts)
+        receiver = with_reference(stretch, stft, parts, receiver_in(reference, stft.size, least_height=1.0))
+    else:
+        receiver = learn_receiver(stretch, stft, parts)
     frames, known, lines = stft.frames_in(stretch.length), receiver.spurs / receiver.floor, []
     usual = np.median(parts.levels[parts.calm], axis=0)
     for line in lines_throughout(receiver, parts, pfa * _LINES_SHARE):

@@ -47,8 +47,7 @@ class Sheet:
             beside = self.left[:, [max(0, run.start - 1), min(stft.bins - 1, run.stop)]].mean(axis=1, keepdims=True)
             cells = self.left[:, run]
             np.maximum(cells / (1 + lines[run]).astype(np.float32), np.minimum(cells, beside), out=cells)
-        self.free = np.ones_like(self.left)
-        self.free[~self.valid] = 0
+        self.free = np.repeat(self.valid.astype(np.float32)[:, None], stft.bins, axis=1)
 
     def level(self, area: Rectangle) -> tuple[float, float]:
         """Return the mean and the number of the free cells."""

@@ -27,7 +27,7 @@ _MOST_SAMPLES = 1 << 19
 
 def transmissions_among(search: StretchSearch, pieces: list[Piece], others: list[Piece]) -> list[Piece]:
     """Go from the most energy to the least. `others` may explain a piece, and are not themselves judged."""
-    waiting, kept = sorted(pieces, key=Piece.by_energy, reverse=True), list[Piece]()
+    waiting, kept = sorted(pieces, key=lambda piece: -piece.total), list[Piece]()
     while waiting:
         piece = waiting.pop(0)
         sources = [*search.broadcasts, *(each for each in kept + others if each.total >= piece.total)]

@@ -10,10 +10,10 @@ from workbench.sensing.spectral.receiver import ReceiverModel
 from workbench.sensing.spectral.stft import Values
 from workbench.sensing.spectral.stretch import SampledParts
 
-_FLOOR_BINS = 21
+_FLOOR_BINS = 21  # so that a line, or two, hardly moves their median
 _FLOOR_ERROR = 1.25  # the floor's own noise, as a share of the line's variance
 _LEAST_HEIGHT = 1.2  # every real receiver has dozens of fainter lines
-_GROUP_PARTS = 6
+_GROUP_PARTS = 6  # a carrier that is off for an eighth of the time is then missing from a whole group
 
 
 def lines_throughout(receiver: ReceiverModel, parts: SampledParts, pfa: float) -> list[SpectralLine]:

@@ -17,11 +17,11 @@ _SKIRT_DEPTH, _SKIRT_REACH = 10.0, 4  # a bin this far under one so near is only
 
 
 @lru_cache(maxsize=4)
-def receiver_in(reference: NoiseReference, size: int) -> ReceiverModel:
+def receiver_in(reference: NoiseReference, size: int, least_height: float = _LEAST_HEIGHT) -> ReceiverModel:
     """Learn it in frames of `size` samples. A Hann window keeps a strong spur's skirts from counting."""
     stft = Stft(reference.sample_rate, reference.is_complex, size, overlaps=False)
     power = np.maximum(stft.mean(reference.clean), 1e-100)
     floor = local_floor(power, 2 * min(_FLOOR_REACH, max(1, stft.bins // 8)) + 1)
-    least_height = max(_LEAST_HEIGHT, 1 + 5 / math.sqrt(stft.frames_in(len(reference.clean))))
+    least_height = max(least_height, 1 + 5 / math.sqrt(stft.frames_in(len(reference.clean))))
     is_skirt = _SKIRT_DEPTH * power <= ndimage.maximum_filter1d(power, 2 * _SKIRT_REACH + 1, mode="nearest")
     return ReceiverModel(stft, floor, np.where((power > least_height * floor) & ~is_skirt, power - floor, 0.0))

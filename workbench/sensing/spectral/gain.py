@@ -7,12 +7,11 @@ from scipy import ndimage, special
 from workbench.sensing.spectral.floor import rank_share
 from workbench.sensing.spectral.stft import Mask, Powers, Stft, Values
 
-_CHUNK_FRAMES = 32
-_BANDS = 16
+_CHUNK_FRAMES, _BANDS = 32, 16  # enough cells in each for a median that is good to a few per cent
 _QUIET_RANK = 3  # of the bands, from the lowest, so that signals may fill three quarters of the span
 _FILLED = 2.5  # gain lifts every band. If the lowest is this far under the quiet one, a signal fills the rest
 _SMOOTH = 1.15  # the estimate is this uncertain
-_SUDDEN_DEVIATIONS = 2.5
+_SUDDEN_DEVIATIONS = 2.5  # noise passes this in under one frame in a hundred
 
 
 def floor_in_time(stft: Stft, cells: Powers, valid: Mask) -> tuple[Values, Values]:

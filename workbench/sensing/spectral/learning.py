@@ -1,6 +1,5 @@
 """Learns a receiver from a recording's own samples, where steady signals must be told from its passband by shape."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -60,14 +59,11 @@ def learn_receiver(stretch: Stretch, stft: Stft, parts: SampledParts) -> Receive
     return _model(stretch, stft, parts, floor, plateau)
 
 
-def with_reference(stretch: Stretch, stft: Stft, parts: SampledParts, reference: SampledParts) -> ReceiverModel:
+def with_reference(stretch: Stretch, stft: Stft, parts: SampledParts, known: ReceiverModel) -> ReceiverModel:
     """A reference gives the passband and the spurs outright. Only the gain is taken from the recording."""
-    shape = _quiet_levels(stft, reference)[1]
-    gain = np.quantile(np.median(parts.levels[parts.calm], axis=0) / shape, 0.2)
-    model = _model(stretch, stft, parts, gain * shape, None)
-    lines = reference.levels.mean(axis=0) - shape
-    is_spur = lines > shape * 5 / math.sqrt(stft.looks(reference.frames) * len(reference.levels))
-    return replace(model, spurs=np.maximum(model.spurs, gain * lines * is_spur))
+    gain = np.quantile(np.median(parts.levels[parts.calm], axis=0) / known.floor, 0.2)
+    model = _model(stretch, stft, parts, gain * known.floor, None)
+    return replace(model, spurs=np.maximum(model.spurs, gain * ndimage.maximum_filter1d(known.spurs, 3)))
 
 
 def _model(stretch: Stretch, stft: Stft, parts: SampledParts, floor: Values, plateau: slice | None) -> ReceiverModel:

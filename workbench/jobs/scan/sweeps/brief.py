@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.jobs.scan.looks import Taken
+from workbench.jobs.scan.sweeps.bursts import Burst, bursts_in
 from workbench.jobs.scan.target import Span, overlaps
-from workbench.sensing.scan.bursts import Burst, bursts_in
 from workbench.sensing.scan.grid import DialGrid
 from workbench.sensing.scan.narrow import JOINED_HZ, Peak
 from workbench.sensing.scan.stitching import Stitched, passband_of
