@@ -80,7 +80,7 @@ def main(seconds, wide):
         workspace.detection.moment_changed.connect(lambda: moments.append(None))
         while (elapsed := time.monotonic() - began) < seconds:
             if not wide:
-                slider = rng.choice(list(contents.side.tuning.sliders.values())).slider
+                slider = rng.choice(list(contents.page.sliders.sliders.values())).slider
                 slider.setValue(rng.randint(0, slider.maximum()))
             spin(0.25)
             memory[int(10 * elapsed / seconds)] = round(resident_megabytes())

@@ -49,7 +49,7 @@ def sliders(app, moves=100):
         print(f"{name}, 95th percentile: effect {effect:.0f} ms, whole trace {whole:.0f} ms ({stolen})")
 
     everything, stolen_in_all = [], StolenTime()
-    for name, control in app.contents.side.tuning.sliders.items():
+    for name, control in app.contents.page.sliders.sliders.items():
         slider, latencies, stolen = control.slider, [], StolenTime()
         while len(latencies) < moves:
             app.settle()
@@ -69,7 +69,10 @@ def sliders(app, moves=100):
 
 
 def extremes(app):
-    controls, stalls = ([control.slider for control in app.contents.side.tuning.sliders.values()], StallLog(app.window))
+    controls, stalls = (
+        [control.slider for control in app.contents.page.sliders.sliders.values()],
+        StallLog(app.window),
+    )
     stolen = StolenTime()
     app.workspace.playback.set_playing(True)
     for corner in range(16):

@@ -13,21 +13,16 @@ from workbench.storage.preferences import Preferences
 
 
 @contextmanager
-def filled(window: MainWindow, journals: Path | None, request: OpenRequest | None) -> Iterator[WindowContents]:
-    workspace = Workspace(window.preferences, journals)
+def open_window(
+    preferences: Preferences, journals: Path | None = None, request: OpenRequest | None = None
+) -> Iterator[WindowContents]:
+    window, workspace = MainWindow(preferences), Workspace(preferences, journals)
     try:
         if request:  # it opens on a worker while the widgets are built
             workspace.open(request)
         contents = WindowContents(window, workspace)
+        window.show()
         gc.freeze()  # so that a full collection need not walk all that start-up made
         yield contents
     finally:
         workspace.close()  # Qt aborts a process that ends with a thread running
-
-
-@contextmanager
-def open_window(preferences: Preferences, journals: Path | None = None) -> Iterator[WindowContents]:
-    window = MainWindow(preferences)
-    window.show()
-    with filled(window, journals, None) as contents:
-        yield contents

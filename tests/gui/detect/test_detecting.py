@@ -27,7 +27,7 @@ def test_the_prediction_beside_the_sliders_and_its_reverse(app):
     app.open(None)
     panel = app.contents.side.tuning
     wait_for(lambda: "-24.1 dB: meets" in panel.sensitivity.text())
-    app.type(panel.sliders["nd"].entry, "4")
+    app.type(app.page.sliders.sliders["nd"].entry, "4")
     wait_for(lambda: "misses" in panel.sensitivity.text())
     app.type(panel.reach, "-30")
     wait_for(lambda: "at -30." in panel.sensitivity.text())

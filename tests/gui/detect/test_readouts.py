@@ -23,7 +23,7 @@ PILOT_20 = 506_309_440.559
 def hold(app, time_s):
     app.workspace.playback.hold_at(time_s)
     app.settle()
-    return app.contents.side.verdict
+    return app.contents.page.answer.verdict
 
 
 def sensitivity(app):
@@ -80,7 +80,7 @@ def test_reset_to_defaults(app, preferences):
     app.open(FIRST_DEMO)
     panel = app.contents.side.tuning
     app.type(panel.false_rate, "0.1")
-    app.type(panel.sliders["nd"].entry, "12")
+    app.type(app.page.sliders.sliders["nd"].entry, "12")
     assert (panel.changes.text(), preferences.settings.false_per_hour) == ("Changed: N_d, switch-ons", 0.1)
     panel.reset.click()
     assert (app.workspace.tuning.settings, preferences.settings, panel.reset.isEnabled()) == (
@@ -115,7 +115,7 @@ def test_retyping_the_channel_goes_back_to_its_pilot(app, typed):
     app.open(FIRST_DEMO)
     panel = app.contents.side.tuning
     assert "Watching the TV pilot" in app.contents.notice_line.text()
-    app.type(panel.frequency, typed)
+    app.type(app.page.sliders.frequency, typed)
     assert "Watching" not in app.contents.notice_line.text()
     app.type(panel.channel, "20")
     assert app.workspace.tuning.watch.hertz == pytest.approx(PILOT_20)
@@ -133,7 +133,7 @@ def test_a_live_trace_keeps_what_it_has_drawn_when_the_machine_is_busy(app, monk
 
     drawn = app.workspace.detection.trace.judged.sum()
     app.workspace.detection.trace_changed.connect(note)
-    app.workspace.workers.set_playing(False, live=True)
+    app.workspace.workers.set_playing(False)
     wait_for(lambda: sum(progress < 0.5 for progress, _, _ in seen) >= 3)
     assert min(judged for _, judged, _ in seen) >= 0.8 * drawn
     assert not [tally for _, _, tally in seen if "working" in tally]
@@ -146,9 +146,9 @@ def test_the_trace_and_the_verdict_arrive_even_if_every_step_takes_longer_than_a
     monkeypatch.setattr(detection, "moment_at", lambda *arguments: time.sleep(0.03) or moment_at(*arguments))
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)
-    app.type(app.contents.side.tuning.sliders["nd"].entry, "100")
+    app.type(app.contents.page.sliders.sliders["nd"].entry, "100")
     wait_for(lambda: app.page.trace.threshold and np.isfinite(app.page.trace.line[1]).sum() > 5)
-    wait_for(lambda: app.contents.side.verdict.headline == "● SIGNAL PRESENT")
+    wait_for(lambda: app.contents.page.answer.verdict.headline == "● SIGNAL PRESENT")
 
 
 def test_space_pauses_unless_a_button_was_reached_with_tab(app, burst):
@@ -168,7 +168,7 @@ def test_space_pauses_unless_a_button_was_reached_with_tab(app, burst):
     assert not app.workspace.playback.playing
     pressed = []
     button.clicked.connect(lambda: pressed.append(True))
-    app.contents.side.tuning.frequency.setFocus()
+    app.contents.side.tuning.channels.plans.setFocus()
     QTest.keyClick(app.window.focusWidget(), Key.Key_Tab)
     QTest.keyClick(app.window.focusWidget(), Key.Key_Space)
     assert (app.workspace.playback.playing, len(pressed)) == (False, 1)
@@ -183,7 +183,7 @@ def test_messages_keep_their_own_colour_give_way_and_are_listed(app, burst):
     app.press(Key.Key_S, CONTROL)
     assert ("Saved" in line.text(), {colour for _, colour in line.parts()}) == (True, {"muted"})
     app.type(panel.hop, "many")
-    panel.sliders["nd"].slider.setValue(5)
+    app.page.sliders.sliders["nd"].slider.setValue(5)
     assert "Cannot read" not in line.text()
     app.press(Key.Key_C)
     app.open(FIRST_DEMO)

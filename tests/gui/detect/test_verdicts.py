@@ -23,7 +23,7 @@ def said_at(app, time_s):
     app.settle()
     app.workspace.naming.refresh()
     app.settle()
-    verdict = app.contents.side.verdict
+    verdict = app.contents.page.answer.verdict
     return verdict.headline, verdict.details, verdict.strength, verdict.caveat
 
 
@@ -57,16 +57,16 @@ def test_it_does_not_depend_on_where_the_window_began_to_look(app, tmp_path):
 def test_an_uneven_floor_brings_the_offer_and_the_window_then_agrees_with_detect(app, tmp_path):
     side = app.contents.side
     app.open(FIRST_DEMO)
-    assert (said_at(app, 0.8)[2], side.offer.isVisible()) == ("SNR −22 dB in 6 MHz", False)
+    assert (said_at(app, 0.8)[2], app.page.answer.offer.isVisible()) == ("SNR −22 dB in 6 MHz", False)
     samples = on_floor(pilot_in_noise(2, [(1, 2, -20)], seed=1), "1 dB slope") + tone(
         512_000, (OFFSET + 40e3) / RATE, 0.5
     )
     app.open(path := write_pair(tmp_path / "x", samples, RATE), watch=WATCH)
     headline, *_, caveat = said_at(app, 0.5)
-    assert (headline, "floor is uneven" in caveat, side.offer.isVisible()) == ("○ NOT PRESENT", True, True)
+    assert (headline, "floor is uneven" in caveat, app.page.answer.offer.isVisible()) == ("○ NOT PRESENT", True, True)
 
-    side.offer.click()
-    assert (said_at(app, 1.5)[0], side.offer.isVisible()) == ("● SIGNAL PRESENT", False)
+    app.page.answer.offer.click()
+    assert (said_at(app, 1.5)[0], app.page.answer.offer.isVisible()) == ("● SIGNAL PRESENT", False)
     assert re.search(
         r"quiet (4\d|50)% of the time. Its floor varies by (0.[89]|1.[012]) dB", app.contents.notice_line.text()
     )
@@ -95,7 +95,7 @@ def test_a_wide_signal_is_said_to_be_there_while_it_is(app, tmp_path):
 
 
 def test_an_emitter_that_fills_a_live_span_is_measured_against_far_tunings(app):
-    verdict = app.contents.side.verdict
+    verdict = app.contents.page.answer.verdict
     app.workspace.open(OpenRequest("sim:band", watch=WatchedFrequency(533e6, absolute=True)))
     wait_for(lambda: (verdict.headline, verdict.strength) == ("● WIDE SIGNAL", "SNR 6 dB in 1.8 MHz"))
     app.workspace.receiver.change(gain_db=19.7)

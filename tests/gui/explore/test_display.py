@@ -91,8 +91,9 @@ def test_the_waterfall_answers_the_mouse_either_way_round(app, burst, across):
 def test_any_plot_fills_the_window_and_comes_back(app, burst):
     app.open(burst)
     app.workspace.tuning.toggle_comparison("multiscale")
+    app.press(Key.Key_E)
     spin(0.05)
-    plots = [*app.page.plots, app.page.rivals["multiscale"]]
+    plots = [*app.page.plots[:-1], app.page.rivals["multiscale"]]
     sizes = [plot.size() for plot in plots]
     for plot in plots:
         plot.setFocus()

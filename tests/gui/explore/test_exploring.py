@@ -17,7 +17,9 @@ def drawn_statistics(app):
 def test_with_no_file_the_demo_plays_and_the_window_closes_while_playing(app):
     app.workspace.open(OpenRequest())
     app.workspace.playback.set_speed(2.0)
-    wait_for(lambda: app.workspace.playback.time_s > 1 and app.contents.side.verdict.headline == "● LINE PRESENT")
+    wait_for(
+        lambda: app.workspace.playback.time_s > 1 and app.contents.page.answer.verdict.headline == "● LINE PRESENT"
+    )
     assert app.workspace.playback.playing
     assert app.contents.side.tuning.channel.text() == "20"
     assert app.page.waterfall.values is not None
@@ -36,7 +38,7 @@ def test_the_window_and_detect_agree(app, name):
 @pytest.mark.parametrize(("field", "value"), [("ts", 2e-3), ("nd", 31), ("bf", 22e3), ("pfa", 0.15)])
 def test_a_slider_redraws_everything_while_paused(app, burst, field, value):
     app.open(burst)
-    QTest.keyClick(app.contents.side.tuning.sliders[field].slider, Key.Key_Right)
+    QTest.keyClick(app.contents.page.sliders.sliders[field].slider, Key.Key_Right)
     decisions = list(detect(open_recording(burst), Settings(**{field: value}), offset=app.moment.offset_hz))
     plan = app.moment.plan
     assert plan.settings == Settings(**{field: value})
@@ -51,24 +53,28 @@ def test_typed_entry(app, burst):
     app.open(burst)
     panel = app.contents.side.tuning
     for field, text in {"ts": "2", "nd": "12", "bf": "30", "pfa": "1e-3"}.items():
-        app.type(panel.sliders[field].entry, text)
+        app.type(app.page.sliders.sliders[field].entry, text)
     app.type(panel.hop, "4")
     assert app.moment.plan.settings == Settings(ts=2e-3, nd=12, bf=30e3, pfa=1e-3, hop=4)
     for text, offset in ("-50k", -5e4), ("100.07", 7e4), ("99.9 MHz", -1e5):
-        app.type(panel.frequency, text)
+        app.type(app.page.sliders.frequency, text)
         assert app.moment.offset_hz == pytest.approx(offset)
 
-    app.type(panel.sliders["nd"].entry, "1")
-    assert (panel.sliders["nd"].entry.text(), "from 2 to" in app.contents.notice_line.text()) == ("12", True)
+    app.type(app.page.sliders.sliders["nd"].entry, "1")
+    assert (app.page.sliders.sliders["nd"].entry.text(), "from 2 to" in app.contents.notice_line.text()) == ("12", True)
     app.type(panel.channel, "20")
     assert "Watch from 99.774 MHz" in app.contents.notice_line.text()
 
 
 def test_settings_that_cannot_work_say_what_would_and_recover(app, burst):
     app.open(burst)
-    entry = app.contents.side.tuning.sliders["bf"].entry
+    entry = app.contents.page.sliders.sliders["bf"].entry
     app.type(entry, "100 Hz")
-    assert (app.moment, app.contents.side.verdict.headline, app.page.partial.values) == (None, "NO VERDICT", None)
+    assert (app.moment, app.contents.page.answer.verdict.headline, app.page.partial.values) == (
+        None,
+        "NO VERDICT",
+        None,
+    )
     assert "Use t_s ≥ 16 ms" in app.contents.notice_line.text()
     app.type(entry, "20k")
     assert app.moment
@@ -102,7 +108,10 @@ def test_clicking_shows_that_moments_matrices(app, burst):
     app.workspace.playback.set_playing(True)
     app.click(app.page.trace, 1.0, 0.1)
     assert not app.workspace.playback.playing
-    assert (app.moment.decision.time_s, app.contents.side.verdict.headline) == (pytest.approx(0.99), "● LINE PRESENT")
+    assert (app.moment.decision.time_s, app.contents.page.answer.verdict.headline) == (
+        pytest.approx(0.99),
+        "● LINE PRESENT",
+    )
     statistic, covariance = paper_statistic(app.moment.partial)
     assert f"T {statistic:.2f}" in app.contents.side.decision.comparison
     np.testing.assert_allclose(app.page.covariance.values, covariance / covariance.diagonal().mean(), atol=1e-9)
@@ -149,7 +158,7 @@ def test_zeros_nan_and_retunes_are_shown_as_gaps(app, tmp_path):
     assert app.trace.judged.tolist() == [1, 0, 1, 0, 1, 1, 1, 1]
     app.click(app.page.trace, 0.105, 0.0)
     app.settle()
-    assert (app.contents.side.verdict.headline, "NaN" in app.contents.notice_line.text()) == ("NOT JUDGED", True)
+    assert (app.contents.page.answer.verdict.headline, "NaN" in app.contents.notice_line.text()) == ("NOT JUDGED", True)
     app.click(app.page.trace, 0.28, 0.0)
     spin(0.05)
     assert (app.moment, "centre 200 MHz" in app.contents.source_facts.text()) == (None, True)

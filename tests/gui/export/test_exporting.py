@@ -13,6 +13,7 @@ from workbench.storage.disk.atomic import replacing
 def test_exports(app, burst, answers, tmp_path):
     app.open(burst)
     app.draw_box()
+    app.settle()
     menu = app.contents.export_menu
     waterfall = menu.plots.actions()[1]
     actions = {"part.sigmf": menu.selection, "d.csv": menu.decisions, "a.csv": menu.annotations, "m": menu.matrices}

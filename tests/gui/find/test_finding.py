@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import sigmf
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
@@ -149,3 +150,21 @@ def test_the_extract_dialog_names_its_box(app, packets, monkeypatch):
     app.workspace.boxes.add(Box(256_000, 300_000, -20e3, 50e3))
     app.press(Key.Key_E, CONTROL)
     assert titles == ["Export: the box at 0.500 s, from -20 kHz to +50 kHz"]
+
+
+def test_a_sorted_table_still_selects_the_right_proposal(app, tmp_path):
+    samples = noise(512_000)
+    for start, place in (50_000, 0.3), (200_000, -0.2), (350_000, 0.001):
+        samples[start : start + 40_000] += tone(40_000, place + 0.0008)
+    app.open(write_pair(tmp_path / "x", samples, 512e3))
+    panel, finder = app.contents.side.open("Find"), app.workspace.finder
+    panel.start.click()
+    wait_for(lambda: finder.complete)
+    panel.table.sortByColumn(2, Qt.SortOrder.DescendingOrder)  # by offset, one of which is in hertz
+    offsets = []
+    for place in range(3):
+        panel.table.selectRow(place)
+        offsets.append(finder.selected[0].peak_offset_hz)
+    assert offsets == pytest.approx([154e3, 920, -102e3], abs=300)
+    finder.select(finder.proposals[1:2])
+    assert panel.table.currentIndex().row() == 2

@@ -76,14 +76,14 @@ def test_the_demo_works_abroad(app, preferences, plan, channel, name):
     )
     wait_for(lambda: side.name.text().startswith(name))
     if name != "DAB":  # which has no pilots
-        wait_for(lambda: side.verdict.headline == "● SIGNAL PRESENT")
-        wait_for(lambda: side.verdict.strength.endswith(" dB in 1.8 MHz"))
-    app.type(panel.sliders["nd"].entry, "12")
+        wait_for(lambda: app.page.answer.verdict.headline == "● SIGNAL PRESENT")
+        wait_for(lambda: app.page.answer.verdict.strength.endswith(" dB in 1.8 MHz"))
+    app.type(app.page.sliders.sliders["nd"].entry, "12")
     assert (preferences.get("channel_plan", ""), preferences.settings) == (plan, Settings())
     choose_plan(app, "us")
     app.type(panel.channel, "20")
     assert (app.workspace.tuning.settings, app.workspace.receiver.scene.snr_db) == (Settings(), -20)
-    wait_for(lambda: side.verdict.strength == "SNR −20 dB in 6 MHz")
+    wait_for(lambda: app.page.answer.verdict.strength == "SNR −20 dB in 6 MHz")
 
 
 @pytest.mark.slow
@@ -118,7 +118,9 @@ def test_any_simulated_signal_opens_on_a_channel_that_shows_it(app, address, bf)
     assert (app.workspace.tuning.settings.bf, "outside the band" in app.contents.notice_line.text()) == (bf, False)
     app.workspace.band.simulate("dvbt")
     wait_for(
-        lambda: app.contents.side.verdict.headline == "● SIGNAL PRESENT" and "DVB" in app.contents.side.name.text()
+        lambda: (
+            app.contents.page.answer.verdict.headline == "● SIGNAL PRESENT" and "DVB" in app.contents.side.name.text()
+        )
     )
 
 

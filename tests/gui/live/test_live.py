@@ -16,7 +16,7 @@ def connect(app, address):
 
 
 def headline(app):
-    return app.contents.side.verdict.headline
+    return app.contents.page.answer.verdict.headline
 
 
 def record_for(app, folder, seconds):
@@ -70,7 +70,7 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
     connect(app, "sim:atsc")
     side, walk = app.contents.side, app.workspace.live_decisions
     wait_for(lambda: walk.tally.hits >= 10)
-    assert "signal ON" in side.truth.truth.text()
+    assert "signal ON" in app.page.answer.truth.truth.text()
     app.press(Key.Key_Space)
     frozen = app.workspace.source.timeline
     side.open("Scene").switches["on"].click()
@@ -78,7 +78,7 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
     assert app.workspace.source.timeline is frozen
     assert walk.tally.hits == walk.tally.with_signal
     assert walk.tally.false_alarms < 12
-    assert f"of {walk.tally.without_signal}" in side.truth.false_alarms.text()
+    assert f"of {walk.tally.without_signal}" in app.page.answer.truth.score.text()
     app.type(side.open("Scene").sliders["snr_db"].entry, "-12")
     wait_for(lambda: walk.tally.with_signal == 0)
     assert app.workspace.receiver.scene.snr_db == -12
@@ -87,7 +87,7 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
 @pytest.mark.filterwarnings("ignore:Using the detector settings")
 def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_path):
     connect(app, "sim:atsc,snr=-25")
-    app.type(app.contents.side.tuning.sliders["nd"].entry, "20")
+    app.type(app.contents.page.sliders.sliders["nd"].entry, "20")
     app.type(app.contents.side.open("Radio").pre_roll, "0.5")
     shown = {}
 

@@ -21,7 +21,7 @@ def test_one_click_learns_the_noise_and_the_window_shows_whether_to_trust_it(app
 
     answers.append(tmp_path / "ref")
     panel.save.click()
-    app.type(app.contents.side.tuning.sliders["bf"].entry, "30k")
+    app.type(app.contents.page.sliders.sliders["bf"].entry, "30k")
     trace = app.trace
     decisions = list(
         detect(open_recording(path), Settings(bf=30e3), offset=app.moment.offset_hz, noise_ref=tmp_path / "ref.sigmf")

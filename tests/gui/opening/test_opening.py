@@ -15,7 +15,7 @@ def test_a_dropped_file_opens_and_is_remembered_with_the_settings(app, burst, pr
     for kind, place in (QDragEnterEvent, QPoint(600, 300)), (QDropEvent, QPointF(600, 300)):
         QApplication.sendEvent(app.window.windowHandle(), kind(place, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     wait_for(lambda: app.workspace.source.current)
-    app.type(app.contents.side.tuning.sliders["nd"].entry, "12")
+    app.type(app.contents.page.sliders.sliders["nd"].entry, "12")
     assert (preferences.recent, preferences.settings) == ([str(burst)], Settings(nd=12))
 
 

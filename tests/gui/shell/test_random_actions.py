@@ -53,7 +53,7 @@ def check_readouts(app):
     if not decision.problem:
         cursor = min(int(workspace.playback.sample), start + decision.sample_count - 1)
         present = any(0 <= cursor - each.sample_start < each.sample_count for each in events)
-        assert bool(re.fullmatch("● .* PRESENT", side.verdict.headline)) == present
+        assert bool(re.fullmatch("● .* PRESENT", app.page.answer.verdict.headline)) == present
     for name in workspace.detection.rival_decisions:
         assert_shows(side.rivals.lines[name].text(), fresh(workspace.tuning.plan_for(name))[0])
     return True
@@ -89,18 +89,18 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
         return [rng.uniform(*ends) for ends in plot.box.viewRange()]
 
     def slide():
-        slider = rng.choice(list(contents.side.tuning.sliders.values())).slider
+        slider = rng.choice(list(contents.page.sliders.sliders.values())).slider
         slider.setValue(rng.randint(0, slider.maximum()))
 
     def type_something():
         panel = contents.side.tuning
         entries = [
-            panel.frequency,
+            app.page.sliders.frequency,
             panel.channel,
             panel.hop,
             panel.reach,
             panel.false_rate,
-            *(s.entry for s in panel.sliders.values()),
+            *(s.entry for s in app.page.sliders.sliders.values()),
         ]
         app.type(rng.choice(entries), rng.choice(TYPED))
 
@@ -184,7 +184,11 @@ def test_random_actions(app, burst, tmp_path, server, monkeypatch, seed):
     }
     opened = []
     workspace.source.opened.connect(opened.append)
-    for action in rng.choices(list(actions), list(actions.values()), k=ACTIONS if seed else ACTIONS // 2):
+    # An opening may be overtaken by the next, so a slow machine needs more actions to have seen as much.
+    for done, action in enumerate(rng.choices(list(actions), list(actions.values()), k=4 * ACTIONS)):
+        has_seen_enough = len({each.request.source for each in opened}) >= 6 and any(checked)
+        if has_seen_enough and done >= (ACTIONS if seed else ACTIONS // 2):
+            break
         action()
         spin(rng.choice([0, 0, 0, 0.002, 0.03]))
     window.close_at_once()

@@ -64,7 +64,7 @@ def test_no_two_actions_share_a_shortcut_or_a_menu_letter(app):
 def test_space_plays_again_once_a_value_has_been_entered(app, burst):
     app.open(burst)
     app.press(Key.Key_0)
-    entry = app.contents.side.tuning.sliders["nd"].entry
+    entry = app.contents.page.sliders.sliders["nd"].entry
     entry.setFocus()
     app.type(entry, "12")
     QTest.keyClick(QApplication.focusWidget(), Key.Key_Space)
@@ -80,7 +80,7 @@ def test_themes_and_reset(app, burst, preferences):
         "light",
     )
     assert app.contents.tool_bar.palette().window().color().lightness() > 200
-    split = app.window.findChild(Split, "top")
+    split = app.window.findChild(Split, "pictures")
     app.contents.reset_layout()
     before = split.sizes()
     split.setSizes([1, 1000])
@@ -153,16 +153,15 @@ def test_a_recordings_clipping_is_not_said_beside_a_survey(app, tmp_path):
     assert "clips" not in app.contents.notice_line.text()
 
 
-def test_tools_for_files_stay_disabled_on_a_live_source_after_another_page(app, burst):
-    def disabled():
-        tools = app.contents.tool_bar.findChildren(QAbstractButton)
-        names = {tool.text() for tool in tools if tool.isVisible() and not tool.isEnabled()}
-        return names, app.contents.playback_menu.speed.isEnabled()
+def test_the_toolbar_has_the_tools_that_suit_the_source_even_after_another_page(app, burst):
+    def tools():
+        buttons = app.contents.tool_bar.findChildren(QAbstractButton)
+        return {tool.text() for tool in buttons if tool.isVisible() and tool.isEnabled()} - {"Play", "Pause"}
 
     app.open(burst)
+    assert tools() == {"Open", "Find signals", "More"}
     app.contents.pages.open("Scan")
     app.contents.source_menu.connect_to("sim")
     wait_for(lambda: app.workspace.source.live)
     app.contents.pages.open("Watch")
-    wait_for(app.contents.playback_menu.speed.isVisible)
-    assert disabled() == ({"Find", "Annotate", "Loop"}, False)
+    wait_for(lambda: tools() == {"Open", "Record", "More"})

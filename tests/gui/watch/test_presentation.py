@@ -16,7 +16,7 @@ def test_the_presentation_is_a_view_of_its_own_and_keys_drive_the_simulator(app)
     wait_for(lambda: app.workspace.source.live)
     app.press(Key.Key_F11)
     page, viewport = app.contents.presentation.page, app.workspace.viewport
-    assert (app.window.isFullScreen(), app.contents.side.isVisible(), page.controls.isVisible()) == (True, False, False)
+    assert (app.window.isFullScreen(), app.page.isVisible(), page.controls.isVisible()) == (True, False, False)
     wait_for(lambda: page.verdict.headline == "● SIGNAL PRESENT" and page.partial.values is not None)
     assert (viewport.time.length, viewport.frequency.length) == pytest.approx((15, 60e3))
     for key in Key.Key_Down, Key.Key_Down, Key.Key_Up, Key.Key_Down:
@@ -31,7 +31,7 @@ def test_the_presentation_is_a_view_of_its_own_and_keys_drive_the_simulator(app)
     press(app, Key.Key_K)
     assert page.controls.isVisible()
     press(app, Key.Key_Escape)
-    assert (app.window.isFullScreen(), app.contents.side.isVisible(), viewport.time.length < 2) == (False, True, True)
+    assert (app.window.isFullScreen(), app.page.isVisible(), viewport.time.length < 2) == (False, True, True)
     press(app, Key.Key_Down)
     assert app.workspace.receiver.scene.snr_db == -22
 
@@ -58,8 +58,8 @@ def test_the_simulated_transmitter_follows_a_channel_or_is_said_not_to(app):
     wait_for(lambda: app.workspace.source.live)
     app.type(app.contents.side.tuning.channel, "31")
     assert "moved to channel 31" in app.contents.notice_line.text()
-    wait_for(lambda: "572.309 MHz" in app.contents.side.verdict.details)
-    app.type(app.contents.side.tuning.frequency, "572.9M")
+    wait_for(lambda: "572.309 MHz" in app.contents.page.answer.verdict.details)
+    app.type(app.contents.page.sliders.frequency, "572.9M")
     assert "transmitter is at 572.309441 MHz, outside the band" in app.contents.notice_line.text()
 
 
@@ -67,14 +67,21 @@ def test_the_tour_is_offered_once_and_shows_what_it_speaks_of(app, preferences):
     tour = app.contents.tour
     tour.offer_once()
     app.open(None)
+    press(app, Key.Key_Return)
+    wait_for(lambda: app.workspace.source.live)
     said = []
     while tour.isVisible():
         assert app.window.rect().contains(tour.geometry())
-        said.append((tour.text.text(), app.moment.decision.detected))
-        tour.next.click()
-    assert [detected for text, detected in said if "station is off" in text or "station is on" in text] == [False, True]
-    assert all(any(symbol in text for text, _ in said) for symbol in ("M is", "C shows", "T is", "γ"))
+        scene = app.workspace.receiver.scene
+        said.append((tour.text.text(), scene.snr_db if scene.on else None))
+        press(app, Key.Key_Return)
+    assert [snr_db for _, snr_db in said] == [-5, -5, -5, None, -22, -22]
+    assert all(any(symbol in text for text, _ in said) for symbol in ("M is", "C shows", "T adds", "γ"))
     assert app.workspace.playback.playing
+    tour.start()
+    wait_for(tour.isVisible)
+    press(app, Key.Key_Escape)
+    assert not tour.isVisible()
     tour.offer_once()
     app.open(None)
     spin(0)

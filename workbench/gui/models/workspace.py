@@ -64,14 +64,13 @@ class Workspace(QObject):
         self.notices = Notices(self)
         self.source = SourceModel(workers.opening, self)
         self.tuning = TuningModel(preferences, self)
-        self.tuning.changed.connect(workers.make_way)  # before any model asks them for more
         self.channels = ChannelsModel(preferences, self.notices, self)
         self.viewport = Viewport(self)
         self.playback = PlaybackModel(self.source, self.tuning, self)
         inputs = Inputs(self.source, self.tuning, self.playback, self.viewport, self.notices)
         self.detection = DetectionModel(inputs, workers.processing)
         self.presence = PresenceModel(inputs, self.detection, workers.processing)
-        self.naming = NamingModel(inputs, self.channels, self.presence, workers)
+        self.naming = NamingModel(inputs, self.channels, self.presence, workers.naming)
         self.display = DisplayModel(self.source, preferences)
         self.pictures = PicturesModel(inputs, self.display, workers)
 
@@ -116,7 +115,7 @@ class Workspace(QObject):
         self.tuning.changed.connect(self.notices.forget_refusal)
         for signal in self.boxes.selection_changed, self.finder.selection_changed:
             signal.connect(self.inside.refresh)
-        self.playback.frame_due.connect(workers.begin_frame)
+        self.playback.frame_due.connect(workers.deliver)
         self.playback.frame_due.connect(self._pace_frames)
         self.playback.state_changed.connect(self._playback_changed)
         self.notices.show("preferences", preferences.problem)
@@ -223,5 +222,5 @@ class Workspace(QObject):
         self.playback.ease_off(self.source.live and self.workers.processing.is_overworked)
 
     def _playback_changed(self) -> None:
-        self.workers.set_playing(self.playback.playing, self.source.live)
+        self.workers.set_playing(self.playback.playing)
         self.preferences.set("loop", self.playback.looping)

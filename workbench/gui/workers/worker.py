@@ -4,19 +4,16 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from workbench.errors import WorkbenchError
-from workbench.gui.workers.turns import Turns
 from workbench.jobs.base.pacing import Pacer
 from workbench.progress import Cancelled, Checkpoint
 
-_HOLD_S, _BRIEF_WAIT_S = 0.015, 0.02
+_HOLD_S = 0.015  # under a frame
 _OVERWORKED_S = 0.2
-_LONGEST_REST_S = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -54,7 +51,7 @@ class Lane:
         self.start(function(*arguments) for _ in range(1))
 
     def run(self, work: Callable[[Checkpoint], Any], reports_progress: bool = False) -> None:
-        """Run a job in place of the last, to its end. It rests at its checkpoint, which raises once it is cancelled.
+        """Run a job in place of the last, to its end. Its checkpoint raises once it is cancelled.
 
         With `reports_progress`, its share of the work is also a result now and then.
         """
@@ -64,7 +61,6 @@ class Lane:
         def checkpoint(done: float, total: float) -> None:
             if reports_progress and pacer.due():
                 self._worker.post(self, self.steps, run_id, done / total if total else 0.0)
-            self._worker.wait_for_turn()
             if self.run_id != run_id or self._worker.stopping:
                 raise Cancelled
 
@@ -81,16 +77,14 @@ class Lane:
 class Worker(QThread):
     _results_waiting = Signal()
 
-    def __init__(self, name: str, parent: QObject, turns: Turns | None = None) -> None:
+    def __init__(self, name: str, parent: QObject) -> None:
         super().__init__(parent)
-        self._turns, self._turn = turns or Turns(), ExitStack()
         self.setObjectName(name)
         self.changed = threading.Condition()
         self._lanes: list[Lane] = []
         self.stopping = self._signalled = False
         self._last_idle = time.monotonic()
         self._held_since = 0.0  # when a result began waiting for the other lanes
-        self._rests_until, self._rests_once_answered = 0.0, False
         #: While set, results wait for `deliver`, so that one frame's worth is painted together.
         self.batching = False
         self._results_waiting.connect(self._deliver_unless_batching, Qt.ConnectionType.QueuedConnection)
@@ -136,24 +130,6 @@ class Worker(QThread):
             for lane in list(self._lanes):
                 self._step(lane)
 
-    def rest(self, once_answered: bool = False) -> None:
-        """Take no more steps until `resume`, or for a few frames at most."""
-        with self.changed:
-            self._rests_once_answered = once_answered
-            self._rests_until = 0.0 if once_answered else time.monotonic() + _LONGEST_REST_S
-            self.changed.notify_all()
-
-    def resume(self) -> None:
-        with self.changed:
-            self._rests_until, self._rests_once_answered = 0.0, False
-            self.changed.notify_all()
-
-    def wait_for_turn(self) -> None:
-        """For its own thread to call between one step and the next."""
-        self._turn.close()
-        self._sit_out_any_rest()
-        self._turn.enter_context(self._turns.take())
-
     def post(self, lane: Lane, steps: Iterator[Any] | None, run_id: int, outcome: Any, finished: bool = False) -> None:
         with self.changed:
             if outcome is not None and run_id == lane.run_id:
@@ -171,21 +147,8 @@ class Worker(QThread):
         """Tell the GUI thread of any results being held. The caller holds the lock."""
         if self._held_since and not self._signalled:
             self._signalled = True
-            if self._rests_once_answered:
-                self.rest()
             self._results_waiting.emit()
-            self.changed.notify_all()
         self._held_since = 0.0
-
-    def wait_briefly(self) -> None:
-        """Wait about a frame for results, and deliver them.
-
-        Painting meanwhile would keep the interpreter from the worker, and then have to be done again.
-        """
-        if not self.batching:
-            with self.changed:
-                self.changed.wait_for(lambda: self._signalled or not self.busy, _BRIEF_WAIT_S)
-            self.deliver()
 
     def deliver(self) -> None:
         self._signalled = False
@@ -201,21 +164,14 @@ class Worker(QThread):
         if not self.batching:
             self.deliver()
 
-    def _sit_out_any_rest(self) -> None:
-        with self.changed:
-            self.changed.wait_for(lambda: time.monotonic() >= self._rests_until, _LONGEST_REST_S)
-
     def _step(self, lane: Lane) -> None:
-        self._sit_out_any_rest()
         with self.changed:
             steps, run_id = lane.steps, lane.run_id
         if steps is None:
             return
         finished = True
         try:
-            with self._turn:
-                self._turn.enter_context(self._turns.take())
-                outcome, finished = next(steps), False
+            outcome, finished = next(steps), False
         except (StopIteration, Cancelled):
             outcome = None
         except WorkbenchError as error:

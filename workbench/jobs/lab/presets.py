@@ -44,6 +44,7 @@ def _labelled(curves: Iterable[Curve], note: str) -> list[Curve]:
 
 
 _PAPER_RATE = SyntheticSignal(rate=21.52e6)
+FIRST_PRESET = "dwells"
 PRESETS = {
     "thresholds": Experiment(
         title="The paper's table of thresholds, at P_FA 0.1 on white noise",

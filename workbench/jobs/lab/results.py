@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.bundled import RESOURCES
 from workbench.errors import SettingsError
 from workbench.jobs.lab.experiment import Runner
 from workbench.jobs.lab.signals import Propagation
@@ -36,6 +37,12 @@ Row = dict[str, Any]
 class Results:
     points: list[Row]
     curves: list[Row]  # a summary of each
+
+
+def first_results() -> Results:
+    """Return a stored run of the preset that the Lab opens on."""
+    stored = json.loads((RESOURCES / "lab_figure.json").read_bytes())
+    return Results(stored["points"], stored["curves"])
 
 
 def wilson_interval(hits: int, trials: int) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from workbench.storage.scan.sweep import Emitter, Setup
 from workbench.units import format_hertz, format_probability, format_rate, format_seconds
 
 EMITTER_COLUMNS = "Frequency", "Width", "What", "SNR", "Duty cycle", "First seen", "Last seen"
-CHANNEL_COLUMNS = "Rank", "Channel", "Occupied", "dBFS/kHz", "Last verdict", "Would have found"
+CHANNEL_COLUMNS = "Rank", "Channel", "MHz", "Occupied", "dBFS/kHz", "Last verdict", "Would have found"
 NOT_FREE = "A quiet channel is one where nothing was found. That does not make it free to use."
 
 
@@ -45,6 +45,7 @@ def channel_rows(summary: Summary, offset_db: float = 0.0) -> list[list[str]]:
         [
             str(rank),
             each.latest.name,
+            f"{each.latest.lower_hz / 1e6:g}–{each.latest.upper_hz / 1e6:g}",
             _share(each.occupied, each.looked),
             f"{each.mean_level_dbfs + offset_db:.1f}",
             each.latest.standard or each.latest.verdict,

@@ -51,7 +51,7 @@ def _centring_window(name: str, size: int) -> Samples:
 
 
 def _transforms(frames: Samples, window: str) -> Samples:
-    """The FFT is NumPy's, so that the first picture need not wait for SciPy. Only when scaled is it as quick."""
+    """NumPy's FFT can work in place. Only when scaled is it as quick as SciPy's."""
     if np.iscomplexobj(frames):
         windowed: Samples = frames * _centring_window(window, frames.shape[-1])
         return np.fft.fft(windowed, norm="forward", out=windowed)

@@ -17,6 +17,8 @@ from workbench.storage.annotate.annotations import GENERATOR_KEY, LABEL, Annotat
 from workbench.storage.metadata.extension import DETECT_GENERATOR, FIND_GENERATOR
 from workbench.units import format_hertz, format_seconds
 
+_MEASURED_KEYS = "scs:statistic", "scs:snr_db", "scs:pilot_snr_db", "scs:power_dbfs"  # true only of the box as it was
+
 
 class BoxesModel(QObject):
     changed = Signal()
@@ -81,7 +83,9 @@ class BoxesModel(QObject):
 
     def move(self, annotation: Annotation, box: Box) -> None:
         if self._document.placement and box != annotation.box:
-            self._swap("move a box", {annotation: self._document.placement.moved(annotation, box)})
+            fields = self._document.placement.moved(annotation, box).fields
+            current = {key: value for key, value in fields.items() if key not in _MEASURED_KEYS}
+            self._swap("move a box", {annotation: self._document.placement.read(current)})
 
     def set_text(self, annotations: Sequence[Annotation], key: str, text: str) -> None:
         changing = [each for each in annotations if text != each.fields.get(key, "")]
@@ -101,14 +105,17 @@ class BoxesModel(QObject):
         self.select([changes.get(each, each) for each in selected])
 
     def _index(self) -> None:
-        timeline = self._source.timeline
+        timeline, before = self._source.timeline, set(self.drawable)
         self.drawable = [annotation for annotation in self._document.annotations if annotation.box]
         self.bounds = np.array([annotation.box for annotation in self.drawable], float).reshape(-1, 4)
         if timeline:
             self.bounds[:, :2] /= timeline.sample_rate
             self.bounds[:, 2:] = np.where(np.isnan(self.bounds[:, 2:]), timeline.span, self.bounds[:, 2:])
         present = set(self._document.annotations)
-        self.selected = [annotation for annotation in self.selected if annotation in present]
+        # Undoing an edit of a box's text replaces it, and it must stay selected for the next edit.
+        replaced = {each.box for each in self.selected if each not in present}
+        restored = [each for each in self.drawable if each.box in replaced and each not in before] if replaced else []
+        self.selected = [annotation for annotation in self.selected if annotation in present] + restored
         self.changed.emit()
         self.selection_changed.emit()
 

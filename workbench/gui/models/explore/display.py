@@ -31,6 +31,8 @@ class DisplayModel(QObject):
 
     def change(self, **changes: Any) -> None:
         """Raises SettingsError for levels that cannot work."""
+        if changes.get("peak_hold") or changes.get("average_s"):  # which show only there
+            changes["spectrum"] = True
         look = replace(self.look, **changes)
         if any(level is not None and abs(level) > 900 for level in (look.low_db, look.high_db)):
             raise SettingsError("A colour level must be from -900 to 900 dBFS.")

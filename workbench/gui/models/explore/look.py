@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from workbench.storage.preferences import Preferences
 
 COLOUR_MAPS = ("viridis", "inferno", "magma", "cividis", "turbo", "grey")
-REMEMBERED = "colour_map", "grid", "time_across"  # the rest suit only the source that they were chosen for
+REMEMBERED = "colour_map", "grid", "time_across", "spectrum"  # the rest suit only the source that they were chosen for
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class PictureStyle:
     peak_hold: bool = False
     grid: bool = False
     time_across: bool = False
+    spectrum: bool = False  # is shown
 
     def levels(self, low: float, high: float) -> tuple[float, float]:
         """Return the automatic levels, less whichever the user has set."""

@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer, Signal
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.detect.presence import PresenceModel
-from workbench.gui.workers.pool import Workers
+from workbench.gui.workers.worker import Worker
 from workbench.jobs.identify.identifier import Identification
 from workbench.jobs.identify.window import NARROWEST_BOX_HZ, identify_stretch, window_at, window_samples
 from workbench.progress import Checkpoint
@@ -38,15 +38,15 @@ class NamingModel(DerivedModel):
 
     changed = Signal()
 
-    def __init__(self, inputs: Inputs, channels: ChannelsModel, presence: PresenceModel, workers: Workers) -> None:
+    def __init__(self, inputs: Inputs, channels: ChannelsModel, presence: PresenceModel, worker: Worker) -> None:
         super().__init__(inputs)
-        self._channels, self._presence, self._workers = channels, presence, workers
+        self._channels, self._presence = channels, presence
         self.result: Identification | None = None
         self._took_s = 0.0  # on a busy machine, an answer is already this old when it comes
         self._changed_at: tuple[object, int] = None, 0  # the timeline, and the sample
         self._answers: OrderedDict[_Question, Identification] = OrderedDict()
         # The detector reports a source that cannot be read.
-        self._lane = workers.naming.lane(self._remember, lambda _: None)
+        self._lane = worker.lane(self._remember, lambda _: None)
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self.refresh)
         self._tuning.changed.connect(self._wait_for_the_sliders)
@@ -106,7 +106,7 @@ class NamingModel(DerivedModel):
             self.result = result
             self.changed.emit()
         if question and timeline and question not in self._answers and not (self._lane.busy or self._pause.isActive()):
-            self._lane.run(partial(_timed_answer, timeline, question, self._workers))
+            self._lane.run(partial(_timed_answer, timeline, question))
 
     def _answer_to(self, question: _Question, rate: float) -> Identification | None:
         if question in self._answers or not self._playback.playing:
@@ -136,10 +136,8 @@ class NamingModel(DerivedModel):
 
 
 def _timed_answer(
-    timeline: Timeline, question: _Question, workers: Workers, checkpoint: Checkpoint
+    timeline: Timeline, question: _Question, checkpoint: Checkpoint
 ) -> tuple[_Question, Identification, float]:
-    if not timeline.live:  # a live source keeps the other workers busy for good, and its name is wanted soon
-        checkpoint = workers.giving_way(checkpoint)
     began = time.monotonic()
     answer = identify_stretch(
         timeline, question.window, plan=question.plan, band=question.band, pfa=_PFA, checkpoint=checkpoint

@@ -7,7 +7,8 @@ from workbench.gui.models.base.tables import TextTable
 from workbench.gui.models.base.task import Task, Tasks
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.lab.experiment import Experiment, Runner
-from workbench.jobs.lab.results import Results, results_of, summary_table
+from workbench.jobs.lab.presets import FIRST_PRESET, PRESETS
+from workbench.jobs.lab.results import Results, first_results, results_of, summary_table
 
 
 class LabModel(QObject):
@@ -17,8 +18,8 @@ class LabModel(QObject):
         super().__init__(tasks)
         self._notices = tasks.notices
         self.runner: Runner | None = None
-        self.results = Results([], [])
-        self.table = TextTable((), self)
+        self.experiment, self.table = PRESETS[FIRST_PRESET], TextTable((), self)
+        self._show(first_results())
         self.task = Task(tasks)
         self._lane = worker.lane(self._show, tasks.notices.fail)
         self.task.changed.connect(self._collect)
@@ -31,7 +32,7 @@ class LabModel(QObject):
             return
         self.task.cancel()
         self._lane.cancel()
-        self.runner = runner
+        self.runner, self.experiment = runner, experiment
         self._show(Results([], []))
         self.task.start("Simulating", runner.run)
 

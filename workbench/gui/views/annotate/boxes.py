@@ -5,10 +5,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Drag, Plot
+from workbench.gui.views.widgets.theme import theme
 from workbench.storage.annotate.annotations import Annotation, Box
 
 _COLOUR, _SELECTED_COLOUR = "#ff8ad8", "#ffffff"
-_GRIP_PIXELS = 5
+_GRIP_PIXELS, _GRIPS_TRIED = 5, 20
 _LABELLED_UP_TO = 40
 _OUTLINED_UP_TO = 1500
 Cursor = Qt.CursorShape
@@ -34,14 +35,22 @@ class BoxOverlay:
             [self._rect(canvas, box) for box in ([self._draft] if self._draft else selected)], _SELECTED_COLOUR, 2
         )
 
-    def labels(self, canvas: Canvas) -> list[tuple[float, str]]:
-        """Return texts for the margin, each with its box's left pixel: the selected box's figures, or else labels."""
-        view, boxes = self._workspace.viewport, self._boxes
+    def draw_labels(self, canvas: Canvas) -> None:
+        view, boxes, taken = self._workspace.viewport, self._boxes, list[QRectF]()
         visible = boxes.within((view.time.low, view.time.high), (view.frequency.low, view.frequency.high))
-        texts = {boxes.drawable[i]: _short_label(boxes.drawable[i]) for i in visible[:_LABELLED_UP_TO]}
-        if boxes.current and boxes.current.box and not (self._rect(canvas, boxes.current.box) & canvas.area).isEmpty():
-            texts = {boxes.current: self.describe(boxes.current)}
-        return [(self._rect(canvas, each.box).left(), text) for each, text in texts.items() if each.box and text]
+        for each in (boxes.drawable[index] for index in visible[:_LABELLED_UP_TO]):
+            if each.box and (label := _short_label(each)):
+                canvas.caption(label, self._rect(canvas, each.box).topLeft() - QPointF(2, 3), theme().text, taken)
+
+    def labels(self, canvas: Canvas) -> list[tuple[float, str]]:
+        """Return the selected box's figures for the margin, with its left pixel."""
+        current = self._boxes.current
+        if current and current.box and not ((rect := self._rect(canvas, current.box)) & canvas.area).isEmpty():
+            return [(rect.left(), self.describe(current))]
+        return []
+
+    def is_on_an_edge(self, point: QPointF) -> bool:
+        return bool((grip := self._grip_at(point)) and any(grip[1:]))
 
     def describe(self, annotation: Annotation) -> str:
         figures = " · ".join(self._boxes.figures_of(annotation.box)) if annotation.box else ""
@@ -97,12 +106,17 @@ class BoxOverlay:
         return canvas.rect(*self._boxes.edges_of(box), box.start / rate, box.stop / rate)
 
     def _grip_at(self, point: QPointF) -> tuple[Annotation, int, int] | None:
-        """Return the selected box, and which of its edges the pointer is on: -1, 1, or 0 for neither.
+        """Return a box, and which of its edges the pointer is on: -1, 1, or 0 for neither.
 
-        Only a selected box is gripped, so that a new one can be drawn inside another.
+        Only the selected box is gripped by its middle, so that a new one can be drawn inside another.
         """
-        annotation, timeline = self._boxes.current, self._workspace.source.timeline
-        if annotation is None or annotation.box is None or timeline is None:
+        if (current := self._boxes.current) and (grip := self._grip_on(current, point)):
+            return grip
+        near = (self._boxes.drawable[index] for index in self._boxes.within(*around(self._plot, point))[:_GRIPS_TRIED])
+        return next((grip for each in near if (grip := self._grip_on(each, point)) and any(grip[1:])), None)
+
+    def _grip_on(self, annotation: Annotation, point: QPointF) -> tuple[Annotation, int, int] | None:
+        if annotation.box is None or (timeline := self._workspace.source.timeline) is None:
             return None
         seconds = annotation.box.start / timeline.sample_rate, annotation.box.stop / timeline.sample_rate
         sides, pixels = [], self._plot.pixel_size()

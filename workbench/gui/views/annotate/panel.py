@@ -1,32 +1,40 @@
 """The table of annotations, in step with the boxes on the waterfall."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.widgets.actions import button_for
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.tables import make_table, select_rows, selected_rows
 from workbench.gui.views.widgets.text import Note, named
 from workbench.storage.annotate.annotations import COMMENT, LABEL
 
 
+def box_buttons(actions: Sequence[QAction]) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for action, text in zip(actions, ("Look inside", "Extract…", "Save"), strict=True):
+        row.addWidget(button_for(action, text))
+    return row
+
+
 class AnnotationsPanel(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, box_actions: Sequence[QAction]) -> None:
         super().__init__()
         self._workspace, self._boxes, self._model = workspace, workspace.boxes, workspace.annotation_table
         self._syncing = False
         self.filter = named(QLineEdit(placeholderText="Filter by label or comment"), "Filter")
         self.filter.textChanged.connect(self._model.set_filter)
         self.table = make_table("Annotations", self._model, widths=(10, 8, 9, 9, 11, 12, 16), narrow=True)
-        self.table.setSortingEnabled(True)
         self.table.sortByColumn(1, Qt.SortOrder.AscendingOrder)
         self.table.selectionModel().selectionChanged.connect(self._select_rows)
         self.table.selectionModel().currentRowChanged.connect(self._go_to_row)
         self.label = Entry("Label", lambda text: self._set_text(LABEL, text), workspace.notices)
         self.comment = Entry("Comment", lambda text: self._set_text(COMMENT, text), workspace.notices)
-        self.hint = Note(
-            "Double-click a signal, or Shift-drag, to box it. A label goes to every selected box. I looks inside one."
-        )
+        self.hint = Note("Double-click a signal, or Shift-drag, to box it. A label goes to every selected box.")
         self.from_detections = QPushButton("Annotate detections")
         self.from_detections.clicked.connect(workspace.whole_file.annotate)
         tip = "What is boxed, and what N and P go to: each transmission, or each run of so many detections in a row."
@@ -43,6 +51,7 @@ class AnnotationsPanel(QWidget):
         layout.addWidget(self.filter)
         layout.addWidget(self.table, 1)
         layout.addLayout(texts)
+        layout.addLayout(box_buttons(box_actions))
         layout.addLayout(buttons)
         layout.addWidget(self.hint)
         self._boxes.selection_changed.connect(self._show_selection)

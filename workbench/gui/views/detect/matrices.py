@@ -19,7 +19,7 @@ class _MatrixView(Heatmap):
     def __init__(self, workspace: Workspace, name: str, left: Axis, colours: Colours, unit: str) -> None:
         super().__init__(name, left, Axis("bottom", "Dwell τ", whole_numbers=True), colours, unit)
         self._workspace = workspace
-        self.left.lines_wide = 3.5
+        self.left.lines_wide, self.scale_axis.lines_wide = 3.2, 3.4
         self._extent = QRectF()
         workspace.detection.moment_changed.connect(self._refresh_if_shown)
         self.restyle()

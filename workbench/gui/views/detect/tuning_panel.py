@@ -1,29 +1,18 @@
-"""The detector's controls, and what they come to."""
+"""The detector's controls beyond the four sliders, and what they all come to."""
 
 import re
-from collections.abc import Callable
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from workbench import units
-from workbench.gui.models.detect import slider_stops
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.channel_row import ChannelRow
 from workbench.gui.views.detect.detectors_row import DetectorsRow
-from workbench.gui.views.widgets.entries import Entry, SliderEntry, nearest_reading
+from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.text import Note, Readout, named
 from workbench.jobs.tuning.cautions import threshold_cautions
-from workbench.jobs.tuning.watched_frequency import WatchedFrequency
-from workbench.sensing.tuning.plan import PAPER_RATE
 from workbench.sensing.tuning.settings import THRESHOLD_RULES
 
-_TIPS = {
-    "ts": "t_s: the longest that one dwell, or FFT, may last. N is the largest power of two that fits in it. "
-    "Doubling t_s halves the bins' width and gains about 2.5 dB on a steady pilot.",
-    "nd": "N_d: the dwells in one decision. They are the columns of M.",
-    "bf": "B_f: half the width of the watched band. M has K bins on each side of its centre.",
-    "pfa": "P_FA: the chance that one decision on white noise is a detection. It sets the threshold γ.",
-}
 _NAMES = {
     "ts": "t_s",
     "nd": "N_d",
@@ -43,21 +32,11 @@ class TuningPanel(QWidget):
         super().__init__()
         self._workspace, self._tuning = workspace, workspace.tuning
         notices = workspace.notices
-        self.frequency = Entry("Watched frequency", self._watch_typed, notices)
-        self.frequency.setToolTip("<p>The band's centre: 506.3M, an offset such as -250k, or ch 20.</p>")
         self.channels = ChannelRow(workspace)
         self.channel = self.channels.channel
         tip = "Centre the band on the strongest line within ±100 kHz, for a station or a crystal that is off (C)."
-        self.find_line = named(QPushButton("To line"), "Centre on line", tip)
+        self.find_line = named(QPushButton("Centre the band on the strongest line"), "Centre on line", tip)
         self.find_line.clicked.connect(workspace.band.centre_on_line)
-        self.sliders = {
-            "ts": self._slider("ts", "<b>t<sub>s</sub></b> dwell time", units.parse_seconds, units.format_seconds),
-            "nd": self._slider("nd", "<b>N<sub>d</sub></b> dwells", units.parse_count, str),
-            "bf": self._slider("bf", "<b>B<sub>f</sub></b> half band", units.parse_hertz, units.format_hertz),
-            "pfa": self._slider(
-                "pfa", "<b>P<sub>FA</sub></b> false alarms", units.parse_probability, units.format_probability
-            ),
-        }
         self.sizes, self.timing = Readout("N, K and bin width", 20), Readout("Sensing time", 20)
         self.rule = named(QComboBox(), "Threshold rule")
         self.rule.addItems(["Analytical", "Paper (Theorem 2)"])
@@ -69,9 +48,7 @@ class TuningPanel(QWidget):
         self.hop.setPlaceholderText("no overlap")
         self.hop.setToolTip("<p>Dwells from one decision to the next. P_FA stays per decision.</p>")
         self.false_rate = Entry("False switch-ons", self._set_false_rate, notices)
-        self.false_rate.setToolTip(
-            "<p>How often white noise may make the large verdict say that a line is present.</p>"
-        )
+        self.false_rate.setToolTip("<p>How often white noise may make the answer say that a line is present.</p>")
         self.changes = Readout("Changed settings", 10)
         self.reset = named(QPushButton("Reset to defaults"), "Reset to defaults")
         self.reset.clicked.connect(self._tuning.restore_defaults)
@@ -87,27 +64,13 @@ class TuningPanel(QWidget):
         self._lay_out()
 
         self._tuning.changed.connect(self._show_tuning)
-        workspace.playback.center_changed.connect(self._show_tuning)
         self._show_tuning()
         self._show_prediction()
 
-    def _slider(
-        self, field: str, title: str, parse: Callable[[str], float], show: Callable[[float], str]
-    ) -> SliderEntry:
-        def apply(value: float) -> None:
-            self._tuning.change(**{field: value})
-
-        slider = SliderEntry(title, _TIPS[field].split(":")[0], parse, show, apply, self._workspace.notices)
-        slider.setToolTip(f"<p>{_TIPS[field]}</p>")
-        return slider
-
     def _lay_out(self) -> None:
         where, self._rule_form = QFormLayout(), QFormLayout()
-        beside = QHBoxLayout()
-        beside.addWidget(self.frequency)
-        beside.addWidget(self.find_line)
-        where.addRow("Watch", beside)
         where.addRow("Channel", self.channels)
+        where.addRow(self.find_line)
         self._rule_form.addRow("Tune to find", self.reach)
         self._rule_form.addRow("Detector", self.detectors)
         self._rule_form.addRow("Hop, in dwells", self.hop)
@@ -118,7 +81,7 @@ class TuningPanel(QWidget):
         layout.setSpacing(3)
         layout.setContentsMargins(6, 6, 6, 0)
         layout.addLayout(where)
-        for widget in *self.sliders.values(), self.sizes, self.timing, self.sensitivity:
+        for widget in self.sizes, self.timing, self.sensitivity:
             layout.addWidget(widget)
         layout.addLayout(defaults := QHBoxLayout())
         defaults.addWidget(self.changes, 1)
@@ -126,16 +89,6 @@ class TuningPanel(QWidget):
         layout.addLayout(self._rule_form)
         layout.addWidget(self.real_rate)
         layout.addStretch()
-
-    def _watch_typed(self, text: str) -> None:
-        center_hz = self._workspace.playback.center_hz
-        if channel := re.fullmatch(r"ch(?:annel)?\.?\s*(.+)", text, re.IGNORECASE):
-            self.channels.watch(channel[1])
-        elif text.startswith(("+", "-", "−")) or not center_hz:
-            self._workspace.band.watch(WatchedFrequency.at(units.parse_hertz(text), center_hz))
-        else:
-            hertz = nearest_reading(text, units.parse_hertz, self.frequency.unit, center_hz)
-            self._workspace.band.watch(WatchedFrequency(hertz, absolute=True))
 
     def _reach(self, text: str) -> None:
         if text:
@@ -174,17 +127,7 @@ class TuningPanel(QWidget):
         self._tuning.change(threshold=THRESHOLD_RULES[index])
 
     def _show_tuning(self) -> None:
-        settings, plan, watch = self._tuning.settings, self._tuning.plan, self._tuning.watch
-        rate, center_hz = self._tuning.sample_rate or PAPER_RATE, self._workspace.playback.center_hz
-        self.sliders["ts"].show_value(settings.ts, slider_stops.ts_stops(rate))
-        self.sliders["nd"].show_value(settings.nd, slider_stops.ND_STOPS)
-        self.sliders["bf"].show_value(settings.bf, slider_stops.bf_stops(rate, self._tuning.on_ofdm))
-        self.sliders["pfa"].show_value(settings.pfa, slider_stops.PFA_STOPS)
-
-        hertz = watch.hertz + (0 if watch.absolute else center_hz or 0)
-        on_the_dial = watch.absolute or bool(center_hz)
-        self.frequency.show_value(units.format_frequency(hertz) if on_the_dial else units.format_offset(hertz))
-
+        settings, plan = self._tuning.settings, self._tuning.plan
         changed = [_NAMES[name] for name in self._tuning.changed_from_defaults]
         self.changes.set_text(
             f"Changed: {', '.join(changed)}" if changed else "Default settings", "warning" if changed else "muted"

@@ -10,6 +10,8 @@ from workbench.gui.views.widgets.text import Readout
 from workbench.jobs.detect.cautions import snr_text
 from workbench.jobs.detect.moment import Moment
 from workbench.jobs.detect.outlook import Outlook
+from workbench.sensing.frontend.dwells import FAULT_EXPLANATIONS
+from workbench.sensing.identify.standards import ATSC_1
 from workbench.sensing.registry import algorithm_named, algorithms
 from workbench.units import format_hertz
 
@@ -21,6 +23,7 @@ class VerdictView(Placard):
         super().__init__("Verdict")
         self._workspace = workspace
         self.headline = self.details = self.strength = self.caveat = ""
+        self.sentence = ""  # the same but for the caveat, in one line
         self.setToolTip(
             "<p>Many decisions are weighed together, so this holds still where one decision would not. "
             "The Detector tab sets how often noise may switch it on.</p>"
@@ -32,16 +35,18 @@ class VerdictView(Placard):
     def _refresh(self) -> None:
         detection, presence = self._workspace.detection, self._workspace.presence
         moment, outlook, lit = detection.moment, presence.outlook, False
-        self.details = self.strength = self.caveat = ""
+        said, self.details, self.strength, self.caveat = self.sentence, "", "", ""
         if moment is None:
             self.headline = "NO VERDICT"
             self.details = (
                 "see the message below" if detection.problem not in (None, WAITING) else detection.problem or ""
             )
+            self.sentence = f"No verdict: {self.details}" if self.details else "Open a recording, or choose a Source."
         elif moment.decision.problem:
             self.headline, self.details = "NOT JUDGED", moment.decision.problem.replace("_", " ")
+            self.sentence = f"This moment is not judged: {FAULT_EXPLANATIONS[moment.decision.problem]}."
         elif outlook is None:
-            self.headline = "WEIGHING…"
+            self.headline, self.sentence = "WEIGHING…", "Weighing what is in the watched band…"
         elif outlook.present:
             lit = True
             self._describe(outlook, moment)
@@ -57,6 +62,8 @@ class VerdictView(Placard):
             PlacardLine(self.caveat, 0.18 if self.caveat else 0.0),
         )
         self.show_lines(lines, lit, dimmed=is_outdated)
+        if self.sentence != said:
+            self.update()
 
     def _describe(self, outlook: Outlook, moment: Moment) -> None:
         workspace, scene = self._workspace, self._workspace.receiver.scene
@@ -74,6 +81,14 @@ class VerdictView(Placard):
         if line := outlook.line:  # OFDM has no one line to speak of
             facts.append(self._frequency_text(outlook.offset_hz + line.offset_hz, moment))
         self.details, self.strength = " · ".join(facts), measured_strength(workspace) or ""
+        # A name is for all that is near, so it is the line's own only where its standard has one.
+        standard, is_pilot = _standard_in(workspace), workspace.band.is_on_a_tv_pilot
+        if standard and (is_pilot if standard == ATSC_1 else workspace.tuning.on_ofdm):
+            subject = standard
+        else:
+            subject = "A signal" if "SIGNAL" in self.headline or workspace.tuning.on_ofdm else "A line"
+        place, strength = (f" at {facts[1]}" if line else ""), (f", with {self.strength}" if self.strength else "")
+        self.sentence = f"● {subject}{place} has been on {facts[0].replace('over', 'for over')}{strength}."
 
     def _describe_absence(self, outlook: Outlook, moment: Moment) -> bool:
         """T sees only lines, so say what else is known to be there. Return whether that is a signal."""
@@ -82,6 +97,7 @@ class VerdictView(Placard):
         if spread and self.strength:
             width = format_hertz(float(f"{spread.width_hz:.2g}"))
             self.headline, self.details = "● WIDE SIGNAL", f"{'over ' * spread.is_cut_off}{width} wide"
+            self.sentence = f"● {standard or 'A signal'}, {self.details}, covers the band, with {self.strength}."
             self.caveat = "It has no line here, so T does not see it"
             return True
         if learnt and learnt.lines:
@@ -91,13 +107,18 @@ class VerdictView(Placard):
                 self._frequency_text(learnt.offset_hz + line.offset_hz, moment),
             )
             self.strength, self.caveat = snr_text(line.height_db, line.bin_width), "It may be a spur, so T ignores it"
+            self.sentence = f"○ The band holds only a steady line at {self.details}, with {self.strength}."
         elif standard:
             self.headline, self.details = "○ NO LINE", f"{standard} is in the span, but has none here"
+            self.sentence = f"○ {standard} is in the span, but has no line in the watched band."
         elif spread and spread.is_plain:
             self.headline, self.details = "○ NO LINE", "the band is on a steady plateau, or its edge"
+            self.sentence = f"○ There is no line: {self.details}."
             self.caveat = "A wide signal, or noise through a filter"
         else:
             self.headline, self.details = "○ NOT PRESENT", "nothing steady in this band"
+            band = f"{format_hertz(moment.plan.settings.bf, 3)} of {self._frequency_text(moment.offset_hz, moment)}"
+            self.sentence = f"○ Nothing is detected within {band}."
             if outlook.floor_is_uneven:
                 self.details, self.caveat = (
                     "no line over the floor",

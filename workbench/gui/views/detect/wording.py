@@ -24,8 +24,7 @@ def comparison_text(statistic: float, threshold: float) -> str:
 def decision_text(decision: Decision) -> str:
     if decision.statistic is None:
         return f"not judged: {str(decision.problem).replace('_', ' ')}"
-    mark = "● detected" if decision.detected else "○ not detected"
-    return f"{comparison_text(decision.statistic, decision.threshold)}   {mark}"
+    return f"This moment: {comparison_text(decision.statistic, decision.threshold)}"
 
 
 def rule_name(plan: Plan) -> str:
@@ -38,6 +37,8 @@ def rule_name(plan: Plan) -> str:
 
 
 def duration_text(seconds: float) -> str:
+    if seconds < 0.1:
+        return f"{1e3 * seconds:.0f} ms"
     if seconds < 60:
         return f"{seconds:.1f} s" if seconds < 10 else f"{int(seconds)} s"
     minutes = int(seconds // 60)

@@ -33,7 +33,7 @@ class DisplayBar(QWidget):
         }
         averages = {"No average": 0.0} | {f"Average {seconds:g} s": seconds for seconds in _AVERAGES_S}
         self._add_choice("average_s", "Spectrum averaging", averages)
-        titles = {"peak_hold": "Peak hold", "grid": "Grid", "time_across": "Time across"}
+        titles = {"spectrum": "Spectrum", "peak_hold": "Peak hold", "grid": "Grid", "time_across": "Time across"}
         self.switches = {field: self._add_switch(field, title) for field, title in titles.items()}
         self._row.addStretch()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

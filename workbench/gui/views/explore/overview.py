@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas
-from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Drag, Plot
+from workbench.gui.views.plots.plot import Drag, Plot
 from workbench.gui.views.plots.raster import Raster, quantised, sequential_colours
 from workbench.gui.views.widgets.theme import translucent
 
@@ -16,9 +16,10 @@ _PIXELS_A_MOVE = 4
 
 class OverviewView(Plot):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Whole recording", Axis("left"), _SecondsAxis("bottom", titled=False))
+        super().__init__("Whole recording", Axis("left"), Axis("bottom"))
         self._workspace = workspace
         self.left.hide()
+        self.setToolTip("<p>The whole recording. Click or drag to go there.</p>")
         self._marks: list[int] = []
         self._raster: Raster | None = None
         workspace.pictures.overview.changed.connect(self._show_picture)
@@ -32,10 +33,9 @@ class OverviewView(Plot):
 
     def restyle(self) -> None:
         super().restyle()
-        line = self.fontMetrics().height()
-        self.grid.setContentsMargins(2 + round(self.left.lines_wide * line), 4, TIME_AXIS_OVERHANG, 0)
-        self.setMinimumHeight(42 + line)
-        self.setMaximumHeight(UNLIMITED_PIXELS if self.alone else 42 + line)
+        self.bottom.hide()
+        self.grid.setContentsMargins(2, 1, 2, 1)
+        self.setFixedHeight(round(1.6 * self.fontMetrics().height()))
 
     def draw(self, canvas: Canvas) -> None:
         view = self._workspace.viewport.time
@@ -105,10 +105,3 @@ class OverviewView(Plot):
             colours = sequential_colours(self._workspace.display.look.colour_map)
             self._raster = Raster(quantised(picture.power_db.T, *picture.levels), colours, area)
         self.redraw()
-
-
-class _SecondsAxis(Axis):
-    """Carries its unit on each tick, to save the height of a label."""
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{text} s" for text in super().tickStrings(values, scale, spacing)]

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QMenu, QWidget
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.gui.models.base.playback import SPEEDS
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.text import named
 
 
 class PlaybackMenu(QMenu):
@@ -24,7 +24,7 @@ class PlaybackMenu(QMenu):
             add_action(self, "Detect in the &whole file", whole_file.start, "W"),
         ]
         self.find_signals = add_action(self, "F&ind every signal", workspace.finder.start, "Ctrl+F")
-        self.find_signals.setIconText("Find")
+        self.find_signals.setIconText("Find signals")
         self._for_files.append(self.find_signals)
         add_action(self, "Go to the &start", partial(playback.seek, 0), "Home")
         add_action(self, "Go to the &end", partial(playback.seek, float("inf")), "End")
@@ -33,25 +33,22 @@ class PlaybackMenu(QMenu):
         add_action(self, "Sl&ower", partial(self._change_speed, -1), "[")
         add_action(self, "F&aster", partial(self._change_speed, 1), "]")
 
-        self.speed = named(QComboBox(), "Playback speed", "Playback speed ([ and ])")
-        self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
-        self.speed.activated.connect(self._choose_speed)
+        speeds, group = self.addMenu("Spee&d"), QActionGroup(self)
+        self.speeds = [add_action(speeds, f"{x:g}×", partial(playback.set_speed, x), checkable=True) for x in SPEEDS]
+        for action in self.speeds:
+            group.addAction(action)
         self._source = workspace.source
         for signal in playback.state_changed, workspace.source.stream_changed:
             signal.connect(self._show_state)
         self._show_state()
 
-    def _choose_speed(self, index: int) -> None:
-        self._playback.set_speed(SPEEDS[min(max(index, 0), len(SPEEDS) - 1)])
-
     def _change_speed(self, steps: int) -> None:
-        self._choose_speed(self.speed.currentIndex() + steps)
+        self._playback.set_speed(SPEEDS[min(max(SPEEDS.index(self._playback.speed) + steps, 0), len(SPEEDS) - 1)])
 
     def _show_state(self) -> None:
         self.play.setText("&Pause" if self._playback.playing else "&Play")
         self.play.setToolTip("Play or pause (Space)")
-        for action in self.loop, *self._for_files:
+        for action in self.loop, *self._for_files, *self.speeds:
             action.setEnabled(self._source.stream is None)
-        self.speed.setEnabled(self._source.stream is None)
         self.loop.setChecked(self._playback.looping)
-        self.speed.setCurrentIndex(SPEEDS.index(self._playback.speed))
+        self.speeds[SPEEDS.index(self._playback.speed)].setChecked(True)

@@ -1,6 +1,9 @@
 """Power against frequency and time, with the band and the dwells now in M."""
 
+from functools import partial
+
 from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotate.boxes import BoxOverlay
@@ -36,6 +39,7 @@ class WaterfallView(Spectrogram):
         workspace.detection.moment_changed.connect(self.redraw)
         workspace.playback.moved.connect(self.redraw)
         workspace.display.changed.connect(self.refresh)
+        workspace.boxes.powers_changed.connect(self.read_out_again)
         for signal in (
             workspace.playback.center_changed,
             workspace.viewport.frequency.changed,
@@ -46,6 +50,7 @@ class WaterfallView(Spectrogram):
 
     def draw(self, canvas: Canvas) -> None:
         super().draw(canvas)
+        self._draw_pending(canvas)
         display = self._workspace.display
         if display.look.grid:
             self.draw_grid(canvas, translucent(_BAND_COLOUR, 0.2))
@@ -58,6 +63,7 @@ class WaterfallView(Spectrogram):
             offset, bf, start = moment.offset_hz, moment.plan.settings.bf, moment.decision.time_s
             box = canvas.rect(offset - bf, offset + bf, start, start + moment.plan.sensing_time)
             canvas.outline([box], _DWELLS_COLOUR, width=2)
+        self._boxes.draw_labels(canvas)
         self.cursors.draw(canvas)
         if display.measuring:
             canvas.labels_above([(0, self.cursors.text())], theme().accent)
@@ -77,15 +83,20 @@ class WaterfallView(Spectrogram):
     def cursor_at(self, point: QPointF) -> Qt.CursorShape:
         if self._workspace.display.measuring:
             return self.cursors.cursor_at(point)
-        if self._workspace.boxes.annotating:
+        if self._workspace.boxes.annotating or self._boxes.is_on_an_edge(point):
             return self._boxes.cursor_at(point)
         return self._band.cursor_at(point) or Qt.CursorShape.CrossCursor
 
-    def clicked(self, point: QPointF) -> None:
+    def select_at(self, point: QPointF) -> bool:
+        """Select the proposal or the box that is there. Return whether there is one."""
         if proposal := self._proposals.proposal_at(point):
             self._workspace.finder.select([proposal])
-        elif self._workspace.boxes.annotating or self._workspace.inside.wanted:
-            self._workspace.boxes.select(list(filter(None, [self._boxes.annotation_at(point)])))
+            return True
+        self._workspace.boxes.select(list(filter(None, [self._boxes.annotation_at(point)])))
+        return bool(self._workspace.boxes.selected)
+
+    def clicked(self, point: QPointF) -> None:
+        self.select_at(point)
         self._workspace.playback.hold_at(point.y())
 
     def double_clicked(self, point: QPointF) -> None:
@@ -99,9 +110,25 @@ class WaterfallView(Spectrogram):
         if self._workspace.display.measuring and not shifted:
             return self.cursors.drag_from(start)
         if (shifted or self._workspace.boxes.annotating) and (drag := self._boxes.drag_from(start, shifted)):
-            self._workspace.boxes.set_annotating(True)
+            return Drag(drag.move, partial(self._finish_box, drag))
+        if self._boxes.is_on_an_edge(start) and (drag := self._boxes.drag_from(start, always_new=False)):
             return drag
         return self._band.drag_from(start) or super().drag_from(start, modifiers)
+
+    def _finish_box(self, drag: Drag) -> None:
+        self._workspace.boxes.set_annotating(True)  # only now, since its tab takes room from the waterfall
+        drag.finish()
+
+    def _draw_pending(self, canvas: Canvas) -> None:
+        """Rows that are yet to be worked out would look like silence."""
+        picture, timeline = self._workspace.pictures.waterfall.value, self._workspace.source.timeline
+        if timeline and picture and (pending := picture.pending):
+            area = canvas.rect(
+                *timeline.span, pending.start / timeline.sample_rate, pending.stop / timeline.sample_rate
+            )
+            canvas.painter.fillRect(area, QColor(theme().plot))
+            canvas.painter.fillRect(area, QBrush(translucent(theme().muted, 0.5), Qt.BrushStyle.BDiagPattern))
+            canvas.caption("Not drawn yet", area.center(), theme().text)
 
     def _draw_breaks(self, canvas: Canvas) -> None:
         """Mark retunes and gaps. The frequency axis is that of the capture under the cursor."""

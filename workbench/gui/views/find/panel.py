@@ -1,8 +1,9 @@
 """The list of proposals. Choosing one goes to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QFormLayout,
     QGridLayout,
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from workbench import units
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.annotate.panel import box_buttons
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.tables import make_table, select_rows, selected_rows
 from workbench.gui.views.widgets.text import Note
@@ -23,7 +25,7 @@ from workbench.jobs.find.annotations import box_of
 
 
 class FinderPanel(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, box_actions: Sequence[QAction]) -> None:
         super().__init__()
         self._workspace, self._finder = workspace, finder = workspace, workspace.finder
         self._syncing = False
@@ -60,6 +62,8 @@ class FinderPanel(QWidget):
             layout.addWidget(widget)
         layout.addLayout(label)
         layout.addLayout(buttons)
+        layout.addLayout(box_buttons(box_actions))
+        finder.table.modelReset.connect(self._show_selection)
         finder.changed.connect(self._show_state)
         finder.selection_changed.connect(self._show_selection)
         self._show_selection()
@@ -75,7 +79,7 @@ class FinderPanel(QWidget):
             self._syncing = False
 
     def _tune_to(self, index: QModelIndex) -> None:
-        feature = self._finder.proposals[index.row()]
+        feature = self._finder.proposals[self._finder.table.row_shown_at(index.row())]
         self._workspace.show_box(box_of(feature))
         self._workspace.band.move_to(feature.peak_offset_hz)
 

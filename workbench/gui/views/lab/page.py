@@ -49,6 +49,10 @@ _FIELDS: dict[str, tuple[str, str, Callable[[str], Any]]] = {
     "seed": ("Seed", "0", units.parse_count),
 }
 _FROM_WATCH = "It uses t_s, N_d, B_f and P_FA from the Watch page."
+_CAPTION = (
+    "The paper's comparison of dwell counts, from a stored run of this Lab. Each curve is the chance of missing a TV "
+    "station, so further left is better. More dwells help SCS; the table gives the SNR at which each finds nine in ten."
+)
 _CHANNEL_FIELDS = "offset_hz", "spread_hz", "linewidth_hz", "rho_db"
 
 
@@ -59,6 +63,7 @@ class LabPage(QWidget):
         self.model = LabModel(workspace.tasks, workspace.workers.reading)
         self.preset = named(QComboBox(), "Experiment")
         self.preset.addItems(["Your own", *(f"Preset: {name}" for name in presets.PRESETS)])
+        self.preset.setCurrentIndex(1 + list(presets.PRESETS).index(presets.FIRST_PRESET))
         self.preset.activated.connect(self._choose_preset)
         self.detectors = {name: QCheckBox(algorithm.title) for name, algorithm in algorithms().items()}
         for name in "scs", "multiscale":
@@ -71,7 +76,7 @@ class LabPage(QWidget):
         self.run, self.save, self.picture = QPushButton(), QPushButton("Data…"), QPushButton("Picture…")
         self.run.clicked.connect(self._run_or_cancel)
         self.save.clicked.connect(self._save)
-        self.about, self.chart = Note(), LabChart()
+        self.about, self.chart, self.caption = Note(), LabChart(), Note(_CAPTION, "text")
         self.picture.clicked.connect(partial(exporter.plot, self.chart))
         self.table = make_table("Results", self.model.table, widths=())
         self.model.table.modelReset.connect(self.table.resizeColumnsToContents)
@@ -79,7 +84,7 @@ class LabPage(QWidget):
         self._lay_out()
         self.model.changed.connect(self._show_results)
         self._choose_preset()
-        self._show_results()
+        self.table.resizeColumnsToContents()
 
     def _lay_out(self) -> None:
         controls, ticks, buttons = QWidget(), QGridLayout(), QHBoxLayout()
@@ -100,6 +105,7 @@ class LabPage(QWidget):
         side, results, layout = scrolling(controls, "Experiment settings"), QVBoxLayout(), QHBoxLayout(self)
         side.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 44)
         results.addWidget(self.chart, 7)
+        results.addWidget(self.caption)
         results.addWidget(self.table, 3)
         layout.setContentsMargins(0, 0, 4, 0)
         layout.addWidget(side)
@@ -115,6 +121,7 @@ class LabPage(QWidget):
             control.setEnabled(preset is None)
         self.fields["trials"].setText(str(preset.trials) if preset else _FIELDS["trials"][1])
         self.about.setText(preset.title if preset else _FROM_WATCH)
+        self._show_results()
 
     def _experiment(self) -> Experiment:
         typed = {
@@ -177,10 +184,11 @@ class LabPage(QWidget):
             self._exporter.run("experiment", CSV | {".json": "JSON"}, lambda path, _: save_results(runner, path))
 
     def _show_results(self) -> None:
-        runner = self.model.runner
-        self.run.setText("Cancel" if self.model.task.running else "Run")
-        self.save.setEnabled(bool(self.model.results.curves))
+        runner, experiment = self.model.runner, self.model.experiment
+        is_the_same = self._chosen_preset() == experiment
+        self.run.setText("Cancel" if self.model.task.running else "Run again" if is_the_same else "Run")
+        self.save.setEnabled(bool(runner and self.model.results.curves))
+        self.caption.setVisible(runner is None)
         self.picture.setEnabled(bool(self.model.results.points))
-        self.chart.setVisible(runner is None or runner.experiment.kind != "thresholds")
-        if runner:
-            self.chart.show_results(runner.experiment, self.model.results)
+        self.chart.setVisible(experiment.kind != "thresholds")
+        self.chart.show_results(experiment, self.model.results)

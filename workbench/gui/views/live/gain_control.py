@@ -4,9 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QWidget
 
+from workbench.errors import WorkbenchError
 from workbench.gui.guard import guarded
+from workbench.gui.models.base.notices import Level
+from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.widgets.text import Readout, named
 from workbench.gui.views.widgets.theme import theme
 from workbench.jobs.live.level import FLOOR_DBFS, InputLevel
@@ -36,6 +39,38 @@ class LevelMeter(QWidget):
             mean, peak = (self.width() * min(1, 1 - dbfs / FLOOR_DBFS) for dbfs in self.level[:2])
             painter.fillRect(QRectF(0, 0, mean, self.height()), QColor(getattr(theme(), self.colour)))
             painter.fillRect(QRectF(peak - 2, 0, 2, self.height()), QColor(theme().text))
+
+
+class GainSlider(QWidget):
+    """The gain alone, for the toolbar."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._receiver = workspace, workspace.receiver
+        self._control = control = GainControl(self._set_gain)
+        self.slider, self.text = control.slider, control.gain
+        self.slider.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 14)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 0, 0, 0)
+        row.addWidget(self.text)
+        row.addWidget(self.slider)
+        for signal in self._receiver.changed, workspace.source.stream_changed, workspace.source.opened:
+            signal.connect(self._refresh)
+
+    @property
+    def is_offered(self) -> bool:
+        return bool(self._receiver.hardware and self._receiver.hardware.tuner.gains_db)
+
+    def _set_gain(self, gain_db: float | None) -> None:
+        try:
+            self._receiver.change(gain_db=gain_db)
+        except WorkbenchError as error:
+            self._workspace.notices.tell(str(error), Level.ERROR)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if (settings := self._receiver.settings) and (hardware := self._receiver.hardware):
+            self._control.show_gain(settings, hardware.tuner)
 
 
 class GainControl(QWidget):
@@ -70,7 +105,9 @@ class GainControl(QWidget):
         self.slider.setEnabled(len(gains) > 1)
         self.auto.setEnabled(tuner.has_auto_gain and bool(tuner.gains_db))
         self.auto.setChecked(is_known and gain_db is None)
-        self.gain.set_text("Gain as found" if not is_known else "Gain" if gain_db is None else f"Gain {gain_db:g} dB")
+        self.gain.set_text(
+            "Gain as found" if not is_known else "Gain auto" if gain_db is None else f"Gain {gain_db:g} dB"
+        )
 
     def show_level(self, level: InputLevel | None) -> None:
         self.meter.level = level

@@ -84,14 +84,11 @@ class TruthView(QWidget):
         super().__init__()
         self._workspace = workspace
         self.truth = Readout("Truth", 10)
-        self.hits, self.false_alarms = Readout("Detections", 10), Readout("False alarms", 10)
-        font = self.truth.font()
-        font.setBold(True)
-        self.truth.setFont(font)
+        self.score = Readout("Score", 46)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for line in self.truth, self.hits, self.false_alarms:
+        for line in self.truth, self.score:
             layout.addWidget(line)
         self.hide()
         workspace.detection.moment_changed.connect(self._show_truth)
@@ -102,21 +99,14 @@ class TruthView(QWidget):
     def _show_truth(self) -> None:
         timeline, moment = self._workspace.source.timeline, self._workspace.detection.moment
         truth = timeline.truth_of(moment.decision) if timeline and moment else None
-        if truth is None or moment is None:
-            self.truth.set_text("Truth: –")
-        elif truth == moment.decision.detected:
-            self.truth.set_text(f"Truth: signal {'ON' if truth else 'OFF'}")
-        else:
-            self.truth.set_text(
-                "Truth: signal ON; this decision missed" if truth else "Truth: signal OFF; a false alarm", "warning"
-            )
+        self.truth.set_text(f"Truth: signal {'–' if truth is None else 'ON' if truth else 'OFF'}. S switches it.")
 
     def _show_counts(self) -> None:
         scene, tally = self._workspace.receiver.scene, self._workspace.live_decisions.tally
         self.setVisible(scene is not None and not scene.neighbours)
-        self.hits.set_text(f"Detected while on: {_rate(tally.hits, tally.with_signal)}")
-        self.false_alarms.set_text(f"False alarms while off: {_rate(tally.false_alarms, tally.without_signal)}")
+        hits, alarms = _rate(tally.hits, tally.with_signal), _rate(tally.false_alarms, tally.without_signal)
+        self.score.set_text(f"Hits {hits}  ·  false alarms {alarms}", "muted")
 
 
 def _rate(count: int, total: int) -> str:
-    return f"{count / total:.1%} of {total:,}" if total else "none yet"
+    return f"{count / total:.1%} of {total:,}" if total else "–"

@@ -26,7 +26,6 @@ class Axis(pg.AxisItem):
         label: str = "",
         *,
         whole_numbers: bool = False,
-        titled: bool = True,
         spacing: int | None = None,
     ) -> None:
         self._bounds = QRectF()
@@ -34,7 +33,7 @@ class Axis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setCacheMode(self.CacheMode.DeviceCoordinateCache)  # most axes are the same from frame to frame
         self._spacing = spacing or _PIXELS_PER_TICK[side == "bottom"]
-        self._titled, self.lines_wide = titled, 4.7
+        self.lines_wide = 4.7
         self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
         if label:
             self.setLabel(label)
@@ -43,7 +42,7 @@ class Axis(pg.AxisItem):
         line = QFontMetrics(font).height()
         self.label.setFont(font)
         if self.orientation == "bottom":
-            self.setHeight(line * (2 if self._titled else 1) + 8)
+            self.setHeight(2 * line + 8)
         else:
             self.setWidth(round(self.lines_wide * line))
         self.resizeEvent()

@@ -68,6 +68,7 @@ class Plot(pg.GraphicsView):
         self._x_interval: Interval | None = None
         self._y_interval: Interval | None = None
         self._pressed_at: QPointF | None = None
+        self._pointer: QPointF | None = None
         self._modifiers = Qt.KeyboardModifier.NoModifier
         self._drag: Drag | None = None
         self._has_items = False
@@ -117,6 +118,11 @@ class Plot(pg.GraphicsView):
     def set_alone(self, alone: bool) -> None:
         self.alone = alone
         self.restyle()
+
+    def read_out_again(self) -> None:
+        if self._pointer is not None:
+            point = self.data_at(self._pointer)
+            self.pointed.emit(self.readout(point) if self.shows(point) else "")
 
     def draw_grid(self, canvas: Canvas, colour: Colour) -> None:
         across, up = self.bottom.tick_places(self.box.width()), self.left.tick_places(self.box.height())
@@ -206,8 +212,8 @@ class Plot(pg.GraphicsView):
             self._drag = self.drag_from(self.data_at(self._pressed_at), self._modifiers)
         if self._drag:
             self._drag.move(self.data_at(event.position()))
-        point = self.data_at(event.position())
-        self.pointed.emit(self.readout(point) if self.shows(point) else "")
+        self._pointer = event.position()
+        self.read_out_again()
 
     @guarded
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -229,6 +235,7 @@ class Plot(pg.GraphicsView):
 
     @guarded
     def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
         self.pointed.emit("")
 
     @guarded

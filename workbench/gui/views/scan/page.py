@@ -1,11 +1,13 @@
 """The survey: its controls, its spectrum over a waterfall of sweeps, and its emitters and channels."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QMenu, QPushButton, QTableView, QVBoxLayout, QWidget
 
 from workbench.errors import WorkbenchError
+from workbench.gui.models.base.tables import Table
 from workbench.gui.models.scan.picture import SurveyPicture
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.channel_row import PlanChooser
@@ -32,7 +34,7 @@ class ScanPage(QWidget):
         self.spectrum, self.waterfall = SurveySpectrum(picture), SweepsWaterfall(picture)
         self.spectrum.chosen.connect(self._watch)
         self.emitters = make_table("Emitters", picture.emitter_table, widths=(13, 8, 13, 17, 19, 19, 24))
-        self.channels = make_table("Channels", picture.channel_table, widths=(5, 8, 16, 9, 11, 12))
+        self.channels = make_table("Channels", picture.channel_table, widths=(6, 9, 9, 16, 10, 12, 12))
         for signal in self.emitters.clicked, self.emitters.activated:
             signal.connect(lambda index: self._watch_row(picture.emitters, index))
         for signal in self.channels.clicked, self.channels.activated:
@@ -42,7 +44,7 @@ class ScanPage(QWidget):
             exporter.offer(plot)
 
         emitters, channels = _titled("Emitters", self.emitters), _titled("Channels, the quietest first", self.channels)
-        tables = Split("survey tables", Qt.Orientation.Horizontal, (emitters, 61), (channels, 39))
+        tables = Split("survey tables", Qt.Orientation.Horizontal, (emitters, 57), (channels, 43))
         layout = QVBoxLayout(self)
         layout.addLayout(self._controls(exporter))
         layout.addWidget(
@@ -84,7 +86,7 @@ class ScanPage(QWidget):
         return row
 
     def _watch_row(self, rows: Sequence[Emitter | ChannelReading], index: QModelIndex) -> None:
-        self._watch(rows[index.row()])
+        self._watch(rows[cast(Table, index.model()).row_shown_at(index.row())])
 
     def _watch(self, chosen: Emitter | ChannelReading) -> None:
         workspace, settings = self._workspace, self._workspace.receiver.settings

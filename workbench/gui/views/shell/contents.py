@@ -3,14 +3,14 @@
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotate.edit_menu import EditMenu
 from workbench.gui.views.explore.playback_menu import PlaybackMenu
 from workbench.gui.views.export.exporter import Exporter
 from workbench.gui.views.export.menu import ExportMenu
+from workbench.gui.views.live.gain_control import GainSlider
 from workbench.gui.views.live.source_menu import SourceMenu
 from workbench.gui.views.opening.choosers import Choosers
 from workbench.gui.views.plots.frames import Split
@@ -22,15 +22,14 @@ from workbench.gui.views.shell.main_window import MainWindow
 from workbench.gui.views.shell.messages import FailureBanner, NoticeLine
 from workbench.gui.views.shell.pages import Pages
 from workbench.gui.views.shell.presentation import Presentation
-from workbench.gui.views.shell.starting_page import StartingPage
 from workbench.gui.views.shell.status_bar import StatusBar
 from workbench.gui.views.shell.tool_bar import ToolBar
 from workbench.gui.views.shell.view_menu import ViewMenu
 from workbench.gui.views.watch.page import WatchPage
 from workbench.gui.views.watch.side_bar import SideBar
 from workbench.gui.views.watch.tour import Tour
+from workbench.gui.views.watch.waterfall_menu import WaterfallMenu
 from workbench.gui.views.widgets.actions import add_action
-from workbench.gui.views.widgets.text import Readout
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.annotate.journal import recordings_with_edits
 from workbench.storage.opening.overrides import Overrides
@@ -42,13 +41,14 @@ class WindowContents(QObject):
         super().__init__(window)
         self.window, self.workspace = window, workspace
         self.exporter, self.choosers = Exporter(workspace, window), Choosers(workspace)
-        self.side = SideBar(workspace, self.exporter)
         self.page = WatchPage(workspace)
         self.banner, self.notice_line = FailureBanner(workspace), NoticeLine(workspace)
         self.status = StatusBar(workspace)
-        self.source_facts = Readout("Source", 30, Qt.AlignmentFlag.AlignRight)
+        self.source_facts = self.status.source_facts
         self.export_menu = ExportMenu(workspace, self.exporter, self.page.plots, window)
         self.file_menu, self.edit_menu = FileMenu(workspace, self.export_menu, window), EditMenu(workspace, window)
+        box_actions = self.edit_menu.inside, self.export_menu.box, self.file_menu.save
+        self.side = SideBar(workspace, self.exporter, box_actions)
         self.playback_menu = PlaybackMenu(workspace, window)
         self.source_menu = SourceMenu(workspace, window)
         self.view_menu = ViewMenu(workspace, self.page, self.reset_layout, window)
@@ -58,10 +58,12 @@ class WindowContents(QObject):
             self.source_menu,
             self.playback_menu,
             self.view_menu,
-            HelpMenu(window, self._take_the_tour),
+            HelpMenu(window, self._take_the_tour, self.notice_line.show_history),
         ):
             window.menuBar().addMenu(menu)
-        watch = Split("side", Qt.Orientation.Horizontal, (self.side, 0), (self.page, 100))
+        self.view_menu.insertAction(self.view_menu.display, self.side.shown)
+        window.addAction(self.side.shown)
+        watch = Split("more", Qt.Orientation.Horizontal, (self.page, 100), (self.side, 0))
         self.pages = Pages(workspace, self.exporter, watch, self.view_menu)
         self.presentation = Presentation(window, workspace, self.pages, self.view_menu)
         self.enlarger = Enlarger(self.pages, self.page.waterfall, self.view_menu)
@@ -70,10 +72,13 @@ class WindowContents(QObject):
         )
         self.tool_bar = self._build_tool_bar()
         self._lay_out()
-        self.tour = Tour(window, workspace, self.page, self.side)
+        self.tour = Tour(window, workspace, self.page)
 
         for plot in self.page.plots:
             self._adopt_plot(plot)
+        self.waterfall_menu = WaterfallMenu(
+            workspace, self.page.waterfall, self.side.ask_for_label, self.export_menu.box
+        )
         for part in self.pages, self.page, self.side:
             part.plot_added.connect(self._adopt_plot)
         self.page.plot_added.connect(self.exporter.offer)
@@ -84,10 +89,10 @@ class WindowContents(QObject):
         workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
         for signal in workspace.tuning.rivals_changed, workspace.display.turning, workspace.inside.wanted_changing:
             signal.connect(self.enlarger.restore)
+        self.side.boxing_changed.connect(self._make_room_for_boxing)
         workspace.may_leave = self.file_menu.saving.may_leave
         window.may_close = self.file_menu.saving.may_close
         window.file_dropped.connect(self.file_menu.open_path)
-        window.about_to_paint.connect(workspace.workers.rest_for_painting)
         window.closing.connect(self._close)
         self.page.waterfall.setFocus()
         if workspace.scan.log.path:
@@ -107,12 +112,18 @@ class WindowContents(QObject):
         self.workspace.close()
 
     def _go_back(self) -> None:
-        if self.enlarger.plot:
+        if self.tour.isVisible():
+            self.tour.finish()
+        elif self.enlarger.plot:
             self.enlarger.restore()
         elif self.workspace.display.measuring:
             self.workspace.display.set_measuring(False)
         else:
             self.presentation.leave()
+
+    def _make_room_for_boxing(self, is_boxing: bool) -> None:
+        self.enlarger.restore()
+        self.page.widen_waterfall(is_boxing)
 
     def _take_the_tour(self) -> None:
         self.pages.open("Watch")
@@ -120,23 +131,21 @@ class WindowContents(QObject):
 
     def _adopt_plot(self, plot: Plot) -> None:
         plot.pointed.connect(self.status.show_pointer)
-        self.enlarger.offer(plot)
+        if plot is not self.page.overview:
+            self.enlarger.offer(plot)
         plot.setAcceptDrops(False)  # or it would keep a dropped file from the window
 
     def _build_tool_bar(self) -> ToolBar:
-        bar, playback, view = ToolBar(self.workspace, self.pages), self.playback_menu, self.view_menu
-        sources = QAction("Source", self)
-        sources.setMenu(self.source_menu)
-        getting = (self.file_menu.open_action, "open"), (sources, "source")
-        bar.add_group(*getting, (self.source_menu.record, "record"), named_tools=True, watch_only=False)
-        transport = (playback.back, "back"), (playback.play, "play"), (playback.forward, "forward")
-        bar.add_group(*transport, (playback.loop, "loop"), playback.speed, named_tools=False)
-        looking = (view.show_all, "show-all"), (view.display, "display"), (view.measure, "measure")
-        bar.add_group(*looking, (self.presentation.action, "present"), named_tools=False)
-        bar.add_group((playback.find_signals, "find"), (self.edit_menu.annotate, "annotate"), named_tools=True)
-        bar.addWidget(self.choosers)
-        self.source_facts.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        bar.addWidget(self.source_facts)
+        bar, playback, self.gain = ToolBar(self.workspace, self.pages), self.playback_menu, GainSlider(self.workspace)
+        source = self.workspace.source
+        bar.add_action(self.file_menu.open_action, "open", watch_only=False)
+        bar.add_action(playback.play, "play")
+        bar.add_action(playback.find_signals, "find", shown_if=lambda: source.stream is None)
+        bar.add_action(self.source_menu.record, "record", watch_only=False, shown_if=lambda: source.stream is not None)
+        bar.add_tool(self.gain, shown_if=lambda: self.gain.is_offered)
+        bar.add_tool(self.choosers)
+        bar.add_tool(self.page.overview, stretches=True)
+        bar.add_action(self.side.shown, "display")
         self.window.addToolBar(bar)
         return bar
 
@@ -148,14 +157,10 @@ class WindowContents(QObject):
         rows.addWidget(self.banner)
         rows.addWidget(self.pages, 1)
         rows.addWidget(self.notice_line)
-        if isinstance(starting := self.window.centralWidget(), StartingPage) and starting.picture:
-            starting.picture.stand_in_for(self.page.waterfall, self.workspace)
         self.window.setCentralWidget(centre)
         self.window.setStatusBar(self.status)
         for split in self.window.findChildren(Split):
             split.restoreState(self.window.remembered_state(split.objectName()))
-        for part in self.window.menuBar(), self.tool_bar, self.status, centre:
-            part.show()  # now, since the window may already be on screen
 
     def _show_source(self) -> None:
         opened, center_hz = self.workspace.source.current, self.workspace.playback.center_hz

@@ -16,19 +16,22 @@ _GESTURES = {
     "Double-click the spectrum": "Move the band there",
     "Double-click a signal on the waterfall": "Fit a box to it; while live, move the band there",
     "Shift-drag on the waterfall": "Draw an annotation",
+    "Drag a box's edge": "Resize it",
+    "Right-click the waterfall": "Watch there; or label, look inside, extract, delete or zoom to a box",
     "Right-click a plot": "Save it as PNG or SVG, or fill the window with it",
     "Drag elsewhere": "Pan",
     "Wheel": "Zoom time; frequency with Ctrl or over the spectrum",
-    "Click or drag the bottom strip": "Seek",
+    "Click or drag the strip in the toolbar": "Seek",
 }
 
 
 class HelpMenu(QMenu):
-    def __init__(self, window: QWidget, take_the_tour: Callable[[], None]) -> None:
+    def __init__(self, window: QWidget, take_the_tour: Callable[[], None], show_history: Callable[[], object]) -> None:
         super().__init__("&Help", window)
         self._window = window
         add_action(self, "Take the &tour", take_the_tour)
         add_action(self, "&Mouse and keys", self._show_keys, "F1")
+        add_action(self, "Message &history", show_history)
         add_action(self, "&About", self._show_about)
 
     def _show_keys(self) -> None:

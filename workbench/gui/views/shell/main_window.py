@@ -1,4 +1,4 @@
-"""The window's frame. It needs little, so it is on screen before its contents have loaded."""
+"""The window's frame."""
 
 from collections.abc import Callable
 from typing import cast
@@ -18,7 +18,6 @@ _FIRST_SIZE = 1366, 728  # a 1366 × 768 screen, less a title bar
 
 class MainWindow(QMainWindow):
     file_dropped = Signal(str)
-    about_to_paint = Signal()
     closing = Signal()
 
     def __init__(self, preferences: Preferences) -> None:
@@ -51,8 +50,6 @@ class MainWindow(QMainWindow):
 
     @guarded_or(False)
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.UpdateRequest:
-            self.about_to_paint.emit()
         overriding = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
         if overriding and self._key_owner.is_the_control(cast(QKeyEvent, event).key()):
             event.accept()

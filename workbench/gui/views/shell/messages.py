@@ -129,4 +129,5 @@ class NoticeLine(QWidget):
     def _show_notices(self) -> None:
         self.setAccessibleDescription(self.text())
         self.setToolTip(plain_tooltip(self.text()))
+        self.history_button.setVisible(len(self.parts()) > 2)  # the Help menu always has it
         self.update()

@@ -15,8 +15,9 @@ class StatusBar(QStatusBar):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(sizeGripEnabled=False)
         self._workspace = workspace
-        self.position = Readout("Position", 26)
+        self.position = Readout("Position", 30)
         self.pointer = Readout("Pointer", 56, Qt.AlignmentFlag.AlignRight)
+        self.source_facts = Readout("Source", 56, Qt.AlignmentFlag.AlignRight)
         self.recording = Readout("Recording", 56)
         self.addWidget(self.position)
         self.addWidget(self.recording)
@@ -32,7 +33,9 @@ class StatusBar(QStatusBar):
         self.cancel.clicked.connect(workspace.tasks.cancel_newest)
         for widget in self.progress, self.cancel:
             self.addWidget(widget)
-        self.addPermanentWidget(self.pointer, 1)
+        for readout in self.pointer, self.source_facts:
+            self.addPermanentWidget(readout, 1)
+        self.show_pointer("")
         workspace.tasks.changed.connect(self._show_tasks)
         self._show_tasks()
         self._show_recording()
@@ -40,7 +43,10 @@ class StatusBar(QStatusBar):
             signal.connect(self._show_position)
 
     def show_pointer(self, text: str) -> None:
+        """It takes the place of the source's facts for as long as it has something to say."""
         self.pointer.set_text(text)
+        self.pointer.setVisible(bool(text))
+        self.source_facts.setVisible(not text)
 
     def _show_tasks(self) -> None:
         running = self._workspace.tasks.running
@@ -68,4 +74,5 @@ class StatusBar(QStatusBar):
             return
         end_s = self._workspace.viewport.time.limits[1]
         decimals = 3 if end_s >= 0.5 else 5
-        self.position.set_text(f"{self._workspace.playback.time_s:.{decimals}f} s of {end_s:.{decimals}f} s")
+        speed = "" if playback.speed == 1 else f", at {playback.speed:g}×"
+        self.position.set_text(f"{playback.time_s:.{decimals}f} s of {end_s:.{decimals}f} s{speed}")

@@ -1,8 +1,11 @@
-"""The pages, and then the tools in the order of a job: get samples, play them, look, and mark."""
+"""The pages, and the few tools that suit the source. The menus have the rest."""
+
+from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QTabBar, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QTabBar, QToolBar, QToolButton, QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
@@ -28,48 +31,49 @@ class _PageTabs(QTabBar):
                 painter.fillRect(area.adjusted(0, area.height() - 3, 0, 0), QColor(colours.accent))
 
 
-def _held(tool: QWidget) -> QWidget:
-    """A toolbar enables whatever it shows again, so it is given a holder and never the tool itself."""
-    holder = QWidget()
-    layout = QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.addWidget(tool)
-    return holder
-
-
 class ToolBar(QToolBar):
     def __init__(self, workspace: Workspace, pages: Pages) -> None:
         self._icons: dict[QAction, str] = {}
         super().__init__("Main", movable=False, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setIconSize(QSize(ICON_PIXELS, ICON_PIXELS))
         self._workspace, self._pages = workspace, pages
-        self._for_watching: list[QAction] = []
+        self._tools: list[tuple[QAction, bool, Callable[[], bool]]] = []
         self.tabs = named(_PageTabs(drawBase=False, expanding=False, usesScrollButtons=False), "Pages")
         for name, choice in pages.choices.items():
             self.tabs.setTabToolTip(self.tabs.addTab(name), choice.toolTip())
         self.tabs.currentChanged.connect(lambda index: pages.open(self.tabs.tabText(index)))
-        pages.currentChanged.connect(self._show_page)
+        source, receiver = workspace.source, workspace.receiver
+        for signal in pages.currentChanged, source.stream_changed, source.opened, receiver.changed:
+            signal.connect(self._show_page)
         workspace.playback.state_changed.connect(self._show_icons)
         self.addWidget(self.tabs)
 
-    def add_group(self, *items: tuple[QAction, str] | QWidget, named_tools: bool, watch_only: bool = True) -> None:
-        """Add widgets, and actions with their icons' names."""
-        added = [self.addSeparator()]
-        for item in items:
-            if isinstance(item, QWidget):
-                added.append(self.addWidget(_held(item)))
-                continue
-            action, self._icons[action] = item
-            action.setIconVisibleInMenu(False)
-            button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-            button.setDefaultAction(action)
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.setIconSize(self.iconSize())
-            button.setToolButtonStyle(self.toolButtonStyle() if named_tools else Qt.ToolButtonStyle.ToolButtonIconOnly)
-            added.append(self.addWidget(_held(button)))
-        if watch_only:
-            self._for_watching += added
+    def add_action(self, action: QAction, icon_name: str, **when: Any) -> None:
+        self._icons[action] = icon_name
+        action.setIconVisibleInMenu(False)
+        button = QToolButton(autoRaise=True, toolButtonStyle=self.toolButtonStyle())
+        button.setIconSize(self.iconSize())
+        button.setDefaultAction(action)
+        if icon_name == "play":  # whose text changes, and would move the rest about
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        self.add_tool(button, **when)
         self._show_icons()
+
+    def add_tool(
+        self,
+        tool: QWidget,
+        watch_only: bool = True,
+        shown_if: Callable[[], bool] = lambda: True,
+        stretches: bool = False,
+    ) -> None:
+        holder = QWidget()  # since a toolbar enables whatever it shows again
+        layout = QHBoxLayout(holder)
+        layout.setContentsMargins(4 * stretches, 0, 4 * stretches, 0)
+        layout.addWidget(tool)
+        policy = QSizePolicy.Policy
+        holder.setSizePolicy(policy.Expanding if stretches else policy.Maximum, policy.Preferred)
+        self._tools.append((self.addWidget(holder), watch_only, shown_if))
+        self._show_page()
 
     @guarded
     def changeEvent(self, event: QEvent) -> None:
@@ -86,5 +90,5 @@ class ToolBar(QToolBar):
         index = [choice.isChecked() for choice in self._pages.choices.values()].index(True)
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(index)
-        for action in self._for_watching:
-            action.setVisible(index == 0)
+        for action, watch_only, shown_if in self._tools:
+            action.setVisible((index == 0 or not watch_only) and shown_if())

@@ -16,7 +16,7 @@ class ViewMenu(QMenu):
         self, workspace: Workspace, page: WatchPage, reset_layout: Callable[[], None], window: QWidget
     ) -> None:
         super().__init__("&View", window)
-        self._workspace = workspace
+        self._workspace, self._page = workspace, page
         add_action(self, "Zoom &in on time", partial(self._zoom_time, 0.5), "+", "=")
         add_action(self, "Zoom &out on time", partial(self._zoom_time, 2.0), "-")
         add_action(self, "Zoom in on fre&quency", partial(self._zoom_frequency, 0.5), "Ctrl++", "Ctrl+=")
@@ -36,8 +36,11 @@ class ViewMenu(QMenu):
         add_action(self, "Move the band u&p", partial(self._nudge_band, 1), "Alt+Right")
         self.addSeparator()
         display = workspace.display
-        self.display = add_action(
-            self, "Displa&y controls", lambda: page.show_display_bar(self.display.isChecked()), "D", checkable=True
+        self.display = add_action(self, "Displa&y controls", self._show_display_bar, "D", checkable=True)
+        self.display.setChecked(workspace.preferences.get("display_bar", False))
+        self._show_display_bar()
+        self.spectrum = add_action(
+            self, "Sp&ectrum", lambda: display.change(spectrum=not display.look.spectrum), "E", checkable=True
         )
         self.time_across = add_action(
             self, "&Time across", lambda: display.change(time_across=not display.look.time_across), "T", checkable=True
@@ -56,7 +59,12 @@ class ViewMenu(QMenu):
         self.light.setChecked(theme_name() == "light")
         add_action(self, "&Reset layout", reset_layout)
 
+    def _show_display_bar(self) -> None:
+        self._workspace.preferences.set("display_bar", self.display.isChecked())
+        self._page.show_display_bar(self.display.isChecked())
+
     def _show_state(self) -> None:
+        self.spectrum.setChecked(self._workspace.display.look.spectrum)
         self.time_across.setChecked(self._workspace.display.look.time_across)
         self.measure.setChecked(self._workspace.display.measuring)
 

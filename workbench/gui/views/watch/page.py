@@ -1,11 +1,12 @@
-"""The plots, arranged in splitters."""
+"""The answer, the four pictures and the four sliders."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotate.inside import InsideView
 from workbench.gui.views.detect.matrices import CovarianceView, PartialMatrixView
+from workbench.gui.views.detect.sliders import Sliders
 from workbench.gui.views.detect.trace import TraceView
 from workbench.gui.views.explore.display_bar import DisplayBar
 from workbench.gui.views.explore.overview import OverviewView
@@ -14,8 +15,7 @@ from workbench.gui.views.explore.waterfall import WaterfallView
 from workbench.gui.views.plots.frames import Split, titled
 from workbench.gui.views.plots.heatmap import colour_bar_width
 from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG
-
-_TRACE_GIVES = 0.2  # of the room that a rival's strip takes
+from workbench.gui.views.watch.answer import AnswerBar
 
 
 class WatchPage(QWidget):
@@ -32,14 +32,14 @@ class WatchPage(QWidget):
         self.display_bar: DisplayBar | None = None  # built when first wanted
         self.inside: InsideView | None = None  # likewise
         self._shown: list[str] = []
-        self._time_across = False
+        self._time_across = self._is_widened = False
 
         self._spectrum = titled("Spectrum", "The band is marked in white, and M's window in orange.", self.spectrum)
         self._partial = titled(
-            "M: the band, dwell by dwell", "Each column is a periodogram. A pilot is a bright row.", self.partial
+            "M: the watched band, close up", "Each column is a periodogram. A pilot is a bright row.", self.partial
         )
         self._covariance = titled(
-            "C: how alike the dwells are",
+            "C: how alike its moments are",
             "The covariance between M's columns, over its mean diagonal T₂. Noise fills only the diagonal. "
             "T is the sum of C over its trace.",
             self.covariance,
@@ -50,23 +50,31 @@ class WatchPage(QWidget):
         self._trace_rows.setSpacing(1)
         self._trace_rows.addWidget(self.trace, 1)
         down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        self._span, self._matrices, self._rows = Split("span", down), Split("matrices", down), Split("plots", down)
-        self._top = Split("top", across, (self._span, 67), (self._matrices, 33))
+        self._span, self._matrices, self._steps = Split("whole", down), Split("m and c", across), Split("steps", down)
+        self._columns = Split("pictures", across, (self._span, 1), (self._steps, 1))
+        self.answer, self.sliders = AnswerBar(workspace), Sliders(workspace, QBoxLayout.Direction.LeftToRight)
         self._arrange()
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 4, 0)
         self._layout.setSpacing(2)
-        self._layout.addWidget(self._rows, 1)
-        self._layout.addWidget(self.overview)
+        self._layout.addWidget(self.answer)
+        self._layout.addWidget(self._columns, 1)
+        self._layout.addWidget(self.sliders)
+        self._follow_look()
         workspace.tuning.changed.connect(self._show_rivals)
         workspace.display.changed.connect(self._follow_look)
         workspace.inside.wanted_changed.connect(self._show_inside)
 
     def show_display_bar(self, shown: bool) -> None:
-        if self.display_bar is None:
+        if self.display_bar is None and shown:
             self.display_bar = DisplayBar(self._workspace)
-            self._layout.insertWidget(0, self.display_bar)
-        self.display_bar.setVisible(shown)
+            self._layout.insertWidget(1, self.display_bar)
+        if self.display_bar:
+            self.display_bar.setVisible(shown)
+
+    def widen_waterfall(self, widened: bool) -> None:
+        self._is_widened = widened
+        self._arrange()
 
     def _show_inside(self) -> None:
         """The box's plots take the place of the traces."""
@@ -86,20 +94,26 @@ class WatchPage(QWidget):
             self.inside.setVisible(is_inside)
 
     def _follow_look(self) -> None:
+        self._spectrum.setVisible(self._workspace.display.look.spectrum)
         if self._workspace.display.look.time_across != self._time_across:
             self._arrange()
 
     def _arrange(self) -> None:
-        """With time across, the traces go under the waterfall and share its time axis."""
+        """A wide waterfall has the traces under it. With time across, they share its time axis."""
         self._time_across = self._workspace.display.look.time_across
-        if self._time_across:
-            self._matrices.hold((self._spectrum, 28), (self._partial, 36), (self._covariance, 36))
-            self._span.hold((self.waterfall, 68), (self._traces, 32))
-            self._rows.hold((self._top, 100))
+        is_wide = self._time_across or self._is_widened
+        above = [] if self._time_across else [(self._spectrum, 22)]
+        beside = [(self._spectrum, 28)] if self._time_across else []
+        if is_wide:
+            self._steps.hold(*beside, (self._matrices, 72))
+            self._span.hold(*above, (self.waterfall, 68), (self._traces, 28))
         else:
-            self._rows.hold((self._top, 73), (self._traces, 27))
-            self._span.hold((self._spectrum, 25), (self.waterfall, 75))
-            self._matrices.hold((self._partial, 50), (self._covariance, 50))
+            self._span.hold(*above, (self.waterfall, 68))
+            self._steps.hold((self._matrices, 64), (self._traces, 36))
+        self._matrices.setOrientation(Qt.Orientation.Vertical if is_wide else Qt.Orientation.Horizontal)
+        self._matrices.hold((self._partial, 50), (self._covariance, 50))
+        span_share = 70 if is_wide else 44
+        self._columns.hold((self._span, span_share), (self._steps, 100 - span_share))
         self._line_up_traces()
 
     def _line_up_traces(self) -> None:
@@ -116,8 +130,4 @@ class WatchPage(QWidget):
                 self.plot_added.emit(view)
         self._show_traces()
         self._line_up_traces()
-        split, strip = self._span if self._time_across else self._rows, next(iter(self.rivals.values())).minimumHeight()
-        top, bottom = split.sizes()
-        grown = round((1 - _TRACE_GIVES) * strip) * (len(wanted) - len(self._shown))
-        split.setSizes([max(1, top - grown), max(1, bottom + grown)])
         self._shown = wanted

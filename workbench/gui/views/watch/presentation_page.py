@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.matrices import CovarianceView, PartialMatrixView
+from workbench.gui.views.detect.sliders import Sliders
 from workbench.gui.views.detect.trace import TraceView
 from workbench.gui.views.detect.tuning_panel import TuningPanel
 from workbench.gui.views.detect.verdict import DecisionView, VerdictView, measured_strength
@@ -69,11 +70,16 @@ class PresentationPage(QWidget):
         self.verdict, self.snr, self.decision = VerdictView(workspace), SnrView(workspace), DecisionView(workspace)
         self.waterfall, self.trace = WaterfallView(workspace, may_turn=False), TraceView(workspace, steady=True)
         self.partial, self.covariance = PartialMatrixView(workspace), CovarianceView(workspace)
-        self.controls = scrolling(TuningPanel(workspace), "Controls")
+        controls = QVBoxLayout(panel := QWidget())
+        controls.setContentsMargins(0, 0, 0, 0)
+        controls.addWidget(Sliders(workspace, QBoxLayout.Direction.TopToBottom))
+        controls.addWidget(TuningPanel(workspace), 1)
+        self.controls = scrolling(panel, "Controls")
         self.controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 42)
         self.controls.hide()
         self.name = NameView(workspace)
         self.keys = Readout("Keys", 20)
+        self.recording = Readout("Recording", 40)
         self.use_simulator = _button("Use the simulator", partial(workspace.open, OpenRequest("sim")))
 
         stage, font = QWidget(), self.font()
@@ -98,11 +104,14 @@ class PresentationPage(QWidget):
         page = QVBoxLayout(self)
         page.setContentsMargins(8, 8, 8, 0)
         page.addLayout(_row((self.controls, 0), (stage, 1)), 1)
-        page.addLayout(_row((self.keys, 1), *((button, 0) for button in buttons)))
+        page.addLayout(_row((self.keys, 1), (self.recording, 1), *((button, 0) for button in buttons)))
         workspace.source.stream_changed.connect(self._show_keys)
         workspace.tuning.changed.connect(self._show_captions)
+        for signal in workspace.recording.changed, workspace.recording.progressed:
+            signal.connect(self._show_recording)
         self._show_keys()
         self._show_captions()
+        self._show_recording()
 
     def switch_controls(self) -> None:
         self.controls.setVisible(not self.controls.isVisible())
@@ -112,6 +121,10 @@ class PresentationPage(QWidget):
         texts = _OFDM_CAPTIONS if self._workspace.tuning.on_ofdm else _PILOT_CAPTIONS
         for caption, text in zip(self.captions, texts, strict=True):
             caption.setText(text)
+
+    def _show_recording(self) -> None:
+        self.recording.setVisible(self._workspace.recording.active)
+        self.recording.set_text(self._workspace.recording.status, "error")
 
     def _show_keys(self) -> None:
         is_simulated = self._workspace.receiver.scene is not None

@@ -9,12 +9,24 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QAbstractSlider,
+    QAbstractSpinBox,
     QApplication,
     QComboBox,
     QLineEdit,
     QMenu,
+    QPushButton,
     QWidget,
 )
+
+
+def button_for(action: QAction, text: str) -> QPushButton:
+    button = QPushButton(text)
+    button.setCheckable(action.isCheckable())
+    button.setChecked(action.isChecked())
+    button.setToolTip(action.toolTip())
+    button.clicked.connect(action.trigger)
+    action.toggled.connect(button.setChecked)
+    return button
 
 
 def add_action(menu: QMenu, text: str, run: Callable[[], object], *keys: str, checkable: bool = False) -> QAction:
@@ -53,5 +65,9 @@ class KeyOwner(QObject):
         lists = QAbstractSlider | QComboBox | QAbstractItemView
         return key in (Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_Up, Qt.Key.Key_Down) and isinstance(control, lists)
 
-    def _note_focus(self) -> None:
+    def _note_focus(self, old: QWidget | None, new: QWidget | None) -> None:
         self._came_by_tab, self._is_tabbing = self._is_tabbing, False
+        # Qt passes the focus on from a control that goes. A field would then swallow keys that nobody meant to type.
+        is_passed_on = old is not None and not (old.isEnabled() and old.isVisible()) and old.window() is self._window
+        if is_passed_on and isinstance(new, QLineEdit | QAbstractSpinBox | QComboBox | QAbstractItemView):
+            self._window.setFocus()

@@ -7,11 +7,12 @@ from contextlib import suppress
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QSlider, QVBoxLayout, QWidget
 
 from workbench.errors import SettingsError, WorkbenchError
 from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.base.notices import Level, Notices
+from workbench.gui.views.widgets.text import Readout
 
 
 def nearest_reading(text: str, parse: Callable[[str], float], unit: str, current: float) -> float:
@@ -91,20 +92,26 @@ class SliderEntry(QWidget):
         self._value = 0.0
         self.entry = Entry(name, self._typed, notices)
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.entry.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 9)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName(f"{name} slider")
         self.slider.valueChanged.connect(self._slid)
         label = QLabel(title, textFormat=Qt.TextFormat.RichText)
         label.setBuddy(self.entry)
-        layout = QGridLayout(self)
+        self.in_use = Readout(f"{name} in use", 1, Qt.AlignmentFlag.AlignRight)
+        above, below, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        above.addWidget(label)
+        above.addWidget(self.in_use, 1)
+        below.addWidget(self.slider, 1)
+        below.addWidget(self.entry)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setVerticalSpacing(1)
-        layout.setColumnStretch(0, 3)
-        layout.setColumnStretch(1, 2)
-        layout.addWidget(label, 0, 0)
-        layout.addWidget(self.entry, 0, 1)
-        layout.addWidget(self.slider, 1, 0, 1, 2)
+        layout.setSpacing(1)
+        layout.addLayout(above)
+        layout.addLayout(below)
+
+    def show_in_use(self, value: float | None) -> None:
+        """Say so where the value in use is not the one asked for."""
+        self.in_use.set_text("" if value is None else f"uses {self._show(value)}", "warning")
 
     def show_value(self, value: float, stops: Sequence[float]) -> None:
         self._value, self._stops = value, stops

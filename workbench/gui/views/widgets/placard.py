@@ -21,19 +21,20 @@ class Placard(QWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self._content: tuple[Sequence[PlacardLine], bool, bool] = (), False, False
+        self._lines: Sequence[PlacardLine] = ()
+        self.lit = self.dimmed = False
 
     def show_lines(self, lines: Sequence[PlacardLine], lit: bool = False, dimmed: bool = False) -> None:
-        if (lines, lit, dimmed) != self._content:
-            self._content = lines, lit, dimmed
+        if (lines, lit, dimmed) != (self._lines, self.lit, self.dimmed):
+            self._lines, self.lit, self.dimmed = lines, lit, dimmed
             self.setAccessibleDescription(". ".join(line.text for line in lines if line.text))
             self.update()
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
-        (lines, lit, dimmed), colours, painter = self._content, theme(), QPainter(self)
+        lines, lit, colours, painter = self._lines, self.lit, theme(), QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setOpacity(0.7 if dimmed else 1.0)
+        painter.setOpacity(0.7 if self.dimmed else 1.0)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colours.detected if lit else colours.plot))
         painter.drawRoundedRect(self.rect(), 8, 8)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import cast
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QTableView, QWidget
 
 from workbench.gui.guard import guarded
+from workbench.gui.models.base.tables import Table
 from workbench.gui.views.widgets.text import named
 
 
@@ -42,6 +44,8 @@ def make_table(name: str, model: QAbstractItemModel, widths: Sequence[int], narr
     table.horizontalHeader().setStretchLastSection(True)
     table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
     table.horizontalHeader().setHighlightSections(False)
+    table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)  # so it starts in the model's own order
+    table.setSortingEnabled(True)
     for column, width in enumerate(widths):
         table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0") * width)
     return table
@@ -58,12 +62,16 @@ def scrolling(panel: QWidget | None, name: str) -> QScrollArea:
 
 
 def selected_rows(table: QTableView) -> list[int]:
-    selection = table.selectionModel().selection()
-    return [row for part in map(selection.at, range(selection.count())) for row in range(part.top(), part.bottom() + 1)]
+    """Rows count in the model's own order, however the table is sorted."""
+    selection, model = table.selectionModel().selection(), cast(Table, table.model())
+    parts = map(selection.at, range(selection.count()))
+    return [model.row_shown_at(place) for part in parts for place in range(part.top(), part.bottom() + 1)]
 
 
 def select_rows(table: QTableView, rows: Sequence[int]) -> None:
-    model, selection, flags = table.model(), QItemSelection(), QItemSelectionModel.SelectionFlag
+    model, selection, flags = cast(Table, table.model()), QItemSelection(), QItemSelectionModel.SelectionFlag
+    places = {model.row_shown_at(place): place for place in range(model.rowCount() if rows else 0)}
+    rows = [places[row] for row in rows]
     for row in rows:
         selection.select(model.index(row, 0), model.index(row, model.columnCount() - 1))
     table.selectionModel().select(selection, flags.ClearAndSelect)

@@ -1,0 +1,51 @@
+"""The answer, in one sentence above the pictures."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from workbench.gui.guard import guarded
+from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.detect.verdict import VerdictView
+from workbench.gui.views.live.simulator_panel import TruthView
+from workbench.gui.views.noise.offer import SelfCalibrationOffer
+from workbench.gui.views.widgets.theme import theme
+
+_SENTENCE_SCALE = 1.35
+
+
+class SentenceView(VerdictView):
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, painter, large = theme(), QPainter(self), QFont(self.font())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setOpacity(0.7 if self.dimmed else 1.0)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colours.detected if self.lit else colours.plot))
+        painter.drawRoundedRect(self.rect(), 6, 6)
+        painter.setPen(QColor(colours.on_accent if self.lit else colours.text))
+        area = QRectF(self.rect().adjusted(10, 0, -10, 0))
+        if self.caveat:
+            small = area.adjusted(0, area.height() - self.fontMetrics().height() - 2, 0, 0)
+            painter.drawText(
+                small, self.fontMetrics().elidedText(self.caveat, Qt.TextElideMode.ElideRight, self.width())
+            )
+            area.setBottom(small.top())
+        large.setBold(True)
+        fitting = area.width() / max(1, QFontMetrics(large).horizontalAdvance(self.sentence))
+        large.setPointSizeF(max(1.0, self.fontInfo().pointSizeF() * min(_SENTENCE_SCALE, 0.97 * fitting)))
+        painter.setFont(large)
+        painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.sentence)
+
+
+class AnswerBar(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.verdict, self.truth = SentenceView(workspace), TruthView(workspace)
+        self.offer = SelfCalibrationOffer(workspace)
+        self.setFixedHeight(round(2.6 * self.fontMetrics().height()))
+        row = QHBoxLayout(self)
+        row.setContentsMargins(4, 0, 0, 0)
+        row.addWidget(self.verdict, 1)
+        row.addWidget(self.offer)
+        row.addWidget(self.truth)
