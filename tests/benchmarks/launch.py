@@ -1,10 +1,9 @@
-"""How soon the window shows something, beside an empty pyqtgraph plot and, if it is installed, inspectrum.
+"""How soon the window shows something, beside an empty pyqtgraph plot.
 
 Run: xvfb-run -s "-screen 0 1366x768x24" python -m tests.benchmarks.launch
 """
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,12 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtGui import QGuiApplication
 
 from tests.benchmarks.common import compile_as_installed
 from tests.helpers import noise, stored, tone, write_pair
 
-REPEATS = 15
+REPEATS = 9
 # The real command, made to exit just after a view has painted what is wanted.
 # It names only base classes, so that nothing is imported sooner than it would be.
 UNTIL_PAINTED = """
@@ -40,7 +38,7 @@ THE_WHOLE_WINDOW = UNTIL_PAINTED.format(
     module="plots.heatmap", base="Heatmap", condition='self.accessibleName() == "Waterfall" and self.values is not None'
 )
 A_VERDICT = UNTIL_PAINTED.format(
-    module="widgets.placard", base="Placard", condition='"PRESENT" in self.accessibleDescription()'
+    module="watch.answer", base="SentenceView", condition='"PRESENT" in self.accessibleDescription()'
 )
 AN_EMPTY_PLOT = """
 import os, pyqtgraph
@@ -63,31 +61,6 @@ def seconds_for(code, *arguments):
         return time.perf_counter() - began
 
 
-def seconds_until_on_screen(command, corner):
-    """Until a patch of the screen has a spectrogram's many colours."""
-    screen = (QGuiApplication.instance() or QGuiApplication()).primaryScreen()
-
-    def colours():
-        patch = screen.grabWindow(0, *corner, 100, 100).toImage()
-        return len(np.unique(np.frombuffer(patch.constBits(), np.uint32)))
-
-    while colours() > 1:  # the last window is still there
-        time.sleep(0.01)
-    with new_user() as environment:
-        began = time.perf_counter()
-        with subprocess.Popen(
-            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        ) as process:
-            try:
-                while time.perf_counter() - began < 20:
-                    if colours() > 30:
-                        return time.perf_counter() - began
-                    time.sleep(0.01)
-            finally:
-                process.kill()
-    return np.nan
-
-
 def sparse_recording(folder):
     """20 GiB, with samples in its first seconds."""
     start = stored(0.1 * noise(1 << 23) + tone(1 << 23, 0.125, 0.02), "ci8")
@@ -100,15 +73,11 @@ if __name__ == "__main__":
     compile_as_installed()
     with tempfile.TemporaryDirectory() as scratch:
         large = sparse_recording(scratch)
-        ours = [sys.executable, "-m", "workbench", large]
         launches = {
             "An empty plot": lambda: seconds_for(AN_EMPTY_PLOT),
-            "A 20 GiB file's first picture": lambda: seconds_until_on_screen(ours, (500, 250)),
-            "The whole window on that file": lambda: seconds_for(THE_WHOLE_WINDOW, large),
+            "The whole window on a 20 GiB file": lambda: seconds_for(THE_WHOLE_WINDOW, large),
             "The demo's first verdict": lambda: seconds_for(A_VERDICT),
         }
-        if shutil.which("inspectrum"):
-            launches["inspectrum's first picture"] = lambda: seconds_until_on_screen(["inspectrum", large], (420, 60))
         rounds = np.array([[launch() for launch in launches.values()] for _ in range(REPEATS)])
     for name, seconds in zip(launches, rounds.T, strict=True):
         print(f"{name}: {np.median(seconds):.2f} s, {np.median(seconds / rounds[:, 0]):.2f} × an empty plot")

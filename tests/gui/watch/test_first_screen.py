@@ -42,8 +42,11 @@ def show(app, source, size=(1366, 768)):
 
 
 def click(app, text):
-    (button,) = [each for each in visible(app.window, QAbstractButton) if each.text().replace("&", "") == text]
-    QTest.mouseClick(button, LEFT)
+    def buttons():
+        return [each for each in visible(app.window, QAbstractButton) if each.text().replace("&", "") == text]
+
+    wait_for(buttons)
+    QTest.mouseClick(*buttons(), LEFT)
 
 
 def choose(menu, *texts):
