@@ -119,3 +119,17 @@ def test_a_clipped_sweep_is_warned_of_until_the_source_is_left(app, server, pref
     app.workspace.source.stop_stream()
     assert "clipped" not in app.contents.notice_line.text()
     assert "The input clipped in 1 of 1 sweep(s)" in page.footnote.text()  # the log remembers
+
+
+@pytest.mark.parametrize("typed", ["520-", "52M-526M", "4300M-4400M", "99"])
+def test_a_mistyped_range_leaves_the_survey_on_show(app, typed):
+    app.workspace.open(OpenRequest("sim:band"))
+    wait_for(lambda: app.workspace.source.live)
+    page = app.contents.pages.open("Scan")
+    app.type(page.target, "14-36")
+    page.start.click()
+    wait_for(lambda: page.picture.emitters)
+    page.start.click()
+    shown = page.picture.emitters, page.picture.frequency.limits
+    app.type(page.target, typed)
+    assert (page.picture.emitters, page.picture.frequency.limits) == shown

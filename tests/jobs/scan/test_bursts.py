@@ -134,3 +134,10 @@ def test_of_a_real_dongles_crackle_and_two_packets_only_the_packets_are_bursts()
     stored = np.fromfile(shared("rtl_noise/wmbus_868.95M_1600k.cu8"), np.uint8)
     looks = ((stored.astype(np.float32) - 127.5) / 128).view(np.complex64)[:1_040_000].reshape(13, -1)
     assert [index for index, look in enumerate(looks) for _ in bursts_in(look, 1.6e6, 1e-5)] == [4, 9]
+
+
+def test_a_radar_reply_that_fills_the_span_is_a_burst():
+    samples, chips = noise(102_400), np.repeat(np.random.default_rng(0).integers(2, size=120), 2) == np.arange(240) % 2
+    samples[30_000:30_240] += 10 * chips * np.exp(0.3j * np.arange(240))
+    (burst,) = bursts_in(samples, 2.048e6, 1e-4)
+    assert burst.duration_s == pytest.approx(117e-6, rel=0.2)

@@ -86,6 +86,16 @@ class TestTime:
         assert [each.sample_start for each in features] == pytest.approx(range(100_000, 160_000, 3000), abs=200)
         assert np.median([each.upper_offset_hz - each.lower_offset_hz for each in features]) > 1.5e6
 
+    def test_short_bursts_at_one_moment_are_no_radar_reply(self):
+        for seed in range(12):
+            on = during(20_000, 20_600, 102_400)
+            bands = [
+                shaped(noise(102_400, 3 * seed + 1 + k), lambda f, k=k: np.abs(f - 0.16 * k) < 0.025)
+                for k in (1, 2, -1)
+            ]
+            features = found(noise(102_400, seed + 50) + 6 * on * sum(bands), 2.048e6)
+            assert max(each.upper_offset_hz - each.lower_offset_hz for each in features) < 400e3
+
 
 class TestFrequency:
     def test_neighbours_that_overlap_in_time_are_parted_at_the_valley(self):

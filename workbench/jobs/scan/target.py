@@ -36,7 +36,9 @@ class Target:
         spans = []
         for part in text.replace("–", "-").split(","):
             try:
-                lower_hz, upper_hz = sorted(parse_hertz(end.strip()) for end in re.split(r"(?<![eE])-", part))
+                first, last = (end.strip() for end in re.split(r"(?<![eE])-", part))
+                unit = last.lstrip("0123456789. ") if first[-1:].isdigit() and "e" not in part.lower() else ""
+                lower_hz, upper_hz = sorted((parse_hertz(first + unit), parse_hertz(last)))  # as in 520-526 MHz
             except (ValueError, WorkbenchError):
                 raise SettingsError(f"Cannot read the range {text!r}. Write it like 430M-440M.") from None
             if not (lower_hz > 0 and upper_hz - lower_hz >= NARROWEST_HZ):

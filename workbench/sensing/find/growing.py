@@ -25,7 +25,7 @@ VALLEY = 2.0  # two humps are two if the level rises this much again between the
 _ROUNDS = 64  # a sweep grows by a few bins in each
 _STRAYED = 0.7  # of the best score so far. Taking in a skirt costs less
 _LONGEST_PULSED_S = 1e-3  # radar replies are far shorter, and a remote control's pulses seldom are
-_PULSED_LEVEL = 4.0  # of a carrier that can be told in a single frame
+_PULSED_LEVEL, _CARRIER_HZ = 4.0, 40e3  # of a carrier that can be told in one frame; and a 50 µs reply's main lobe
 
 
 def grow(sheet: Sheet, seed: Rectangle) -> Rectangle:
@@ -70,7 +70,8 @@ def pulsed_spectrum(sheet: Sheet, area: Rectangle) -> Values | None:
     ground = block_floor(sheet.heard[around.rows], sheet.stft.bins, looks=1)[:, 0]
     usual, carrier = np.median(ground[~is_on]), sheet.heard[around.rows, area.band][is_on].sum(axis=0, dtype=float)
     lift, error = ground[is_on].sum() - count * usual, math.sqrt(count) * np.median(np.abs(ground - usual))
-    if lift < 4 * error or not 1 / 3 < lift * sheet.stft.bins / carrier.sum() < 5:
+    is_carrier = np.ptp(occupied(carrier, MAIN_SHARE)) <= max(LINE_BINS, _CARRIER_HZ / sheet.stft.bin_hz)
+    if not is_carrier or lift < 4 * error or not 1 / 3 < lift * sheet.stft.bins / carrier.sum() < 5:
         return None  # a long pulse keeps its power near its carrier, and an impulse has no carrier
     energy = np.full(sheet.stft.bins, lift, float)
     energy[area.band] = carrier

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject
 
 from workbench.gui.models.base.derived import Inputs
+from workbench.jobs.explore.long_view import KEPT_S
 from workbench.jobs.explore.resolution import LONGEST_FIRST_VIEW_S, first_view_s
 from workbench.sources.timeline import Timeline
 
@@ -43,7 +44,8 @@ class Following(QObject):
     def _follow_stream(self) -> None:
         if timeline := self._source.timeline:
             view, rate = self._view, timeline.sample_rate
-            limits = timeline.start / rate, max(timeline.stop / rate, timeline.start / rate + view.length)
+            earliest_s = min(timeline.start / rate, max(view.limits[0], timeline.stop / rate - KEPT_S))
+            limits = earliest_s, max(timeline.stop / rate, earliest_s + view.length)
             view.slide_limits(limits, short_by=min(_LIVE_LAG_S, view.length / 10))
 
     def _follow_cursor(self) -> None:

@@ -14,6 +14,7 @@ from workbench.gui.workers.pool import Workers
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.base.pacing import Pacer
 from workbench.jobs.base.tiles import TileCache
+from workbench.jobs.explore.long_view import LongView
 from workbench.jobs.explore.picture import Picture
 from workbench.jobs.explore.resolution import Extent, resolution_for
 from workbench.jobs.explore.spectrum import Spectrum, spectrum_of
@@ -84,6 +85,9 @@ class PicturesModel(DerivedModel):
         self.spectrum = Drawing(_spectrum_steps, workers.reading, notices, self)
         self.waterfall = Drawing(_waterfall_steps(16 << 20), workers.reading, notices, self)
         self.overview = Drawing(_waterfall_steps(4 << 20), workers.background, notices, self)
+        self.long_view = Drawing(LongView().steps, workers.background, notices, self)
+        self._long_view_pacer = Pacer(then_s=0.5)
+        source.polled.connect(self._ask_long_view)
         self._spectrum_pacer = Pacer(0, then_s=0.06)  # a noisy curve only shimmers more if it is drawn faster
         self._overview_pacer = Pacer(then_s=0.25)
         source.grew.connect(self._follow_stream)
@@ -101,7 +105,7 @@ class PicturesModel(DerivedModel):
         self.refresh()
 
     def clear(self) -> None:
-        for drawing in self.spectrum, self.waterfall, self.overview:
+        for drawing in self.spectrum, self.waterfall, self.overview, self.long_view:
             drawing.clear()
 
     def refresh(self) -> None:
@@ -113,6 +117,12 @@ class PicturesModel(DerivedModel):
         self._ask_waterfall()
         if self._overview_pacer.due():
             self._ask_overview()
+
+    def _ask_long_view(self) -> None:
+        """It goes on while the display is paused."""
+        stream = self._source.stream
+        if self._source.live and stream and self._long_view_pacer.due() and (timeline := stream.timeline()):
+            self.long_view.ask(timeline)
 
     def _ask_overview(self) -> None:
         if timeline := self._source.timeline:

@@ -69,7 +69,9 @@ class SurveyPicture(QObject):
         self.changed.emit()
 
     def _fit_frequencies(self, digest: Digest | None) -> None:
-        spans = self._survey.target.spans
+        progress = self._survey.progress
+        outcome = progress and not self._survey.running and (progress.so_far or progress.last)
+        spans = outcome.findings.spans if outcome else self._survey.target.spans  # what is on show stays in view
         limits = spans[0][0], spans[-1][1]
         if digest and (steps := digest.summary.steps):
             logged = steps.start * STEP_HZ, (steps.stop - 1) * STEP_HZ

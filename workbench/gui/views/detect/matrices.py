@@ -13,6 +13,7 @@ from workbench.gui.views.plots.heatmap import Heatmap
 from workbench.gui.views.plots.levels import SteadyRange
 from workbench.gui.views.plots.raster import Colours, diverging_colours, sequential_colours
 from workbench.sensing.spectral.levels import FLOOR_DB, decibels, peaks_within
+from workbench.sensing.tuning.settings import Settings
 
 
 class _MatrixView(Heatmap):
@@ -39,6 +40,7 @@ class PartialMatrixView(_MatrixView):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Partial matrix M", Axis("left"), sequential_colours(), "M (dBFS)")
         self.left.set_units("Band (kHz)", 1e3)
+        self.box.setYRange(-Settings().bf, Settings().bf)  # until there is an M
         self._levels = SteadyRange(step=2, slack=6)
 
     def readout(self, point: QPointF) -> str:

@@ -28,7 +28,12 @@ class Spectrogram(Heatmap):
         self.redraw()
 
     def show_picture(self, picture: Picture, sample_rate: float, look: PictureStyle) -> None:
-        (low, high), samples = picture.offsets_hz, picture.samples
         self._levels.fit(*picture.levels)
-        area = QRectF(low, samples.start / sample_rate, high - low, len(samples) / sample_rate)
-        self.show_values(picture.power_db, area, look.levels(self._levels.low, self._levels.high))
+        self.show_values(
+            picture.power_db, area_of(picture, sample_rate), look.levels(self._levels.low, self._levels.high)
+        )
+
+
+def area_of(picture: Picture, sample_rate: float) -> QRectF:
+    (low, high), samples = picture.offsets_hz, picture.samples
+    return QRectF(low, samples.start / sample_rate, high - low, len(samples) / sample_rate)

@@ -9,11 +9,11 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.annotate.boxes import BoxOverlay
 from workbench.gui.views.detect.band import BandOverlay, frequency_text
 from workbench.gui.views.explore.cursors import CursorOverlay
-from workbench.gui.views.explore.spectrogram import Spectrogram
+from workbench.gui.views.explore.spectrogram import Spectrogram, area_of
 from workbench.gui.views.find.proposals import ProposalOverlay
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Drag
-from workbench.gui.views.plots.raster import sequential_colours
+from workbench.gui.views.plots.raster import Raster, sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.sensing.spectral.levels import FLOOR_DB
 from workbench.units import format_frequency
@@ -32,6 +32,7 @@ class WaterfallView(Spectrogram):
         self._proposals = ProposalOverlay(self, workspace)
         self.cursors = CursorOverlay(self, workspace.display)
         self._may_turn = may_turn
+        self._long: tuple[object, Raster | None] = None, None
 
         self.follow(x=workspace.viewport.frequency, y=workspace.viewport.time)
         self.box.sigResized.connect(self._report_size)
@@ -49,6 +50,7 @@ class WaterfallView(Spectrogram):
         self.restyle()
 
     def draw(self, canvas: Canvas) -> None:
+        canvas.raster(self._long_raster())
         super().draw(canvas)
         self._draw_pending(canvas)
         display = self._workspace.display
@@ -115,6 +117,21 @@ class WaterfallView(Spectrogram):
             return drag
         return self._band.drag_from(start) or super().drag_from(start, modifiers)
 
+    def _long_raster(self) -> Raster | None:
+        """Return the coarse picture that lies under a live waterfall, if the view reaches back to it."""
+        pictures, timeline = self._workspace.pictures, self._workspace.source.timeline
+        long, recent = pictures.long_view.value, pictures.waterfall.value
+        if (
+            not (timeline and long and recent)
+            or self._workspace.viewport.time.low * timeline.sample_rate >= timeline.start
+        ):
+            return None
+        if self._long[0] is not long:
+            # Its bins have another width, so its noise is brought to the colour that the rest has.
+            levels = long.power_db + (recent.floor_db - long.floor_db)
+            self._long = long, self.raster_of(levels, area_of(long, timeline.sample_rate), self.scale_axis.range)
+        return self._long[1]
+
     def _finish_box(self, drag: Drag) -> None:
         self._workspace.boxes.set_annotating(True)  # only now, since its tab takes room from the waterfall
         drag.finish()
@@ -129,6 +146,10 @@ class WaterfallView(Spectrogram):
             canvas.painter.fillRect(area, QColor(theme().plot))
             canvas.painter.fillRect(area, QBrush(translucent(theme().muted, 0.5), Qt.BrushStyle.BDiagPattern))
             canvas.caption("Not drawn yet", area.center(), theme().text)
+            canvas.painter.save()
+            canvas.painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
+            canvas.raster(self._long_raster())
+            canvas.painter.restore()
 
     def _draw_breaks(self, canvas: Canvas) -> None:
         """Mark retunes and gaps. The frequency axis is that of the capture under the cursor."""

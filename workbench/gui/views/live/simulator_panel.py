@@ -84,7 +84,7 @@ class TruthView(QWidget):
         super().__init__()
         self._workspace = workspace
         self.truth = Readout("Truth", 10)
-        self.score = Readout("Score", 46)
+        self.score = Readout("Score", 42)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -103,7 +103,7 @@ class TruthView(QWidget):
 
     def _show_counts(self) -> None:
         scene, tally = self._workspace.receiver.scene, self._workspace.live_decisions.tally
-        self.setVisible(scene is not None and not scene.neighbours)
+        self.setVisible(scene is not None and not (scene.neighbours or scene.busy or scene.wide))
         hits, alarms = _rate(tally.hits, tally.with_signal), _rate(tally.false_alarms, tally.without_signal)
         self.score.set_text(f"Hits {hits}  ·  false alarms {alarms}", "muted")
 

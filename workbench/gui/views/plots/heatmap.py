@@ -1,5 +1,6 @@
 """A plot of an image, with a colour bar."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,8 +39,11 @@ class Heatmap(Plot):
         self._colours = colours
         self._gradient = Raster(np.arange(256, dtype=np.uint8)[::-1, None].copy(), colours, QRectF()).image
 
+    def raster_of(self, values: NDArray[Any], area: QRectF, levels: Sequence[float]) -> Raster:
+        return Raster(quantised(values, *levels), self._colours, area)
+
     def show_values(self, values: NDArray[Any], area: QRectF, levels: tuple[float, float]) -> None:
-        self.values, self._raster = values, Raster(quantised(values, *levels), self._colours, area)
+        self.values, self._raster = values, self.raster_of(values, area, levels)
         if list(levels) != self.scale_axis.range:  # or its cached picture would be painted again
             self.scale_axis.setRange(*levels)
         self.redraw()

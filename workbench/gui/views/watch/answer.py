@@ -25,17 +25,19 @@ class SentenceView(VerdictView):
         painter.drawRoundedRect(self.rect(), 6, 6)
         painter.setPen(QColor(colours.on_accent if self.lit else colours.text))
         area = QRectF(self.rect().adjusted(10, 0, -10, 0))
-        if self.caveat:
-            small = area.adjusted(0, area.height() - self.fontMetrics().height() - 2, 0, 0)
-            painter.drawText(
-                small, self.fontMetrics().elidedText(self.caveat, Qt.TextElideMode.ElideRight, self.width())
-            )
-            area.setBottom(small.top())
         large.setBold(True)
-        fitting = area.width() / max(1, QFontMetrics(large).horizontalAdvance(self.sentence))
-        large.setPointSizeF(max(1.0, self.fontInfo().pointSizeF() * min(_SENTENCE_SCALE, 0.97 * fitting)))
+        scale = 0.97 * area.width() / max(1, QFontMetrics(large).horizontalAdvance(self.sentence))
+        text, centred = self.sentence, Qt.AlignmentFlag.AlignVCenter
+        if scale < 1:  # two lines of it can still be read
+            text = f"{self.sentence} {self.caveat}"
+            scale = min(1.0, 1.8 * area.width() / QFontMetrics(large).horizontalAdvance(text))
+        elif self.caveat:
+            small = area.adjusted(0, area.height() - self.fontMetrics().height() - 2, 0, 0)
+            painter.drawText(small, centred, self.caveat)
+            area.setBottom(small.top())
+        large.setPointSizeF(max(1.0, self.fontInfo().pointSizeF() * min(_SENTENCE_SCALE, scale)))
         painter.setFont(large)
-        painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.sentence)
+        painter.drawText(area, centred | Qt.TextFlag.TextWordWrap, text)
 
 
 class AnswerBar(QWidget):

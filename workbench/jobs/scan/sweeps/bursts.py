@@ -31,7 +31,7 @@ def bursts_in(samples: Samples, rate: float, pfa: float) -> list[Burst]:
         before, after = piece.area.start, search.frames - piece.area.stop
         cut_ends = sum(frames < _NEAR_END * piece.area.length + 2 for frames in (before, after))
         # A tone may have come or gone with the tuning, as a spur does.
-        if cut_ends < 2 and not (cut_ends and piece.is_bare) and piece.area.width < search.receiver.stft.bins:
+        if cut_ends < 2 and not (cut_ends and piece.is_bare):
             box = measure(stretch, search.receiver, piece)
             power, times = 10 ** (box.power_dbfs / 10), (box.sample_count / rate, box.sample_count / len(samples))
             bursts.append(Burst(box.lower_offset_hz, box.upper_offset_hz, power, *times, is_cut=cut_ends > 0))
