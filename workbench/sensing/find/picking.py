@@ -13,18 +13,17 @@ from workbench.sensing.find.seeds import CELLS_PER_LOOK, Rectangle, least_level,
 from workbench.sensing.find.sheet import Sheet
 from workbench.sensing.find.taking import take
 
-_SEED_SHARE = 0.55  # of the threshold: a seed's sides are powers of two, so it seldom fits its signal
-_PASSES = 8  # bounds the time on a hopelessly busy sheet
-_STRONG_SCORE, _POOLED_FRAMES = 100.0, 16  # of the coarse pass, which noise then never troubles
+_SEED_SHARE = 0.6  # of the threshold: a seed's sides are powers of two, so it seldom fits its signal
+_PASSES = 12  # bounds the time on a hopelessly busy sheet
+_STRONG_SCORE, _POOLED_FRAMES = 100.0, 16  # of the coarse passes, which noise then never troubles
 _BESIDE_FRAMES, _HIGHEST_SWELL = 64, 3.0  # a band that is higher than this just before and after holds other bursts
 
 
 def pick(sheet: Sheet, threshold: float, own_rows: range, checkpoint: Checkpoint) -> list[Piece]:
     """Return the pieces that reach into `own_rows`, with the energy that they have there."""
-    pieces: list[Piece] = []
-    for number in range(_PASSES):
-        # A long, strong signal gives countless seeds, so a coarse pass takes those first.
-        least_score, pooled = (_SEED_SHARE * threshold, 1) if number else (_STRONG_SCORE, _POOLED_FRAMES)
+    pieces, pooled = list[Piece](), _POOLED_FRAMES  # long, strong signals give countless seeds, so they go first
+    for _ in range(_PASSES):
+        least_score = _STRONG_SCORE if pooled > 1 else _SEED_SHARE * threshold
         waiting, is_complete = seeds(sheet.left, least_score, sheet.roughness, pooled)
         has_changed = False
         while len(waiting):
@@ -45,8 +44,9 @@ def pick(sheet: Sheet, threshold: float, own_rows: range, checkpoint: Checkpoint
             else:  # it was the floor that rose
                 sheet.left[area.rows, area.band] /= sheet.level(area)[0]
             waiting = waiting[~touched.holds(waiting, 0)]
-        if number and (is_complete or not has_changed):
+        if (is_complete or not has_changed) and pooled == 1:
             break
+        pooled = pooled if has_changed and not is_complete else 1
     return [piece.later_by(sheet.first) for piece in pieces]
 
 
