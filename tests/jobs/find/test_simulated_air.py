@@ -35,3 +35,11 @@ def test_a_microphone_behind_a_channel_filter_has_the_snr_that_it_has_without():
     (plain,), job = found_in(heard("mic-loud", 600.1e6), RATE), searched(heard("mic-loud,filter=600k", 600.1e6), RATE)
     assert [each.snr_db for each in job.features] == pytest.approx([plain.snr_db], abs=0.5)
     assert "from -310 kHz to +310 kHz was taken for the floor" in job.cautions[0]
+
+
+def test_no_call_is_lost_in_eight_bits_beside_a_carrier_near_full_scale(cli, tmp_path):
+    cli("record", "sim:noise,busy,dc", "--duration", "0.25", "--output", tmp_path / "x")
+    records = cli("find", tmp_path / "x.sigmf-meta", "--json").records
+    calls = [each for each in records if 0.03 < each["sample_count"] / 2.048e6 < 0.06]
+    for hertz in 250e3, 450e3, 650e3:
+        assert any(each["lower_offset_hz"] < hertz < each["upper_offset_hz"] for each in calls)

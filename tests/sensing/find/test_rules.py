@@ -175,6 +175,11 @@ class TestByProducts:
         assert_one_box(features, 100_000, 400_000, 70e3)
         assert features[0].upper_offset_hz - features[0].lower_offset_hz < 30e3
 
+    def test_a_steady_overload_cannot_make_a_burst(self):
+        burst = Truth(200_000, 240_000, -0.4, -0.35)
+        features = found(0.02 * with_signals(("psk", burst, 15)) + tone(COUNT, 0.07, 0.8), clipped_as="cu8")
+        assert matches([burst], features, RATE) == len(signals_among(features)) == 1
+
     def test_nothing_faint_is_believed_during_an_overload(self):
         carrier = during(100_000, 400_000) * tone(COUNT, 0.07, 0.8)
         blip = during(200_000, 240_000) * tone(COUNT, -0.31, 0.02)

@@ -90,7 +90,8 @@ def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
     if _switches(search, source) and _has_same_times(source, piece):
         is_the_receivers = source.overloads or (piece.is_bare and (is_mirrored or _is_on_dc(search, piece)))
         return source.power > (LIKE_POWER if is_the_receivers else _SPURIOUS) * piece.power
-    return source.overloads and source.power > _SIDELOBE * piece.power and not piece.is_steady_line
+    has_own_times = _switches(search, piece) and not (piece.is_slight or _switches(search, source))
+    return source.overloads and source.power > _SIDELOBE * piece.power and not (piece.is_steady_line or has_own_times)
 
 
 def _is_conjugate(search: StretchSearch, piece: Piece) -> bool:

@@ -44,11 +44,12 @@ def take(sheet: Sheet, area: Rectangle, own_rows: range) -> tuple[Piece, Rectang
     if is_short(sheet.stft, area) and (pulsed := pulsed_spectrum(sheet, area)) is not None:
         area = touched = area._replace(low=0, high=bins)
         energy = pulsed * max(0, rows.stop - rows.start) / area.length
+    floor, is_near_full_scale = sheet.receiver.floor, sheet.overloaded[area.rows][is_on].mean() > 0.5
     piece = Piece(
         area,
-        energy * sheet.receiver.floor,
+        energy * floor,
         _gain_under(sheet, area),
-        overloads=bool(sheet.overloaded[area.rows][is_on].mean() > 0.5 and envelope[is_on].mean() > bins),
+        overloads=bool(is_near_full_scale and energy @ floor > np.sum(sheet.heard[rows] @ floor) / 4),  # and by it
         is_slight=level < _SLIGHT_LEVEL or score(level, count) < _SLIGHT_SCORE,
         is_keyed=level > _KEYED_LEVEL and len(runs_of(envelope < envelope.mean() / _KEYED_LEVEL)) >= _KEYED_GAPS,
     )

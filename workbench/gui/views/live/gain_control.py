@@ -59,7 +59,8 @@ class GainSlider(QWidget):
 
     @property
     def is_offered(self) -> bool:
-        return bool(self._receiver.hardware and self._receiver.hardware.tuner.gains_db)
+        hardware = self._receiver.hardware
+        return bool(self._workspace.source.stream and hardware and hardware.tuner.gains_db)
 
     def _set_gain(self, gain_db: float | None) -> None:
         try:
