@@ -9,6 +9,7 @@ from tests.stand_ins.air import Air, Packet, Station, compare
 from tests.stand_ins.radio import PILOT_20, troubled_band
 from workbench.errors import RecordingError
 from workbench.jobs.scan.crystal import ppm_advice
+from workbench.jobs.scan.target import Target
 from workbench.sources.channels import channel_plan
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
@@ -190,3 +191,8 @@ def test_a_sweep_says_where_the_input_clipped(cli, server, amplitude, warns):
     outcome = cli("scan", server.address, "--channels", "19-20", "--quick")
     places = [float(each) for each in re.findall(r"clipped at .*?(\d+\.\d)", outcome.err)]
     assert (outcome.status, places) == (0, [pytest.approx(PILOT_20 / 1e6, abs=1.1)] if warns else [])
+
+
+def test_a_ranges_last_unit_covers_both_its_ends():
+    for text in "520-526 MHz", "520–526M", "520M-526M", "5.2e8-526M":
+        assert Target.of_range(text).spans == ((520e6, 526e6),)
