@@ -95,7 +95,7 @@ def test_a_screenshot_needs_no_display(pilot, tmp_path):
     outcome = run_without_display(pilot, "--screenshot", tmp_path / "shot.png")
     image = QImage(str(tmp_path / "shot.png"))
     assert (outcome.returncode, outcome.stderr, image.width()) == (0, "", 1366)
-    assert image.pixelColor(14, 100).name() == "#3ddc84"  # the verdict is lit
+    assert image.pixelColor(1300, 70).name() == "#3ddc84"  # the answer is lit
 
 
 @pytest.mark.parametrize("arguments", [["absent"], ["--channel", "30"], ["--bf", "10", "--ts", "1ms"]])

@@ -163,7 +163,8 @@ def test_a_sorted_table_still_selects_the_right_proposal(app, tmp_path):
     panel.table.sortByColumn(2, Qt.SortOrder.DescendingOrder)  # by offset, one of which is in hertz
     offsets = []
     for place in range(3):
-        panel.table.selectRow(place)
+        cell = panel.table.visualRect(finder.table.index(place, 0))
+        QTest.mouseClick(panel.table.viewport(), LEFT, Qt.KeyboardModifier.NoModifier, cell.center())
         offsets.append(finder.selected[0].peak_offset_hz)
     assert offsets == pytest.approx([154e3, 920, -102e3], abs=300)
     finder.select(finder.proposals[1:2])

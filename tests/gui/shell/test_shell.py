@@ -19,10 +19,12 @@ from workbench.storage.preferences import Preferences
 def each_view(app, burst):
     """Show every tab and page in turn."""
     app.open(burst)
+    yield app.window
     for title in "Detector", "Noise", "Find", "Annotations":
         yield app.contents.side.open(title)
     app.contents.source_menu.connect_to("sim")
     wait_for(lambda: app.workspace.source.live)
+    yield app.contents.tool_bar
     for title in "Radio", "Scene":
         yield app.contents.side.open(title)
     for name in "Scan", "Lab":
@@ -47,7 +49,7 @@ def test_every_control_has_a_name_and_is_reached_by_tab(app, burst):
         ]
         reached = set()
         controls[0].setFocus()
-        for _ in range(60):
+        for _ in range(80):
             QTest.keyClick(QApplication.focusWidget(), Key.Key_Tab)
             reached.add(QApplication.focusWidget())
         assert reached >= set(controls)

@@ -49,7 +49,7 @@ def test_the_page_stands_alone_and_names_stay_text(report):
     page = Page(report("r.html"))
     assert ("script" in page.tags, page.text.count(TYPED), "dBFS" in page.text) == (False, 3, True)
     assert "|ATSC 3.0|11 dB in 6 MHz|100% (8 of 8)|" in page.text
-    assert "|17|25% (2 of 8)|" in page.text
+    assert "|17|488–494|25% (2 of 8)|" in page.text
     assert "free" not in page.text.replace("does not make it free", "")
     waterfall, occupancy = (
         QImage.fromData(base64.b64decode(link.removeprefix("data:image/png;base64,"))) for link in page.links
