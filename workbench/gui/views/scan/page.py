@@ -33,8 +33,8 @@ class ScanPage(QWidget):
         self.picture = picture = SurveyPicture(self._survey, self)
         self.spectrum, self.waterfall = SurveySpectrum(picture), SweepsWaterfall(picture)
         self.spectrum.chosen.connect(self._watch)
-        self.emitters = make_table("Emitters", picture.emitter_table, widths=(13, 8, 13, 17, 19, 19, 24))
-        self.channels = make_table("Channels", picture.channel_table, widths=(6, 9, 9, 16, 10, 12, 12))
+        self.emitters = make_table("Emitters", picture.emitter_table, widths=(12, 8, 12, 16, 18, 19, 19))
+        self.channels = make_table("Channels", picture.channel_table, widths=(6, 8, 8, 13, 9, 11, 12))
         for signal in self.emitters.clicked, self.emitters.activated:
             signal.connect(lambda index: self._watch_row(picture.emitters, index))
         for signal in self.channels.clicked, self.channels.activated:
@@ -44,7 +44,7 @@ class ScanPage(QWidget):
             exporter.offer(plot)
 
         emitters, channels = _titled("Emitters", self.emitters), _titled("Channels, the quietest first", self.channels)
-        tables = Split("survey tables", Qt.Orientation.Horizontal, (emitters, 57), (channels, 43))
+        tables = Split("survey tables", Qt.Orientation.Horizontal, (emitters, 65), (channels, 35))
         layout = QVBoxLayout(self)
         layout.addLayout(self._controls(exporter))
         layout.addWidget(
