@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.helpers import slow
-from tests.scenes import found_in
+from tests.scenes import found_in, searched
 from workbench.synthesis.broadcast_names import BROADCASTS
 from workbench.synthesis.scene import Scene, render
 
@@ -39,3 +39,10 @@ def test_a_signal_that_comes_on_has_its_true_snr(signal, snr_db):
 @pytest.mark.parametrize("signal", ["dvbt", slow("lte")])
 def test_a_broadcast_that_always_fills_the_span_has_its_snr_from_its_prefix(signal, snr_db):
     assert error_db(signal, snr_db, comes_on=False) == pytest.approx(0, abs=1.5)
+
+
+@pytest.mark.parametrize(("snr_db", "is_said"), [(0, False), (30, True)])
+def test_an_snr_that_may_read_low_is_said_to(snr_db, is_said):
+    scene = Scene(signal="lte", frequency_hz=499.75e6, snr_db=snr_db)
+    job = searched(render(scene, 500e6, RATE, 0, COUNT, np.random.default_rng(0)), RATE)
+    assert any("hides the noise" in each for each in job.cautions) == is_said

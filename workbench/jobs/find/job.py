@@ -17,11 +17,13 @@ from workbench.sensing.find.search import FEWEST_SAMPLES, MARGIN_FRAMES, Stretch
 from workbench.sensing.spectral.receiver import USABLE_SHARE
 from workbench.sensing.spectral.stretch import Stretch
 from workbench.sensing.tuning.plan import Plan
+from workbench.sensing.tuning.span import span_of
 from workbench.sources.timeline import Timeline
 from workbench.storage.metadata.captures import Segment
 from workbench.units import format_offset, format_seconds
 
 _MOST_THREADS = 4  # each holds a sheet
+_PREFIX_TELLS_UP_TO_DB = 9.0  # above this, the SNR that a prefix gives begins to level off
 _NAMES_SHARE = 0.1  # of the P_FA
 _PREPARING_SAMPLES = 1 << 23  # learning the receiver and asking for names take as long as searching this many
 
@@ -37,7 +39,7 @@ class FindJob:
         self._samples = sum(segment.length for segment in timeline.segments)
         self._finished: list[Feature] = []
         self._clipping = SharedFlag()
-        self._unsearched = 0  # samples
+        self._unsearched, self._hides_the_noise = 0, False  # in samples; and whether a strong broadcast does
         self._plateau_hz: tuple[float, float] | None = None
 
     @property
@@ -54,6 +56,8 @@ class FindJob:
                 f"The steady plateau from {lower} to {upper} was taken for the floor, as noise through a filter. "
                 "If it is a signal, it has no box."
             )
+        if self._hides_the_noise:
+            cautions.append("A broadcast fills the span throughout and hides the noise, so its SNR may be far higher.")
         if self._unsearched:
             seconds = format_seconds(self._unsearched / self.timeline.sample_rate, 2)
             cautions.append(f"{seconds} of silence, NaN or very short captures could not be searched.")
@@ -77,6 +81,7 @@ class FindJob:
             return
         named = broadcasts_in(search, segment.center_hz, pfa * _NAMES_SHARE, lambda *_: checkpoint(prepared / 2, 1))
         self._note_plateau(search, named)
+        self._hides_the_noise |= any(_hides_the_noise(each, stretch) for each in named)
         search = search.with_broadcasts(named)
         self._finished += [described(each, self.timeline, self.plan, start) for each in named]
         joiner, sheets = Joiner(search), search.sheets()
@@ -96,6 +101,12 @@ class FindJob:
             lower, upper = (search.receiver.stft.offset_hz(place) for place in (bins.start, bins.stop))
             if not any(each.lower_offset_hz < (lower + upper) / 2 < each.upper_offset_hz for each in named):
                 self._plateau_hz = self._plateau_hz or (lower, upper)
+
+
+def _hides_the_noise(broadcast: Feature, stretch: Stretch) -> bool:
+    low, high = span_of(stretch.rate, stretch.is_complex)
+    fills_the_span = broadcast.upper_offset_hz - broadcast.lower_offset_hz > USABLE_SHARE * (high - low)
+    return fills_the_span and broadcast.sample_count == stretch.length and broadcast.snr_db > _PREFIX_TELLS_UP_TO_DB
 
 
 def stretch_of(timeline: Timeline, segment: Segment) -> tuple[int, Stretch]:
