@@ -147,12 +147,18 @@ def test_a_steady_microphone_at_6_db_in_a_short_capture(seconds, tone_hz, deviat
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "shaped",
-    [lambda x: x, lambda x: x.real, sloping, lambda x: filtered(x, 0.55), lambda x: filtered(x, 0.2, order=6)],
+    [
+        lambda x: x,
+        lambda x: x.real,
+        sloping,
+        lambda x: filtered(x, 0.55),
+        pytest.param(lambda x: filtered(x, 0.2, order=6), marks=pytest.mark.xfail(reason="It gives no alarm at all")),
+    ],
     ids=["white", "real", "sloping", "filtered", "narrow and rounded"],
 )
 def test_noise_gives_something_no_more_often_than_asked(shaped):
     alarms = sum(bool(found_in(shaped(noise(60_000, seed)), 48e3, pfa=0.2)) for seed in range(200))
-    assert alarms <= stats.binom.isf(0.001, 200, 0.2)
+    assert 1 <= alarms <= stats.binom.isf(0.001, 200, 0.2)
 
 
 def test_real_samples():

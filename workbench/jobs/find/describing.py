@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.counting import in_batches
-from workbench.jobs.find.broadcasts import NARROWEST_BROADCAST_HZ
+from workbench.jobs.find.edges import NARROWEST_BROADCAST_HZ
 from workbench.jobs.identify.window import identify_box
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.frontend.dwells import Dwells

@@ -40,7 +40,8 @@ class WaterfallView(Spectrogram):
         workspace.detection.moment_changed.connect(self.redraw)
         workspace.playback.moved.connect(self.redraw)
         workspace.display.changed.connect(self.refresh)
-        workspace.boxes.powers_changed.connect(self.read_out_again)
+        for change in workspace.boxes.powers_changed, workspace.boxes.changed:
+            change.connect(self.read_out_again)
         for signal in (
             workspace.playback.center_changed,
             workspace.viewport.frequency.changed,
