@@ -35,8 +35,10 @@ def test_a_signal_that_comes_on_has_its_true_snr(signal, snr_db):
     assert error_db(signal, snr_db) == pytest.approx(0, abs=1.5)
 
 
-@pytest.mark.parametrize("snr_db", [slow(-10), 10])
-@pytest.mark.parametrize("signal", ["dvbt", slow("lte")])
+@pytest.mark.parametrize(
+    ("signal", "snr_db"),
+    [("dvbt", 10), ("dvbt", 40), ("lte", 30), *(slow(signal, -10) for signal in ("dvbt", "lte")), slow("isdbt", 40)],
+)
 def test_a_broadcast_that_always_fills_the_span_has_its_snr_from_its_prefix(signal, snr_db):
     assert error_db(signal, snr_db, comes_on=False) == pytest.approx(0, abs=1.5)
 

@@ -123,7 +123,7 @@ def _measured(search: StretchSearch, band: Band, times: range, standard: str, mo
     if off.count > _FEWEST_FRAMES * receiver.stft.size and (noise := off.spectrum()[bins].sum()) > _SILENCE * total:
         snr = total / noise - 1
     elif mode and len(beside) < 0.03 * len(level):
-        samples, rate, _ = window.span().cut(sum(band) / 2, min(band[1] - band[0], PROBE_HZ) * 0.8)
+        samples, rate, _ = window.span().cut(sum(band) / 2, min(band[1] - band[0], PROBE_HZ))
         snr = prefix_snr(samples, rate, mode)
     else:
         snr = float(np.mean(level[bins]) / (np.quantile(beside, 0.25) if len(beside) else level.min())) - 1

@@ -23,7 +23,7 @@ from workbench.storage.metadata.captures import Segment
 from workbench.units import format_offset, format_seconds
 
 _MOST_THREADS = 4  # each holds a sheet
-_PREFIX_TELLS_UP_TO_DB = 9.0  # above this, the SNR that a prefix gives begins to level off
+_PREFIX_TELLS_UP_TO_DB = 9.0  # above this, an echo would make the SNR that a prefix gives level off
 _NAMES_SHARE = 0.1  # of the P_FA
 _PREPARING_SAMPLES = 1 << 23  # learning the receiver and asking for names take as long as searching this many
 
@@ -57,7 +57,7 @@ class FindJob:
                 "If it is a signal, it has no box."
             )
         if self._hides_the_noise:
-            cautions.append("A broadcast fills the span throughout and hides the noise, so its SNR may be far higher.")
+            cautions.append("A broadcast fills the span throughout and hides the noise, so its SNR may be higher.")
         if self._unsearched:
             seconds = format_seconds(self._unsearched / self.timeline.sample_rate, 2)
             cautions.append(f"{seconds} of silence, NaN or very short captures could not be searched.")

@@ -5,6 +5,7 @@ The window's β and length follow Kaiser's formulas (Proc. IEEE Int. Symp. Circu
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ Read = Callable[[int, int], Samples]  # (start, count)
 
 STOPBAND_DB = 90.0
 _SMALL_PRODUCT = 1 << 18  # multiplications
+_kaiser = lru_cache(maxsize=256)(np.kaiser)  # it costs more than filtering a short burst does
 
 
 def padded(read: Read, length: int) -> Read:
@@ -42,7 +44,7 @@ def read_from(samples: Samples) -> Read:
 def low_pass(cutoff: float, length: int, stopband_db: float = STOPBAND_DB) -> NDArray[np.float64]:
     """Return Kaiser-window taps of unit gain; `cutoff` is in cycles a sample."""
     taps = np.sinc(2 * cutoff * (np.arange(length) - (length - 1) / 2))
-    taps *= np.kaiser(length, 0.1102 * (stopband_db - 8.7))
+    taps *= _kaiser(length, 0.1102 * (stopband_db - 8.7))
     result: NDArray[np.float64] = taps / taps.sum()
     return result
 

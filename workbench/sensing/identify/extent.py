@@ -34,19 +34,19 @@ def prefix_holds(span: Span, lower_hz: float, upper_hz: float, mode: Mode) -> bo
 def prefix_snr(samples: Samples, rate: float, mode: Mode) -> float:
     """A prefix and its copy have the correlation S / (S + N) (van de Beek, Sandell and Börjesson, 1997).
 
-    Echoes and a short prefix lower it, so a strong signal reads low.
+    The band is tapered, so that the samples beside the prefix do not leak in. Echoes make a strong signal read low.
     """
     spectrum, best = scipy.fft.fft(samples - samples.mean()), 0.0
+    spectrum *= np.cos(np.pi * (turns := scipy.fft.fftfreq(len(samples)))).astype(np.float32) ** 4
     lag, period, repeated = (ticks * rate / mode.tick_rate for ticks in (mode.lag, mode.period, mode.repeated))
     now, places = scipy.fft.ifft(spectrum)[: -math.ceil(lag)], math.ceil(period)
     for stretched in 1 + clock_errors(_CLOCK_GUESSES):
-        turns = np.exp(2j * np.pi * scipy.fft.fftfreq(len(samples)) * lag * stretched).astype(np.complex64)
-        later = scipy.fft.ifft(spectrum * turns)[: len(now)]
+        later = scipy.fft.ifft(spectrum * np.exp(2j * np.pi * turns * lag * stretched).astype(np.complex64))[: len(now)]
         place = (np.arange(len(now)) / (period * stretched) % 1 * places).astype(int)
         product, power = now * later.conj(), (np.abs(now) ** 2 + np.abs(later) ** 2) / 2
-        real, imaginary, total = (
-            ndimage.uniform_filter1d(np.bincount(place, each, places), max(1, int(0.7 * repeated)), mode="wrap")
-            for each in (product.real, product.imag, power)
-        )
-        best = max(best, float(np.max(np.hypot(real, imaginary) / np.maximum(total, 1e-300))))
-    return min(best, 0.9999) / (1 - min(best, 0.9999))
+        folded = [np.bincount(place, each, places) for each in (product.real, product.imag, power)]
+        for share in 0.7, 0.1:  # of the prefix. Its cleanest part is sought only in a strong signal, where chance is no help
+            real, imaginary, total = ndimage.uniform_filter1d(folded, max(1, int(share * repeated)), mode="wrap")
+            if (best := max(best, float(np.max(np.hypot(real, imaginary) / np.maximum(total, 1e-300))))) < 0.5:
+                break
+    return min(best, 0.99999) / (1 - min(best, 0.99999))
