@@ -79,22 +79,19 @@ class FrontEnd:
 
 def spectrogram(band: Samples) -> Samples:
     """Step 3: Z_τ(k) = |Σ z(n + τN) exp(−j 2π n k / N)|² / N, up to a scale. Step 4 squares the bins that it keeps."""
-    spectra: Samples = scipy.fft.fft(band, norm="forward")
-    return spectra
+    return np.asarray(scipy.fft.fft(band, norm="forward"))
 
 
 def partial_matrix(spectra: Samples, half_bins: int) -> NDArray[np.float64]:
     """Step 4: M, transposed. It is the power in bins −K to K of each dwell."""
     near_dc = np.concatenate([spectra[:, -half_bins:], spectra[:, : half_bins + 1]], axis=1)
-    power: NDArray[np.float64] = np.square(np.abs(near_dc), dtype=np.float64)
-    return power
+    return np.asarray(np.square(np.abs(near_dc), dtype=np.float64))
 
 
 def covariance(matrix: NDArray[np.floating]) -> NDArray[np.float64]:
     """Step 5: C between the columns of M, shaped (bins, dwells), taken across frequency with divisor 2K."""
     centred = matrix - matrix.mean(axis=0, dtype=np.float64)
-    result: NDArray[np.float64] = centred.T @ centred / (len(matrix) - 1)
-    return result
+    return np.asarray(centred.T @ centred / (len(matrix) - 1))
 
 
 def window_statistics(power: NDArray[np.float64], faults: NDArray[np.uint8], window: int, hop: int) -> Windows:

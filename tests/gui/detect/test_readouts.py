@@ -142,8 +142,10 @@ def test_a_live_trace_keeps_what_it_has_drawn_when_the_machine_is_busy(app, monk
 def test_the_trace_and_the_verdict_arrive_even_if_every_step_takes_longer_than_a_frame(app, monkeypatch):
     windows = cutter._windows
     monkeypatch.setattr(cutter, "_windows", lambda *arguments: time.sleep(0.03) or windows(*arguments))
-    moment_at = detection.moment_at
-    monkeypatch.setattr(detection, "moment_at", lambda *arguments: time.sleep(0.03) or moment_at(*arguments))
+    moment_with_rivals = detection.moment_with_rivals
+    monkeypatch.setattr(
+        detection, "moment_with_rivals", lambda *arguments: time.sleep(0.03) or moment_with_rivals(*arguments)
+    )
     app.workspace.open(OpenRequest("sim"))
     wait_for(lambda: app.workspace.source.live)
     app.type(app.contents.page.sliders.sliders["nd"].entry, "100")

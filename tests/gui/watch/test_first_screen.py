@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QMenu,
+    QScrollArea,
     QTabBar,
     QWidget,
 )
@@ -88,24 +89,41 @@ def test_the_four_pictures_have_most_of_the_window_and_few_controls_show(app, so
     assert (has_record, app.contents.gain.slider.isVisible()) == (source == "sim",) * 2
 
 
-@pytest.mark.parametrize("source", ["file", "sim"])
+def assert_nothing_clips_or_overlaps(window):
+    spin(0.05)
+    # A panel that scrolls may run on below its view, but never beside it.
+    parts = [each for each in visible(window, CONTROLS | QLabel) if not isinstance(each.parent(), CONTROLS | QTabBar)]
+    places = [each.visibleRegion().boundingRect().translated(each.mapTo(window, QPoint())) for each in parts]
+    assert (window.width(), window.height()) == (1024, 600)
+    assert [
+        area.accessibleName() for area in visible(window, QScrollArea) if area.horizontalScrollBar().maximum()
+    ] == []
+    assert all(place.width() in (0, each.width()) for each, place in zip(parts, places, strict=True))
+    assert not any(one.intersects(other) for k, one in enumerate(places) for other in places[:k])
+    texts = [each for each in parts if isinstance(each, QAbstractButton) or not getattr(each, "wordWrap", lambda: 1)()]
+    assert [each.text() for each in texts if each.width() < each.sizeHint().width()] == []
+
+
+@pytest.mark.parametrize(("source", "theme"), [("file", "dark"), ("sim", "light")])
 @pytest.mark.parametrize("stretch", [100, 120])
-def test_nothing_clips_or_overlaps_on_a_small_screen(app, preferences, source, stretch):
+def test_nothing_clips_or_overlaps_on_a_small_screen(app, preferences, source, theme, stretch):
     before, font = QApplication.font(), QApplication.font()
     font.setStretch(stretch)
     QApplication.setFont(font)
+    preferences.set("theme", theme)
     try:
         with open_window(preferences) as contents:
             small = type(app)(contents)
             show(small, source, (1024, 600))
-            window, parts = contents.window, visible(contents.window, CONTROLS | QLabel)
-            places = [QRect(each.mapTo(window, QPoint()), each.size()) for each in parts]
-            assert (window.width(), window.height()) == (1024, 600)
-            assert all(window.rect().contains(place) for place in places)
-            assert not any(one.intersects(other) for k, one in enumerate(places) for other in places[:k])
-            texts = [each for each in parts if isinstance(each, QLabel | QAbstractButton)]
-            assert [each.text() for each in texts if each.width() < each.sizeHint().width()] == []
-            assert "More" in [each.text() for each in texts]
+            assert_nothing_clips_or_overlaps(window := contents.window)
+            assert all(not each.visibleRegion().isEmpty() for each in visible(window, CONTROLS | QLabel))
+            click(small, "More")
+            for index in filter(contents.side.tabs.isTabVisible, range(contents.side.tabs.count())):
+                contents.side.tabs.setCurrentIndex(index)
+                assert_nothing_clips_or_overlaps(window)
+            for page in "Scan", "Lab":
+                contents.pages.open(page)
+                assert_nothing_clips_or_overlaps(window)
             window.close_at_once()
         window.deleteLater()
     finally:

@@ -40,6 +40,7 @@ from workbench.gui.models.live.receiver import ReceiverControls
 from workbench.gui.models.noise.reference import NoiseModel
 from workbench.gui.models.record.recorder import RecorderModel
 from workbench.gui.models.scan.survey import SurveyModel
+from workbench.gui.signals import on_any
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.find.annotations import box_of
 from workbench.jobs.opening.for_window import Opened
@@ -79,15 +80,8 @@ class Workspace(QObject):
         self.receiver, self.recording = ReceiverControls(*live), RecorderModel(*live)
         self.presence.noise_elsewhere = lambda: self.receiver.self_calibration.noise_elsewhere
         self.band = BandModel(inputs, self.channels, self.receiver, workers.reading)
-        self.live_decisions = LiveDecisionsModel(
-            self.source,
-            self.tuning,
-            self.receiver,
-            self.recording,
-            self.notices,
-            workers.processing,
-            self.detection.cache,
-        )
+        cache = self.detection.cache
+        self.live_decisions = LiveDecisionsModel(inputs, self.receiver, self.recording, workers.processing, cache)
 
         self.tasks = Tasks(workers, self.notices)
         self.document = DocumentModel(self.source, self.notices, journals)
@@ -113,8 +107,7 @@ class Workspace(QObject):
         self.source.opened.connect(self._start_on)
         self.tuning.changed.connect(self._explain_band)
         self.tuning.changed.connect(self.notices.forget_refusal)
-        for signal in self.boxes.selection_changed, self.finder.selection_changed:
-            signal.connect(self.inside.refresh)
+        on_any(self.inside.refresh, self.boxes.selection_changed, self.finder.selection_changed)
         self.playback.frame_due.connect(workers.deliver)
         self.playback.frame_due.connect(self._pace_frames)
         self.playback.state_changed.connect(self._playback_changed)

@@ -1,16 +1,23 @@
 """One decision with the matrices behind it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.errors import SettingsError
+from workbench.jobs.base.tiles import TileCache
 from workbench.jobs.detect.segment import SegmentCutter
 from workbench.jobs.tuning.decision_grid import nearest_decision
+from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.decision import Decision
 from workbench.sensing.detect.pipeline import Pipeline
 from workbench.sensing.steps import covariance
 from workbench.sensing.tuning.plan import Plan
+from workbench.sources.timeline import Timeline
+
+WAITING = "waiting for samples"
 
 
 @dataclass(frozen=True)
@@ -54,3 +61,19 @@ def moment_at(cutter: SegmentCutter, sample: float) -> Moment | None:
         shown[:, floor.usable] = used
     matrix = covariance(used.T / (used.max() or 1.0))
     return Moment(pipeline, decision, shown.T, matrix / (matrix.diagonal().mean() or 1.0))
+
+
+def moment_with_rivals(
+    timeline: Timeline, plans: list[Plan], watch: WatchedFrequency, cache: TileCache, sample: float
+) -> tuple[Moment, dict[str, Decision]]:
+    """Return the first plan's moment, and the others' decisions on the same window, by detector."""
+    segment = timeline.segment_at(int(sample))
+    moment = moment_at(SegmentCutter(timeline, segment, plans[0], watch, cache), sample)
+    if moment is None:
+        raise SettingsError(WAITING)
+    number, decisions = (moment.decision.sample_start - segment.start) // plans[0].hop_samples, {}
+    for rival in plans[1:]:
+        with suppress(SettingsError):  # its trace says why
+            cutter = SegmentCutter(timeline, segment, rival, watch, cache)
+            (decisions[rival.settings.detector],) = cutter.decisions_on(cutter.windows(number, 1), number, [False])
+    return moment, decisions

@@ -51,6 +51,24 @@ class Trace:
         }
         return replace(self, **filled)
 
+    def line(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return seconds and T to draw, with NaN to break the line at a gap."""
+        centres, values = self.centres, self.highest
+        if self.width > self.plan.hop_samples:
+            centres, values = np.repeat(centres, 2), np.column_stack([self.lowest, self.highest]).ravel()
+        gaps = np.flatnonzero(np.diff(centres) > 1.001 * self.width) + 1
+        return np.insert(centres, gaps, centres[gaps]) / self.plan.source_rate, np.insert(values, gaps, np.nan)
+
+    def spells_of_truth(self, timeline: Timeline) -> list[range]:
+        """Return the stretches of it in which a simulated signal is on."""
+        spells: list[range] = []
+        for centre in self.centres.astype(np.int64).tolist() if timeline.truth else ():
+            if timeline.truth and timeline.truth(centre, centre + 1):
+                start = centre - self.width // 2
+                stop = start + self.width
+                spells.append(range(spells.pop().start if spells and spells[-1].stop >= start else start, stop))
+        return spells
+
 
 @dataclass(frozen=True)
 class _TracePart:

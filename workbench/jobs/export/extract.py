@@ -9,7 +9,8 @@ from workbench.errors import RecordingError
 from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.pair import writing_pair
 from workbench.progress import Checkpoint, unwatched
-from workbench.storage.annotate.annotations import COUNT, LABEL, LOWER, START, UPPER
+from workbench.sources.timeline import Timeline
+from workbench.storage.annotate.annotations import COUNT, LABEL, LOWER, START, UPPER, Box
 from workbench.storage.disk.names import SIGMF_VERSION, base_of, is_taken, pair_of
 from workbench.storage.metadata.captures import Segment
 from workbench.storage.metadata.extension import GENERATOR, declare
@@ -18,6 +19,7 @@ from workbench.storage.recording import Recording
 
 ORIGIN_KEY = "scs:origin"
 _INHERITED = "core:author", "core:license", "core:hw", "core:geolocation"
+_FOR_A_DECODER = 0.02, 100e3  # seconds of noise at each end, and the lowest rate
 
 
 class Extract(NamedTuple):
@@ -58,6 +60,28 @@ class ExtractJob:
             raise RecordingError(f"Cannot write {base_of(name)}: a folder has that name.")
         if is_taken(name) and not self._overwrite:
             raise RecordingError(f"{meta if meta.exists() else data} exists. Choose another name, or give --overwrite.")
+
+
+def extract_boxes(
+    timeline: Timeline,
+    recording: Recording | None,
+    boxes: Sequence[tuple[Box, str]],
+    for_a_decoder: bool,
+    path: Path,
+    checkpoint: Checkpoint,
+) -> str:
+    """Write labelled boxes, and return in words where. One replaces `path`, and several are numbered."""
+    margin_s, least_rate = _FOR_A_DECODER if for_a_decoder else (0, 0)
+    margin, names = round(margin_s * timeline.sample_rate), [path] if len(boxes) == 1 else numbered(path, len(boxes))
+    extracts = [
+        Extract(
+            Cutout(timeline, box._replace(start=box.start - margin, stop=box.stop + margin), least_rate), name, text
+        )
+        for (box, text), name in zip(sorted(boxes, key=lambda each: each[0].start), names, strict=True)
+    ]
+    job = ExtractJob(extracts, recording, overwrite=len(boxes) == 1)
+    job.run(checkpoint)
+    return f"{job.written[0]} and {len(boxes) - 1} more" if len(boxes) > 1 else str(job.written[0])
 
 
 def numbered(name: Path, count: int) -> list[Path]:

@@ -45,8 +45,7 @@ def low_pass(cutoff: float, length: int, stopband_db: float = STOPBAND_DB) -> ND
     """Return Kaiser-window taps of unit gain; `cutoff` is in cycles a sample."""
     taps = np.sinc(2 * cutoff * (np.arange(length) - (length - 1) / 2))
     taps *= _kaiser(length, 0.1102 * (stopband_db - 8.7))
-    result: NDArray[np.float64] = taps / taps.sum()
-    return result
+    return np.asarray(taps / taps.sum())
 
 
 def taps_needed(transition: float, stopband_db: float = STOPBAND_DB) -> int:

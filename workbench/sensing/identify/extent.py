@@ -45,7 +45,10 @@ def prefix_snr(samples: Samples, rate: float, mode: Mode) -> float:
         place = (np.arange(len(now)) / (period * stretched) % 1 * places).astype(int)
         product, power = now * later.conj(), (np.abs(now) ** 2 + np.abs(later) ** 2) / 2
         folded = [np.bincount(place, each, places) for each in (product.real, product.imag, power)]
-        for share in 0.7, 0.1:  # of the prefix. Its cleanest part is sought only in a strong signal, where chance is no help
+        for share in (
+            0.7,
+            0.1,
+        ):  # of the prefix. Its cleanest part is sought only in a strong signal, where chance is no help
             real, imaginary, total = ndimage.uniform_filter1d(folded, max(1, int(share * repeated)), mode="wrap")
             if (best := max(best, float(np.max(np.hypot(real, imaginary) / np.maximum(total, 1e-300))))) < 0.5:
                 break

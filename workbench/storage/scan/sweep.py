@@ -34,6 +34,11 @@ class Levels:
             ]
         return result
 
+    def laid_over(self, older: "Levels") -> "Levels":
+        steps = range(min(older.first_step, self.first_step), max(older.stop_step, self.stop_step))
+        on_top = self.over(steps)
+        return Levels(steps.start, np.where(np.isnan(on_top), older.over(steps), on_top))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Emitter:

@@ -9,10 +9,10 @@ from typing import Any
 from PySide6.QtCore import Qt
 
 from workbench import units
-from workbench.errors import SettingsError, WorkbenchError
+from workbench.errors import SettingsError
 from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.annotate.boxes import BoxesModel
-from workbench.gui.models.base.notices import Level, Notices
+from workbench.gui.models.base.notices import Notices
 from workbench.gui.models.base.source import SourceModel
 from workbench.gui.models.base.tables import Index, Role, Table
 from workbench.storage.annotate.annotations import COMMENT, LABEL, Annotation, Box
@@ -61,16 +61,13 @@ class AnnotationTable(Table):
         if role != Role.EditRole or value == self.data(index, role):
             return False
         annotation, column = self.rows[index.row()], COLUMNS[index.column()]
-        try:
-            if column in ("Label", "Comment"):
-                self._boxes.set_text([annotation], LABEL if column == "Label" else COMMENT, str(value))
-            elif annotation.box:
-                self._boxes.move(annotation, self._typed_box(annotation.box, column, str(value)))
-        except WorkbenchError as error:
-            self._notices.tell(str(error), Level.ERROR)
-            return False
-        self._notices.forget_refusal()
-        return True
+        return self._notices.attempt(lambda: self._edit(annotation, column, str(value)))
+
+    def _edit(self, annotation: Annotation, column: str, text: str) -> None:
+        if column in ("Label", "Comment"):
+            self._boxes.set_text([annotation], LABEL if column == "Label" else COMMENT, text)
+        elif annotation.box:
+            self._boxes.move(annotation, self._typed_box(annotation.box, column, text))
 
     @property
     def _rate(self) -> float:

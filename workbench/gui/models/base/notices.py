@@ -1,6 +1,8 @@
 """Messages for the user: standing ones, each under a topic so that it can be withdrawn, and the latest passing one."""
 
 from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
 from typing import NamedTuple
@@ -73,6 +75,24 @@ class Notices(QObject):
     def fail(self, error: WorkbenchError) -> None:
         self._remember(_PASSING, Level.ERROR, str(error))
         self.failed.emit(str(error))
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show a failure within as a banner."""
+        try:
+            yield
+        except WorkbenchError as error:
+            self.fail(error)
+
+    def attempt(self, change: Callable[[], object]) -> bool:
+        """Make a change that the user asked for, or say in passing why not. Return whether it was made."""
+        try:
+            change()
+        except WorkbenchError as error:
+            self.tell(str(error), Level.ERROR)
+            return False
+        self.forget_refusal()
+        return True
 
     @property
     def current(self) -> list[tuple[Level, str]]:

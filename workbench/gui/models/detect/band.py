@@ -8,6 +8,7 @@ from workbench.errors import WorkbenchError
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import Inputs
 from workbench.gui.models.live.receiver import ReceiverControls
+from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.tuning.channel_band import band_within, settings_for
 from workbench.jobs.tuning.simulated_channels import channel_for, signal_for, suits
@@ -29,8 +30,7 @@ class BandModel(QObject):
         self._channels = channels
         self._line_lane = worker.lane(self._centre, self._report_no_line)
         self._source.opened.connect(self._forget_line)
-        for signal in self._tuning.changed, receiver.scene_changed, self._source.stream_changed:
-            signal.connect(self._check_transmitter)
+        on_any(self._check_transmitter, self._tuning.changed, receiver.scene_changed, self._source.stream_changed)
 
     @property
     def offset_hz(self) -> float | None:

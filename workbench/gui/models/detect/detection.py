@@ -1,19 +1,17 @@
 """The detector's results for the cursor and for the visible time, kept in step with the other models."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 
-from workbench.errors import SettingsError, WorkbenchError
+from workbench.errors import WorkbenchError
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.base.notices import Level
 from workbench.gui.models.base.viewport import has_only_scrolled
+from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.base.tiles import TileCache
-from workbench.jobs.detect.moment import Moment, moment_at
-from workbench.jobs.detect.segment import SegmentCutter
+from workbench.jobs.detect.moment import WAITING, Moment, moment_with_rivals
 from workbench.jobs.detect.trace import Trace, trace_steps
 from workbench.jobs.tuning.cautions import band_cautions, blind_spot_caution, needs_noise_power
 from workbench.jobs.tuning.decision_grid import nearest_decision
@@ -24,7 +22,6 @@ from workbench.sensing.registry import DETECTORS
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 
-WAITING = "waiting for samples"
 _CACHE_BYTES = 48 << 20
 
 
@@ -66,10 +63,7 @@ class DetectionModel(DerivedModel):
         self._trace_asked: dict[str, _TraceAsked] = {}
         tuning.changed.connect(self.refresh)
         playback.moved.connect(self._ask_moment)
-        viewport.time.changed.connect(self._ask_trace)
-        source.grew.connect(self._ask_trace)
-        playback.state_changed.connect(self._ask_trace)
-        playback.moved.connect(self._ask_trace)
+        on_any(self._ask_trace, viewport.time.changed, source.grew, playback.state_changed, playback.moved)
 
     @property
     def trace(self) -> Trace | None:
@@ -110,21 +104,7 @@ class DetectionModel(DerivedModel):
         before, asked = self._moment_asked, _MomentAsked(timeline.identity, plan, rivals, watch, start, timeline.stop)
         if before is None or asked._replace(stop=before.stop if is_shown else asked.stop) != before:
             self._moment_asked = asked
-            self._moment_lane.start(self._moment_steps(timeline, plan, rivals, watch, sample))
-
-    def _moment_steps(
-        self, timeline: Timeline, plan: Plan, rivals: list[Plan], watch: WatchedFrequency, sample: float
-    ) -> Iterator[tuple[Moment, dict[str, Decision]]]:
-        segment = timeline.segment_at(int(sample))
-        moment = moment_at(SegmentCutter(timeline, segment, plan, watch, self.cache), sample)
-        if moment is None:
-            raise SettingsError(WAITING)
-        number, decisions = (moment.decision.sample_start - segment.start) // plan.hop_samples, {}
-        for rival in rivals:
-            with suppress(SettingsError):  # its trace says why
-                cutter = SegmentCutter(timeline, segment, rival, watch, self.cache)
-                (decisions[rival.settings.detector],) = cutter.decisions_on(cutter.windows(number, 1), number, [False])
-        yield moment, decisions
+            self._moment_lane.call(moment_with_rivals, timeline, [plan, *rivals], watch, self.cache, sample)
 
     def _ask_trace(self) -> None:
         timeline, watch = self._source.timeline, self._tuning.watch

@@ -1,8 +1,5 @@
 """What theory says of the sliders' settings."""
 
-import math
-from dataclasses import dataclass, replace
-
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from workbench.errors import WorkbenchError
@@ -10,6 +7,7 @@ from workbench.gui.models.base.notices import Notices
 from workbench.gui.models.base.tuning import TuningModel
 from workbench.gui.models.detect.detection import DetectionModel
 from workbench.gui.workers.worker import Worker
+from workbench.jobs.tuning.prediction import Prediction, predicted_for
 from workbench.sensing.detect import theory
 from workbench.sensing.detect.pipeline import Pipeline
 from workbench.sensing.tuning.plan import Plan
@@ -17,15 +15,6 @@ from workbench.sensing.tuning.settings import STEADY_FOR_S
 from workbench.units import format_seconds
 
 _AFTER_SLIDER_MS = 200  # once it rests: the plots come first
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """The weakest steady line that nine decisions in ten find, with the γ in force. None if there is none."""
-
-    snr_db: float | None  # as an ATSC signal, in 6 MHz
-    line_db: float | None  # over the noise in one bin
-    meets_802_22: bool
 
 
 class PredictionModel(QObject):
@@ -50,7 +39,7 @@ class PredictionModel(QObject):
     def refresh(self) -> None:
         self._timer.stop()
         if self._pipeline and self._pipeline.plan.settings.detector == "scs":
-            self._lane.call(_predict, self._pipeline)
+            self._lane.call(predicted_for, self._pipeline)
 
     def close(self) -> None:
         self._timer.stop()
@@ -73,11 +62,3 @@ class PredictionModel(QObject):
 
     def _refuse(self, error: WorkbenchError) -> None:
         self._notices.tell(str(error))
-
-
-def _predict(pipeline: Pipeline) -> Prediction:
-    plan = replace(pipeline.plan, reference=None)
-    threshold = pipeline.threshold if pipeline.floor else None  # a reference raises γ
-    snr_db = theory.predicted_sensitivity(plan, threshold)
-    line_db = None if snr_db is None else 10 * math.log10(theory.effective_snr(plan, snr_db))
-    return Prediction(snr_db, line_db, theory.meets_802_22(plan, threshold))

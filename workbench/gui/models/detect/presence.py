@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.detect.detection import DetectionModel
+from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.detect.outlook import Outlook, PresenceLog
 from workbench.jobs.tuning.cautions import needs_noise_power
@@ -32,8 +33,7 @@ class PresenceModel(DerivedModel):
         self._asked: object = None
         self._lane = worker.lane(self._set, lambda _: self._set(None))  # the moment reports the same error
         self._tuning.changed.connect(self._check_conditions)
-        self._playback.moved.connect(self._follow_cursor)
-        self._playback.state_changed.connect(self._follow_cursor)
+        on_any(self._follow_cursor, self._playback.moved, self._playback.state_changed)
         detection.trace_changed.connect(self._ask)
 
     def clear(self) -> None:

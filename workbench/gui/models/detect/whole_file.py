@@ -1,7 +1,6 @@
 """The detector over the whole recording: its events, and stepping between them."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +13,8 @@ from workbench.gui.models.base.task import Task, Tasks
 from workbench.gui.models.base.tuning import TuningModel
 from workbench.jobs.detect.annotating import findings_of
 from workbench.jobs.detect.events import Event
-from workbench.jobs.detect.job import DetectJob
-from workbench.jobs.detect.runs import RunCollector
+from workbench.jobs.detect.overall import OverallDetection
 from workbench.jobs.opening.for_job import JobInput
-from workbench.progress import Checkpoint
-
-_COLUMNS = 1024
 
 
 class WholeFileModel(QObject):
@@ -36,10 +31,8 @@ class WholeFileModel(QObject):
         self.task = Task(tasks)
         self.complete = False
         self.shortest_run: int | None = None  # if set, runs of detections stand in for events
-        self._highest_so_far = np.empty(0)  # the worker's own, which may change after a cancel
-        self._events: list[Event] = []
         self.highest: NDArray[np.float64] | None = None  # T over γ, across the recording
-        self._collector: RunCollector | None = None
+        self._found: OverallDetection | None = None
         self._when_complete: list[Callable[[], None]] = []
         self._wanted_direction = 0
         self.task.changed.connect(self._progressed)
@@ -47,9 +40,9 @@ class WholeFileModel(QObject):
 
     @property
     def events(self) -> list[Event]:
-        if self._collector is None:
+        if self._found is None:
             return []
-        return self._collector.at_least(self.shortest_run) if self.shortest_run else list(self._events)
+        return self._found.runs.at_least(self.shortest_run) if self.shortest_run else list(self._found.events)
 
     def set_shortest_run(self, count: int | None) -> None:
         self.shortest_run = count
@@ -67,10 +60,8 @@ class WholeFileModel(QObject):
     def start(self) -> None:
         job_input, plan = self.job_input(), self._tuning.plan
         if job_input and plan and not (self.complete or self.task.running or self._source.stream):
-            self._collector, self._highest_so_far = RunCollector(plan, job_input.first), np.full(_COLUMNS, np.nan)
-            self._when_complete, self._events = [], []
-            work = partial(_detect, job_input, self._events, self._collector, self._highest_so_far)
-            self.task.start("Detecting in the whole file", work, self._finished)
+            self._found, self._when_complete = OverallDetection(job_input, plan), []
+            self.task.start("Detecting in the whole file", self._found.run, self._finished)
 
     def go_to_detection(self, direction: int) -> None:
         """Pause on the start of the next event (1) or the one before (-1), as soon as that is known."""
@@ -109,8 +100,8 @@ class WholeFileModel(QObject):
         self._wanted_direction = 0
 
     def _progressed(self) -> None:
-        self.complete = self.task.progress == 1 and not self.task.running and self._collector is not None
-        self.highest = self._highest_so_far.copy() if self._collector else None
+        self.complete = self.task.progress == 1 and not self.task.running and self._found is not None
+        self.highest = self._found.highest.copy() if self._found else None
         self._try_to_go()
         self.changed.emit()
 
@@ -119,23 +110,8 @@ class WholeFileModel(QObject):
             action()
 
     def _forget(self) -> None:
-        if self._collector is not None:
-            self._collector = self.highest = None
+        if self._found is not None:
+            self._found = self.highest = None
             self.complete, self._wanted_direction = False, 0
             self.task.cancel()
             self.changed.emit()
-
-
-def _detect(
-    job_input: JobInput, events: list[Event], runs: RunCollector, highest: NDArray[np.float64], checkpoint: Checkpoint
-) -> None:
-    timeline = job_input.first
-    job = DetectJob(job_input, warn=lambda _: None, threads=1)  # the window gives its own warnings
-    for step in job.steps(checkpoint=checkpoint):
-        events += job.events_in(step)
-        runs.add(step.decisions)
-        for decision in step.decisions:
-            if decision.statistic is not None:
-                middle = decision.sample_start + decision.sample_count // 2 - timeline.start
-                column = middle * _COLUMNS // (timeline.stop - timeline.start)
-                highest[column] = np.fmax(highest[column], decision.statistic / decision.threshold)

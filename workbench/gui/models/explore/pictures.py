@@ -10,6 +10,7 @@ from workbench.counting import divide_up
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.base.notices import Notices
 from workbench.gui.models.explore.display import DisplayModel
+from workbench.gui.signals import on_any
 from workbench.gui.workers.pool import Workers
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.base.pacing import Pacer
@@ -92,13 +93,10 @@ class PicturesModel(DerivedModel):
         self._overview_pacer = Pacer(then_s=0.25)
         source.grew.connect(self._follow_stream)
         self.spectrum.changed.connect(self._warn_of_clipping)
-        for signal in tuning.changed, playback.moved, playback.state_changed:
-            signal.connect(self._ask_spectrum)
-        for signal in viewport.time.changed, viewport.frequency.changed, display.changed:
-            signal.connect(self._ask_waterfall)
-            signal.connect(self._ask_spectrum)
-        for signal in self.waterfall.changed, display.changed:
-            signal.connect(self._hold_peaks)
+        on_any(self._ask_spectrum, tuning.changed, playback.moved, playback.state_changed)
+        for ask in self._ask_waterfall, self._ask_spectrum:
+            on_any(ask, viewport.time.changed, viewport.frequency.changed, display.changed)
+        on_any(self._hold_peaks, self.waterfall.changed, display.changed)
 
     def set_pixels(self, time_pixels: int, frequency_pixels: int) -> None:
         self._pixels = max(32, time_pixels), max(32, frequency_pixels)
@@ -163,10 +161,7 @@ class PicturesModel(DerivedModel):
         self.held = None
         if self._display.look.peak_hold and picture and timeline:
             segment, step = timeline.segment_at(int(self._playback.sample)), picture.resolution.row_samples
-            first, stop = (
-                divide_up(segment.start - picture.samples.start, step),
-                divide_up(segment.stop - picture.samples.start, step),
-            )
+            first, stop = (divide_up(end - picture.samples.start, step) for end in (segment.start, segment.stop))
             peaks = picture.power_db[max(0, first) : max(0, stop)].max(axis=0, initial=FLOOR_DB)
             bins = picture.resolution.fft_size, picture.resolution.window, picture.offsets_hz, len(peaks)
             if before and (segment.center_hz, bins) == self._held_for:

@@ -14,6 +14,7 @@ from workbench.gui.models.annotate.document import DocumentModel
 from workbench.gui.models.base.derived import Inputs
 from workbench.gui.models.base.tables import TextTable
 from workbench.gui.models.base.task import Task, Tasks
+from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.annotate.saving import Findings
 from workbench.jobs.find.annotations import AnnotatedBoxes, box_of, feature_annotations
@@ -58,8 +59,7 @@ class FinderModel(QObject):
         self._is_annotated: dict[Feature, bool] = {}
         self._rows: dict[Feature, list[str]] = {}
         self._fit_lane = worker.lane(self._add_fitted, self._notices.fail)
-        self.task.changed.connect(self._collect)
-        document.undo_changed.connect(self._collect)
+        on_any(self._collect, self.task.changed, document.undo_changed)
         document.branching.connect(self._forget_undone)
         boxes.selection_changed.connect(self._give_way)
         self._source.opened.connect(self._forget)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer, Signal
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.detect.presence import PresenceModel
+from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.identify.identifier import Identification
 from workbench.jobs.identify.window import NARROWEST_BOX_HZ, identify_stretch, window_at, window_samples
@@ -50,8 +51,7 @@ class NamingModel(DerivedModel):
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self.refresh)
         self._tuning.changed.connect(self._wait_for_the_sliders)
-        for signal in self._playback.moved, self._playback.state_changed, channels.changed:
-            signal.connect(self._follow)
+        on_any(self._follow, self._playback.moved, self._playback.state_changed, channels.changed)
 
     @property
     def has_source(self) -> bool:

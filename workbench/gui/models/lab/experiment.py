@@ -2,7 +2,6 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from workbench.errors import WorkbenchError
 from workbench.gui.models.base.tables import TextTable
 from workbench.gui.models.base.task import Task, Tasks
 from workbench.gui.workers.worker import Worker
@@ -16,7 +15,6 @@ class LabModel(QObject):
 
     def __init__(self, tasks: Tasks, worker: Worker) -> None:
         super().__init__(tasks)
-        self._notices = tasks.notices
         self.runner: Runner | None = None
         self.experiment, self.table = PRESETS[FIRST_PRESET], TextTable((), self)
         self._show(first_results())
@@ -25,11 +23,8 @@ class LabModel(QObject):
         self.task.changed.connect(self._collect)
 
     def run(self, experiment: Experiment) -> None:
-        try:
-            runner = Runner(experiment)
-        except WorkbenchError as error:
-            self._notices.fail(error)
-            return
+        """Raises SettingsError, and then leaves the last one on show."""
+        runner = Runner(experiment)
         self.task.cancel()
         self._lane.cancel()
         self.runner, self.experiment = runner, experiment

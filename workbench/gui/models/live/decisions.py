@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
-from workbench.gui.models.base.notices import Notices
-from workbench.gui.models.base.source import SourceModel
-from workbench.gui.models.base.tuning import TuningModel
+from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.live.receiver import ReceiverControls
 from workbench.gui.models.record.recorder import RecorderModel
 from workbench.gui.workers.worker import Worker
@@ -21,24 +19,17 @@ from workbench.sources.timeline import Timeline
 _TURN_S = 0.08
 
 
-class LiveDecisionsModel(QObject):
+class LiveDecisionsModel(DerivedModel):
     """The counts start again when anything changes that would change the rates."""
 
     changed = Signal()
 
     def __init__(
-        self,
-        source: SourceModel,
-        tuning: TuningModel,
-        receiver: ReceiverControls,
-        recording: RecorderModel,
-        notices: Notices,
-        worker: Worker,
-        cache: TileCache,
+        self, inputs: Inputs, receiver: ReceiverControls, recording: RecorderModel, worker: Worker, cache: TileCache
     ) -> None:
-        super().__init__(source)
-        self._source, self._tuning, self._receiver = source, tuning, receiver
-        self._recording, self._notices, self._cache = recording, notices, cache
+        super().__init__(inputs)
+        source, _, _, _, notices = inputs
+        self._receiver, self._recording, self._cache = receiver, recording, cache
         self.tally = Tally()
         self.skipped_samples = 0
         self._walk: DecisionWalk | None = None

@@ -10,6 +10,7 @@ from workbench.gui.models.base.source import SourceModel
 from workbench.gui.models.base.tuning import TuningModel
 from workbench.gui.models.live.bookmarks import BookmarksModel
 from workbench.gui.models.live.self_calibration import SelfCalibrationModel
+from workbench.gui.signals import on_any
 from workbench.jobs.live.level import InputLevel, input_level
 from workbench.jobs.live.warnings import receiver_cautions
 from workbench.jobs.opening.request import OpenRequest
@@ -39,8 +40,7 @@ class ReceiverControls(QObject):
         self.hardware: Hardware | None = None
         self.self_calibration = SelfCalibrationModel(source, tuning, notices, preferences)
         self.bookmarks = BookmarksModel(preferences, self)
-        source.polled.connect(self._follow_stream)
-        source.stream_changed.connect(self._follow_stream)
+        on_any(self._follow_stream, source.polled, source.stream_changed)
 
     @property
     def scene(self) -> Scene | None:

@@ -8,6 +8,7 @@ from workbench.errors import SettingsError, WorkbenchError
 from workbench.gui.models.annotate.boxes import BoxesModel
 from workbench.gui.models.base.derived import DerivedModel, Inputs
 from workbench.gui.models.base.notices import Level
+from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
 from workbench.jobs.noise import calibration
 from workbench.jobs.noise.calibration import Calibration
@@ -42,11 +43,9 @@ class NoiseModel(DerivedModel):
         self._own_lane = worker.lane(self._adopt_own, self._refuse_own)
         self._lane = worker.lane(self._adopt, notices.fail)
         self._power_lane = worker.lane(self._adopt_power, notices.fail)
-        for signal in tuning.changed, source.polled:
-            signal.connect(self._follow_self_calibration)
+        on_any(self._follow_self_calibration, tuning.changed, source.polled)
         tuning.changed.connect(self._calibrate_recording)
-        tuning.changed.connect(self._guess_power)
-        source.polled.connect(self._guess_power)
+        on_any(self._guess_power, tuning.changed, source.polled)
         playback.moved.connect(self._check_match)
 
     @property

@@ -87,10 +87,8 @@ class RecorderModel(QObject):
             self.trigger = None
             self._running.stop()
         else:
-            try:
+            with self._notices.reporting():
                 self._start()
-            except RecordingError as error:
-                self._notices.fail(error)
         self.changed.emit()
 
     def drop_marker(self) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Signal
 from workbench.gui.models.base.tables import TextTable
 from workbench.gui.models.base.viewport import Interval
 from workbench.gui.models.scan.survey import SurveyModel
+from workbench.gui.signals import follow
 from workbench.jobs.report.digest import Digest
 from workbench.jobs.report.wording import CHANNEL_COLUMNS, EMITTER_COLUMNS, channel_rows, emitter_cells, emitter_row
 from workbench.storage.scan.sweep import STEP_HZ, ChannelReading, Emitter, Levels, Sweep
@@ -26,9 +27,7 @@ class SurveyPicture(QObject):
         self.threshold: Levels | None = None
         self.digest: Digest | None = None
         self._so_far: Sweep | None = None
-        for signal in survey.changed, survey.log.changed:
-            signal.connect(self._refresh)
-        self._refresh()
+        follow(self._refresh, survey.changed, survey.log.changed)
 
     @property
     def swept_at_ppm(self) -> float:
@@ -56,7 +55,7 @@ class SurveyPicture(QObject):
             self.emitters = [history.latest for history in summary.emitters]
             self.on_air = [history.latest for history in summary.emitters if history.is_on]
             self.channels = [history.latest for history in summary.quietest]
-            self.levels = _laid_over(digest.latest, so_far.levels) if so_far else digest.latest
+            self.levels = so_far.levels.laid_over(digest.latest) if so_far else digest.latest
             self.threshold = summary.threshold
             self.emitter_table.set_rows([emitter_row(history) for history in summary.emitters])
             self.channel_table.set_rows(channel_rows(summary))
@@ -78,9 +77,3 @@ class SurveyPicture(QObject):
             limits = (min(limits[0], logged[0]), max(limits[1], logged[1])) if self._survey.running else logged
         if not np.allclose(limits, self.frequency.limits, rtol=0, atol=2 * STEP_HZ):
             self.frequency.reset(limits, shortest=20 * STEP_HZ)
-
-
-def _laid_over(older: Levels, newer: Levels) -> Levels:
-    steps = range(min(older.first_step, newer.first_step), max(older.stop_step, newer.stop_step))
-    on_top = newer.over(steps)
-    return Levels(steps.start, np.where(np.isnan(on_top), older.over(steps), on_top))

@@ -1,17 +1,22 @@
 """Annotations on the waterfall: drawn, and drawn by the user, moved and resized."""
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
+from workbench.gui.models.annotate.boxes import touching
+from workbench.gui.models.base.viewport import Viewport
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Drag, Plot
 from workbench.gui.views.widgets.theme import theme
 from workbench.storage.annotate.annotations import Annotation, Box
 
-_COLOUR, _SELECTED_COLOUR = "#ff8ad8", "#ffffff"
+_COLOUR, SELECTED_COLOUR = "#ff8ad8", "#ffffff"
 _GRIP_PIXELS, _GRIPS_TRIED = 5, 20
 _LABELLED_UP_TO = 40
-_OUTLINED_UP_TO = 1500
+OUTLINED_UP_TO = 1500  # a third as many, if dashed
 Cursor = Qt.CursorShape
 
 
@@ -19,21 +24,13 @@ class BoxOverlay:
     def __init__(self, plot: Plot, workspace: Workspace) -> None:
         self._plot, self._workspace, self._boxes = plot, workspace, workspace.boxes
         self._draft: Box | None = None  # while it is being dragged
-        for signal in self._boxes.changed, self._boxes.selection_changed, self._boxes.powers_changed:
-            signal.connect(plot.redraw)
+        on_any(plot.redraw, self._boxes.changed, self._boxes.selection_changed, self._boxes.powers_changed)
 
     def draw(self, canvas: Canvas) -> None:
-        view, boxes = self._workspace.viewport, self._boxes
-        visible = boxes.within((view.time.low, view.time.high), (view.frequency.low, view.frequency.high))
-        start, stop, lower, upper = boxes.bounds[visible].T
-        if len(visible) > _OUTLINED_UP_TO:
-            canvas.cover(lower, upper, start, stop, _COLOUR)
-        elif len(visible):
-            canvas.outline(canvas.rects(lower, upper, start, stop), _COLOUR)
-        selected = [annotation.box for annotation in boxes.selected[:_OUTLINED_UP_TO] if annotation.box]
-        canvas.outline(
-            [self._rect(canvas, box) for box in ([self._draft] if self._draft else selected)], _SELECTED_COLOUR, 2
-        )
+        draw_boxes(canvas, self._boxes.bounds, self._workspace.viewport, _COLOUR)
+        selected = [each.box for each in self._boxes.selected[:OUTLINED_UP_TO] if each.box]
+        rects = [self._rect(canvas, box) for box in ([self._draft] if self._draft else selected)]
+        canvas.outline(rects, SELECTED_COLOUR, 2)
 
     def draw_labels(self, canvas: Canvas) -> None:
         view, boxes, taken = self._workspace.viewport, self._boxes, list[QRectF]()
@@ -128,6 +125,15 @@ class BoxOverlay:
             inset = min(reach, (high - low) / 4)
             sides.append(-1 if value < low + inset else 1 if value > high - inset else 0)
         return annotation, sides[0], sides[1]
+
+
+def draw_boxes(canvas: Canvas, bounds: NDArray[np.float64], view: Viewport, colour: str, dashed: bool = False) -> None:
+    visible = touching(bounds, (view.time.low, view.time.high), (view.frequency.low, view.frequency.high))
+    start, stop, lower, upper = bounds[visible].T
+    if len(visible) * (3 if dashed else 1) > OUTLINED_UP_TO:
+        canvas.cover(lower, upper, start, stop, colour)
+    elif len(visible):
+        canvas.outline(canvas.rects(lower, upper, start, stop), colour, dashed=dashed)
 
 
 def around(plot: Plot, point: QPointF) -> tuple[tuple[float, float], tuple[float, float]]:

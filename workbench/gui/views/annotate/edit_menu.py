@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QMenu, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPlainTextEdit, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow, on_any
 from workbench.gui.views.widgets.actions import add_action
+from workbench.gui.views.widgets.dialogs import new_dialog
+from workbench.gui.views.widgets.layouts import form
 from workbench.gui.views.widgets.text import named
 from workbench.sensing.find.feature import Feature
 from workbench.storage.annotate.annotations import Box
@@ -48,29 +50,17 @@ class EditMenu(QMenu):
             add_action(self, "Accept all proposals", lambda: finder.accept(finder.proposals), "Shift+Y"),
             add_action(self, "Reject all proposals", lambda: finder.reject(finder.proposals), "Shift+X"),
         ]
-        for signal in (
-            finder.changed,
-            inside.wanted_changed,
-            workspace.document.undo_changed,
-            workspace.document.changed,
-            boxes.selection_changed,
-            boxes.mode_changed,
-        ):
-            signal.connect(self._show_state)
-        self._show_state()
+        on_any(self._show_state, workspace.document.undo_changed, workspace.document.changed, inside.wanted_changed)
+        follow(self._show_state, finder.changed, boxes.selection_changed, boxes.mode_changed)
 
     def edit_details(self) -> QDialog:
-        document, dialog = self._workspace.document, QDialog(self._window)
-        dialog.setWindowTitle("About this recording")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        form, editors = QFormLayout(dialog), {}
+        document, dialog = self._workspace.document, new_dialog(self._window, "About this recording", (520, 0))
+        editors = {}
         for key, title in _DETAILS.items():
             editors[key] = editor = named(QPlainTextEdit(document.header_text(key), tabChangesFocus=True), title)
             editor.setMaximumHeight(editor.fontMetrics().height() * (8 if key == "core:description" else 3))
-            form.addRow(title, editor)
-        form.addRow(
-            buttons := QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        )
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        form(*zip(_DETAILS.values(), editors.values(), strict=True), buttons, of=dialog)
         # The editor tidies line ends, so untouched text is told by comparing with what it first held.
         untouched = {key: editor.toPlainText() for key, editor in editors.items()}
 
@@ -82,7 +72,6 @@ class EditMenu(QMenu):
 
         buttons.accepted.connect(apply)
         buttons.rejected.connect(dialog.reject)
-        dialog.resize(520, 0)
         dialog.open()
         return dialog
 

@@ -5,12 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.gui.models.annotate.inside import InsideModel
+from workbench.gui.signals import follow
 from workbench.gui.views.plots.axes import Axis, label_times
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, Plot
+from workbench.gui.views.widgets.layouts import FLUSH, column, row
 from workbench.gui.views.widgets.text import Readout
 from workbench.gui.views.widgets.theme import theme
 from workbench.units import format_hertz, format_offset, format_seconds
@@ -72,15 +74,9 @@ class InsideView(QWidget):
         self.frequency = WaveformPlot(inside, "Instantaneous frequency", is_frequency=True)
         self.facts, frequency_title = Readout("Inside the box", 10), Readout("Title", 10)
         frequency_title.set_text("Its frequency, from its middle. I goes back to T")
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(2)
-        cells: list[QWidget] = [self.facts, frequency_title, self.amplitude, self.frequency]
-        for index, widget in enumerate(cells):
-            grid.addWidget(widget, *divmod(index, 2))
-            grid.setColumnStretch(index % 2, 1)
-        inside.changed.connect(self._show_facts)
-        self._show_facts()
+        sides = column(self.facts, self.amplitude), column(frequency_title, self.frequency)
+        row(*((side, 1) for side in sides), of=self, margins=FLUSH, spacing=2)
+        follow(self._show_facts, inside.changed)
 
     def _show_facts(self) -> None:
         if (waveform := self._inside.waveform) is None:

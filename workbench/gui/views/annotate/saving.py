@@ -42,12 +42,10 @@ class Saving:
         return False
 
     def merge(self) -> bool:
-        try:
+        with self._workspace.notices.reporting():
             self._document.merge_from_disk()
-        except WorkbenchError as error:
-            self._workspace.notices.fail(error)
-            return False
-        return True
+            return True
+        return False
 
     def save_as(self) -> None:
         self._commit_typing()

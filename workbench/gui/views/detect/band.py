@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Drag, Plot
 from workbench.gui.views.widgets.theme import translucent
@@ -22,8 +23,7 @@ class BandOverlay(QObject):
         self._plot, self._workspace = plot, workspace
         self._redraw = plot.redraw
         self._drawn: object = None
-        for signal in workspace.tuning.changed, workspace.playback.center_changed:
-            signal.connect(self._redraw_if_moved)
+        on_any(self._redraw_if_moved, workspace.tuning.changed, workspace.playback.center_changed)
 
     @property
     def is_narrow(self) -> bool:

@@ -1,10 +1,11 @@
 """Chooses a channel, and the plan that it is in."""
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
 
-from workbench.errors import WorkbenchError
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.widgets.entries import Entry
+from workbench.gui.views.widgets.layouts import FLUSH, row
 from workbench.gui.views.widgets.text import named
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sources.channels import built_in_plans
@@ -16,18 +17,10 @@ class ChannelRow(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._channels = workspace, workspace.channels
-        self.channel = Entry("TV channel", self.watch, workspace.notices)
-        self.channel.setToolTip(
-            "<p>A channel of the plan. It sets the band, and the sliders that suit its standard.</p>"
-        )
-        self.plans = PlanChooser(workspace)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.channel, 2)
-        row.addWidget(self.plans, 3)
-        for signal in self._channels.changed, workspace.tuning.changed, workspace.playback.center_changed:
-            signal.connect(self._show_channel)
-        self._show_channel()
+        tip = "A channel of the plan. It sets the band, and the sliders that suit its standard."
+        self.channel, self.plans = Entry("TV channel", self.watch, workspace.notices, tip), PlanChooser(workspace)
+        row((self.channel, 2), (self.plans, 3), of=self, margins=FLUSH)
+        follow(self._show_channel, self._channels.changed, workspace.tuning.changed, workspace.playback.center_changed)
 
     def watch(self, name: str) -> None:
         if name:
@@ -57,16 +50,13 @@ class PlanChooser(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(7)
         self.activated.connect(self._choose)
-        self._channels.changed.connect(self._show_plan)
-        self._show_plan()
+        follow(self._show_plan, self._channels.changed)
 
     def _choose(self, index: int) -> None:
         name = self.itemData(index) or QFileDialog.getOpenFileName(self, "Open a channel plan", "", "JSON (*.json)")[0]
-        try:
-            if name:
+        if name:
+            with self._workspace.notices.reporting():
                 self._channels.choose(name)
-        except WorkbenchError as error:
-            self._workspace.notices.fail(error)
         self._show_plan()
 
     def _show_plan(self) -> None:

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLabel, QWidget
 
 from workbench import units
 from workbench.gui.models.detect import slider_stops
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.widgets.entries import Entry, SliderEntry, nearest_reading
+from workbench.gui.views.widgets.layouts import column, line
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.tuning.plan import PAPER_RATE
 
@@ -26,8 +28,8 @@ class Sliders(QWidget):
     def __init__(self, workspace: Workspace, direction: QBoxLayout.Direction) -> None:
         super().__init__()
         self._workspace, self._tuning = workspace, workspace.tuning
-        self.frequency = Entry("Watched frequency", self._watch_typed, workspace.notices)
-        self.frequency.setToolTip("<p>The band's centre: 506.3M, an offset such as -250k, or ch 20.</p>")
+        tip = "The band's centre: 506.3M, an offset such as -250k, or ch 20."
+        self.frequency = Entry("Watched frequency", self._watch_typed, workspace.notices, tip)
         self.sliders = {
             "ts": self._slider("ts", "<b>t<sub>s</sub></b> dwell time", units.parse_seconds, units.format_seconds),
             "nd": self._slider("nd", "<b>N<sub>d</sub></b> dwells", units.parse_count, str),
@@ -36,20 +38,12 @@ class Sliders(QWidget):
                 "pfa", "<b>P<sub>FA</sub></b> false alarms", units.parse_probability, units.format_probability
             ),
         }
-        where, layout = QVBoxLayout(), QBoxLayout(direction, self)
-        where.setSpacing(1)
-        where.addWidget(QLabel("Frequency or channel"))
-        where.addWidget(self.frequency)
-        layout.setContentsMargins(8, 2, 8, 0)
-        layout.setSpacing(self.fontMetrics().height())
-        layout.addLayout(where, 3)
-        for slider in self.sliders.values():
-            layout.addWidget(slider, 5)
-        for signal in self._tuning.changed, workspace.playback.center_changed:
-            signal.connect(self._show_tuning)
-        workspace.detection.moment_changed.connect(self._show_real_rate)
+        where = column(QLabel("Frequency or channel"), self.frequency, spacing=1)
+        sliders = ((slider, 5) for slider in self.sliders.values())
+        line(direction, (where, 3), *sliders, of=self, margins=(8, 2, 8, 0), spacing=self.fontMetrics().height())
         self._judged_by: object = None
-        self._show_tuning()
+        workspace.detection.moment_changed.connect(self._show_real_rate)
+        follow(self._show_tuning, self._tuning.changed, workspace.playback.center_changed)
 
     def _slider(
         self, field: str, title: str, parse: Callable[[str], float], show: Callable[[float], str]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.detect.wording import rule_name
+from workbench.gui.signals import on_any
 from workbench.gui.views.plots.axes import Axis, LogAxis, label_times
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG, UNLIMITED_PIXELS, Plot
@@ -16,8 +16,8 @@ from workbench.gui.views.plots.raster import Colours, Raster
 from workbench.gui.views.widgets.text import plain_tooltip
 from workbench.gui.views.widgets.theme import Theme, theme, translucent
 from workbench.jobs.detect.trace import Trace
+from workbench.jobs.detect.wording import rule_name
 from workbench.sensing.registry import algorithm_named
-from workbench.sources.timeline import Timeline
 
 _SHADES = 8  # from no detections to all; one more stands for not judged
 _SHADING_COLUMNS = 2048
@@ -42,26 +42,6 @@ def _shading(trace: Trace, first: float, last: float) -> NDArray[np.uint8]:
     return np.where(covered, shades[nearest], _SHADES + 1).astype(np.uint8)
 
 
-def _spells_of_truth(timeline: Timeline, trace: Trace) -> list[range]:
-    """Return the stretches of the trace in which a simulated signal is on."""
-    spells: list[range] = []
-    for centre in trace.centres.astype(np.int64).tolist() if timeline.truth else ():
-        if timeline.truth and timeline.truth(centre, centre + 1):
-            start = centre - trace.width // 2
-            stop = start + trace.width
-            spells.append(range(spells.pop().start if spells and spells[-1].stop >= start else start, stop))
-    return spells
-
-
-def trace_line(trace: Trace) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return seconds and T to draw, with NaN to break the line at a gap."""
-    centres, values = trace.centres, trace.highest
-    if trace.width > trace.plan.hop_samples:
-        centres, values = np.repeat(centres, 2), np.column_stack([trace.lowest, trace.highest]).ravel()
-    gaps = np.flatnonzero(np.diff(centres) > 1.001 * trace.width) + 1
-    return np.insert(centres, gaps, centres[gaps]) / trace.plan.source_rate, np.insert(values, gaps, np.nan)
-
-
 class TraceView(Plot):
     """The verdict's own detector or, if `rival` is named, a low strip for that one. A `steady` scale never shrinks."""
 
@@ -80,8 +60,7 @@ class TraceView(Plot):
         if rival:
             self.setToolTip(plain_tooltip(name))
         else:
-            for signal in workspace.presence.changed, workspace.whole_file.changed:
-                signal.connect(self.redraw)
+            on_any(self.redraw, workspace.presence.changed, workspace.whole_file.changed)
 
         self.follow(x=workspace.viewport.time)
         workspace.detection.trace_changed.connect(self._show_trace)
@@ -202,8 +181,8 @@ class TraceView(Plot):
         if trace is None or self.threshold is None:
             return
         timeline = self._workspace.source.timeline
-        self._truth = _spells_of_truth(timeline, trace) if timeline and not self._rival else []
-        seconds, values = trace_line(trace)
+        self._truth = trace.spells_of_truth(timeline) if timeline and not self._rival else []
+        seconds, values = trace.line()
         logs = np.log10(np.maximum(values, _LOWEST_SHOWN))
         self.line = seconds, logs
         self._fit_levels(logs, math.log10(self.threshold))

@@ -2,14 +2,17 @@
 
 import re
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench import units
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.detect.channel_row import ChannelRow
 from workbench.gui.views.detect.detectors_row import DetectorsRow
+from workbench.gui.views.widgets.controls import button, choice
 from workbench.gui.views.widgets.entries import Entry
-from workbench.gui.views.widgets.text import Note, Readout, named
+from workbench.gui.views.widgets.layouts import column, form, row
+from workbench.gui.views.widgets.text import Note, Readout
 from workbench.jobs.tuning.cautions import threshold_cautions
 from workbench.sensing.tuning.settings import THRESHOLD_RULES
 
@@ -35,60 +38,38 @@ class TuningPanel(QWidget):
         self.channels = ChannelRow(workspace)
         self.channel = self.channels.channel
         tip = "Centre the band on the strongest line within ±100 kHz, for a station or a crystal that is off (C)."
-        self.find_line = named(QPushButton("Centre the band on the strongest line"), "Centre on line", tip)
-        self.find_line.clicked.connect(workspace.band.centre_on_line)
+        self.find_line = button("Centre the band on the strongest line", workspace.band.centre_on_line, tip)
         self.sizes, self.timing = Readout("N, K and bin width", 20), Readout("Sensing time", 20)
-        self.rule = named(QComboBox(), "Threshold rule")
-        self.rule.addItems(["Analytical", "Paper (Theorem 2)"])
-        self.rule.setToolTip("<p>The analytical γ gives the P_FA asked for. The paper's does not.</p>")
-        self.rule.activated.connect(self._choose_rule)
-        self.alpha_w = Entry("alpha w", lambda text: self._tuning.change(alpha_w=units.parse_number(text)), notices)
-        self.alpha_w.setToolTip("<p>α_w: the noise correlation assumed. The paper's table follows from 0.32.</p>")
-        self.hop = Entry("Hop", self._set_hop, notices)
-        self.hop.setPlaceholderText("no overlap")
-        self.hop.setToolTip("<p>Dwells from one decision to the next. P_FA stays per decision.</p>")
-        self.false_rate = Entry("False switch-ons", self._set_false_rate, notices)
-        self.false_rate.setToolTip("<p>How often white noise may make the answer say that a line is present.</p>")
-        self.changes = Readout("Changed settings", 10)
-        self.reset = named(QPushButton("Reset to defaults"), "Reset to defaults")
-        self.reset.clicked.connect(self._tuning.restore_defaults)
-        self.real_rate = Note(colour="warning")
-        self.detectors = DetectorsRow(workspace)
-        self.sensitivity = Readout("Predicted sensitivity", 20)
-        self.reach = Entry("SNR to reach", self._reach, notices)
-        self.reach.setPlaceholderText("a pilot at, say, -25 dB")
-        self.reach.setToolTip("<p>Sets the t_s and N_d with which SCS reaches this SNR soonest.</p>")
-        workspace.prediction.changed.connect(self._show_prediction)
-        workspace.detection.moment_changed.connect(self._show_cautions)
+        tip = "The analytical γ gives the P_FA asked for. The paper's does not."
+        self.rule = choice("Threshold rule", ["Analytical", "Paper (Theorem 2)"], self._choose_rule, tip)
+        tip = "α_w: the noise correlation assumed. The paper's table follows from 0.32."
+        self.alpha_w = Entry(
+            "alpha w", lambda text: self._tuning.change(alpha_w=units.parse_number(text)), notices, tip
+        )
+        tip = "Dwells from one decision to the next. P_FA stays per decision."
+        self.hop = Entry("Hop", self._set_hop, notices, tip, hint="no overlap")
+        tip = "How often white noise may make the answer say that a line is present."
+        self.false_rate = Entry("False switch-ons", self._set_false_rate, notices, tip)
+        self.changes, self.sensitivity = Readout("Changed settings", 10), Readout("Predicted sensitivity", 20)
+        self.reset = button("Reset to defaults", self._tuning.restore_defaults)
+        self.real_rate, self.detectors = Note(colour="warning"), DetectorsRow(workspace)
+        tip = "Sets the t_s and N_d with which SCS reaches this SNR soonest."
+        self.reach = Entry("SNR to reach", self._reach, notices, tip, hint="a pilot at, say, -25 dB")
+        self._rule_form = form(
+            ("Tune to find", self.reach),
+            ("Detector", self.detectors),
+            ("Hop, in dwells", self.hop),
+            ("False switch-ons", self.false_rate),
+            ("Threshold", self.rule),
+            ("α<sub>w</sub>", self.alpha_w),
+        )
+        where = form(("Channel", self.channels), self.find_line)
+        outcome = self.sizes, self.timing, self.sensitivity, row((self.changes, 1), self.reset)
+        column(where, *outcome, self._rule_form, self.real_rate, None, of=self, margins=(6, 6, 6, 0), spacing=3)
         self._cautioned: object = None
-        self._lay_out()
-
-        self._tuning.changed.connect(self._show_tuning)
-        self._show_tuning()
-        self._show_prediction()
-
-    def _lay_out(self) -> None:
-        where, self._rule_form = QFormLayout(), QFormLayout()
-        where.addRow("Channel", self.channels)
-        where.addRow(self.find_line)
-        self._rule_form.addRow("Tune to find", self.reach)
-        self._rule_form.addRow("Detector", self.detectors)
-        self._rule_form.addRow("Hop, in dwells", self.hop)
-        self._rule_form.addRow("False switch-ons", self.false_rate)
-        self._rule_form.addRow("Threshold", self.rule)
-        self._rule_form.addRow("α<sub>w</sub>", self.alpha_w)
-        layout = QVBoxLayout(self)
-        layout.setSpacing(3)
-        layout.setContentsMargins(6, 6, 6, 0)
-        layout.addLayout(where)
-        for widget in self.sizes, self.timing, self.sensitivity:
-            layout.addWidget(widget)
-        layout.addLayout(defaults := QHBoxLayout())
-        defaults.addWidget(self.changes, 1)
-        defaults.addWidget(self.reset)
-        layout.addLayout(self._rule_form)
-        layout.addWidget(self.real_rate)
-        layout.addStretch()
+        workspace.detection.moment_changed.connect(self._show_cautions)
+        follow(self._show_tuning, self._tuning.changed)
+        follow(self._show_prediction, workspace.prediction.changed)
 
     def _reach(self, text: str) -> None:
         if text:

@@ -1,14 +1,15 @@
 """The verdict, large enough for the back of a room, and the paper's decision. Words carry them, not just colour."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from workbench.gui.models.detect.detection import WAITING
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.detect import wording
+from workbench.gui.signals import follow
+from workbench.gui.views.widgets.layouts import FLUSH, column
 from workbench.gui.views.widgets.placard import Placard, PlacardLine
 from workbench.gui.views.widgets.text import Readout
+from workbench.jobs.detect import wording
 from workbench.jobs.detect.cautions import snr_text
-from workbench.jobs.detect.moment import Moment
+from workbench.jobs.detect.moment import WAITING, Moment
 from workbench.jobs.detect.outlook import Outlook
 from workbench.sensing.frontend.dwells import FAULT_EXPLANATIONS
 from workbench.sensing.identify.standards import ATSC_1
@@ -28,9 +29,7 @@ class VerdictView(Placard):
             "<p>Many decisions are weighed together, so this holds still where one decision would not. "
             "The Detector tab sets how often noise may switch it on.</p>"
         )
-        for signal in workspace.detection.moment_changed, workspace.presence.changed, workspace.naming.changed:
-            signal.connect(self._refresh)
-        self._refresh()
+        follow(self._refresh, workspace.detection.moment_changed, workspace.presence.changed, workspace.naming.changed)
 
     def _refresh(self) -> None:
         detection, presence = self._workspace.detection, self._workspace.presence
@@ -102,10 +101,8 @@ class VerdictView(Placard):
             return True
         if learnt and learnt.lines:
             line = learnt.lines[0]
-            self.headline, self.details = (
-                "○ ONLY A STEADY LINE",
-                self._frequency_text(learnt.offset_hz + line.offset_hz, moment),
-            )
+            self.headline = "○ ONLY A STEADY LINE"
+            self.details = self._frequency_text(learnt.offset_hz + line.offset_hz, moment)
             self.strength, self.caveat = snr_text(line.height_db, line.bin_width), "It may be a spur, so T ignores it"
             self.sentence = f"○ The band holds only a steady line at {self.details}, with {self.strength}."
         elif standard:
@@ -120,10 +117,8 @@ class VerdictView(Placard):
             band = f"{format_hertz(moment.plan.settings.bf, 3)} of {self._frequency_text(moment.offset_hz, moment)}"
             self.sentence = f"○ Nothing is detected within {band}."
             if outlook.floor_is_uneven:
-                self.details, self.caveat = (
-                    "no line over the floor",
-                    "The floor is uneven, which alone can lift T over γ",
-                )
+                self.details = "no line over the floor"
+                self.caveat = "The floor is uneven, which alone can lift T over γ"
         return False
 
     def _frequency_text(self, offset_hz: float, moment: Moment) -> str:
@@ -153,9 +148,7 @@ class DecisionView(Placard):
         self._workspace = workspace
         self.comparison = self.tally = ""
         self.setToolTip("<p>The paper's decision on this one window. Noise passes γ as often as P_FA says.</p>")
-        for signal in workspace.detection.moment_changed, workspace.detection.trace_changed:
-            signal.connect(self._refresh)
-        self._refresh()
+        follow(self._refresh, workspace.detection.moment_changed, workspace.detection.trace_changed)
 
     def _refresh(self) -> None:
         moment = self._workspace.detection.moment
@@ -181,14 +174,8 @@ class RivalVerdicts(QWidget):
         super().__init__()
         self._workspace = workspace
         self.lines = {name: Readout(f"{algorithm.title} verdict", 10) for name, algorithm in algorithms().items()}
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for line in self.lines.values():
-            column.addWidget(line)
-        for signal in workspace.detection.moment_changed, workspace.tuning.changed:
-            signal.connect(self._refresh)
-        self._refresh()
+        column(*self.lines.values(), of=self, margins=FLUSH, spacing=0)
+        follow(self._refresh, workspace.detection.moment_changed, workspace.tuning.changed)
 
     def _refresh(self) -> None:
         rivals = self._workspace.tuning.rivals

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QSizePolicy, QWidget
 
 from workbench import units
 from workbench.gui.models.explore.look import COLOUR_MAPS
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
+from workbench.gui.views.widgets.controls import tick_box
 from workbench.gui.views.widgets.entries import Entry
-from workbench.gui.views.widgets.text import named
+from workbench.gui.views.widgets.layouts import row
+from workbench.gui.views.widgets.text import characters, named
 from workbench.jobs.explore.resolution import FFT_SIZES
 from workbench.sensing.spectral.stft import WINDOWS
 
@@ -20,9 +23,7 @@ class DisplayBar(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._display = workspace, workspace.display
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(2, 0, 0, 0)
-        self._row.setSpacing(4)
+        self._row = row(of=self, margins=(2, 0, 0, 0), spacing=4)
         self.choices: dict[str, QComboBox] = {}
         self._add_choice("fft_size", "FFT size", {"FFT: auto": None} | {f"FFT {size}": size for size in FFT_SIZES})
         self._add_choice("window", "FFT window", {name: name for name in WINDOWS})
@@ -37,10 +38,8 @@ class DisplayBar(QWidget):
         self.switches = {field: self._add_switch(field, title) for field, title in titles.items()}
         self._row.addStretch()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._display.changed.connect(self._show_look)
-        workspace.pictures.waterfall.changed.connect(self._show_automatic_size)
-        self._show_look()
-        self._show_automatic_size()
+        follow(self._show_look, self._display.changed)
+        follow(self._show_automatic_size, workspace.pictures.waterfall.changed)
 
     def _add_choice(self, field: str, name: str, values: Mapping[str, object]) -> None:
         self.choices[field] = box = named(QComboBox(), name, name)
@@ -50,17 +49,14 @@ class DisplayBar(QWidget):
         self._row.addWidget(box)
 
     def _add_level(self, field: str, name: str) -> Entry:
-        entry = Entry(f"{name} colour level", partial(self._set_level, field), self._workspace.notices)
-        entry.setPlaceholderText("auto")
-        entry.setToolTip(f"<p>{name} colour level, in dBFS. Clear it for automatic.</p>")
-        entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 6)
+        tip = f"{name} colour level, in dBFS. Clear it for automatic."
+        entry = Entry(f"{name} colour level", partial(self._set_level, field), self._workspace.notices, tip, "auto")
+        entry.setFixedWidth(characters(self, 6))
         self._row.addWidget(entry)
         return entry
 
     def _add_switch(self, field: str, title: str) -> QCheckBox:
-        box = QCheckBox(title)
-        box.clicked.connect(lambda on: self._display.change(**{field: on}))
-        self._row.addWidget(box)
+        self._row.addWidget(box := tick_box(title, lambda on: self._display.change(**{field: on})))
         return box
 
     def _set_level(self, field: str, text: str) -> None:

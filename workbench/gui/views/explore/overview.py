@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Drag, Plot
@@ -22,13 +23,10 @@ class OverviewView(Plot):
         self.setToolTip("<p>The whole recording. Click or drag to go there.</p>")
         self._marks: list[int] = []
         self._raster: Raster | None = None
-        workspace.pictures.overview.changed.connect(self._show_picture)
-        workspace.viewport.time.changed.connect(self._mark_visible)
-        workspace.display.changed.connect(self._show_picture)
+        on_any(self._show_picture, workspace.pictures.overview.changed, workspace.display.changed)
+        on_any(self._mark_visible, workspace.viewport.time.changed, workspace.source.grew)
+        on_any(self._follow_cursor, workspace.playback.moved, workspace.playback.state_changed)
         workspace.whole_file.changed.connect(self.redraw)
-        workspace.source.grew.connect(self._mark_visible)
-        workspace.playback.moved.connect(self._follow_cursor)
-        workspace.playback.state_changed.connect(self._follow_cursor)
         self.restyle()
 
     def restyle(self) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.gui.models.base.playback import SPEEDS
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.widgets.actions import add_action
 
 
@@ -38,9 +39,7 @@ class PlaybackMenu(QMenu):
         for action in self.speeds:
             group.addAction(action)
         self._source = workspace.source
-        for signal in playback.state_changed, workspace.source.stream_changed:
-            signal.connect(self._show_state)
-        self._show_state()
+        follow(self._show_state, playback.state_changed, workspace.source.stream_changed)
 
     def _change_speed(self, steps: int) -> None:
         self._playback.set_speed(SPEEDS[min(max(SPEEDS.index(self._playback.speed) + steps, 0), len(SPEEDS) - 1)])

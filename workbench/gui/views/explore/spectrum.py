@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.detect.band import BandOverlay, frequency_text
 from workbench.gui.views.plots.axes import Axis, label_frequencies
 from workbench.gui.views.plots.canvas import Canvas
@@ -23,11 +24,9 @@ class SpectrumView(Plot):
         self._band = BandOverlay(self, workspace)
         self._levels = SteadyRange(step=5, slack=15)
         self.follow(x=workspace.viewport.frequency)
-        workspace.pictures.spectrum.changed.connect(self._show_spectrum)
-        workspace.pictures.held_changed.connect(self._show_spectrum)
+        on_any(self._show_spectrum, workspace.pictures.spectrum.changed, workspace.pictures.held_changed)
         workspace.display.changed.connect(self.restyle)
-        for signal in workspace.playback.center_changed, workspace.viewport.frequency.changed:
-            signal.connect(self._label_frequencies)
+        on_any(self._label_frequencies, workspace.playback.center_changed, workspace.viewport.frequency.changed)
         self.restyle()
 
     def restyle(self) -> None:

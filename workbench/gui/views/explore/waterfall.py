@@ -6,15 +6,19 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.annotate.boxes import BoxOverlay
 from workbench.gui.views.detect.band import BandOverlay, frequency_text
 from workbench.gui.views.explore.cursors import CursorOverlay
-from workbench.gui.views.explore.spectrogram import Spectrogram, area_of
 from workbench.gui.views.find.proposals import ProposalOverlay
+from workbench.gui.views.plots.axes import Axis, label_frequencies, label_times
 from workbench.gui.views.plots.canvas import Canvas
+from workbench.gui.views.plots.heatmap import Heatmap
+from workbench.gui.views.plots.levels import SteadyRange
 from workbench.gui.views.plots.plot import Drag
 from workbench.gui.views.plots.raster import Raster, sequential_colours
 from workbench.gui.views.widgets.theme import theme, translucent
+from workbench.jobs.explore.picture import Picture
 from workbench.sensing.spectral.levels import FLOOR_DB
 from workbench.units import format_frequency
 
@@ -23,10 +27,10 @@ _BAND_COLOUR, _DWELLS_COLOUR = "#ffffff", "#ff9e57"
 _BREAKS_UP_TO = 40
 
 
-class WaterfallView(Spectrogram):
+class WaterfallView(Heatmap):
     def __init__(self, workspace: Workspace, may_turn: bool = True) -> None:
-        super().__init__("Waterfall")
-        self._workspace = workspace
+        super().__init__("Waterfall", Axis("left", "Time (s)"), Axis("bottom"), sequential_colours(), "dBFS")
+        self._workspace, self._levels = workspace, SteadyRange(step=2, slack=6)
         self._band = BandOverlay(self, workspace)
         self._boxes = BoxOverlay(self, workspace)
         self._proposals = ProposalOverlay(self, workspace)
@@ -37,18 +41,16 @@ class WaterfallView(Spectrogram):
         self.follow(x=workspace.viewport.frequency, y=workspace.viewport.time)
         self.box.sigResized.connect(self._report_size)
         workspace.pictures.waterfall.changed.connect(self._show_picture)
-        workspace.detection.moment_changed.connect(self.redraw)
-        workspace.playback.moved.connect(self.redraw)
         workspace.display.changed.connect(self.refresh)
-        for change in workspace.boxes.powers_changed, workspace.boxes.changed:
-            change.connect(self.read_out_again)
-        for signal in (
-            workspace.playback.center_changed,
-            workspace.viewport.frequency.changed,
-            workspace.viewport.time.changed,
-        ):
-            signal.connect(self._label_axes)
+        on_any(self.redraw, workspace.detection.moment_changed, workspace.playback.moved)
+        on_any(self.read_out_again, workspace.boxes.powers_changed, workspace.boxes.changed)
+        view = workspace.viewport
+        on_any(self._label_axes, workspace.playback.center_changed, view.frequency.changed, view.time.changed)
         self.restyle()
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.grid.setContentsMargins(2, self.fontMetrics().height() + 1, 8, 2)  # labels go above, to hide nothing
 
     def draw(self, canvas: Canvas) -> None:
         canvas.raster(self._long_raster())
@@ -130,7 +132,7 @@ class WaterfallView(Spectrogram):
         if self._long[0] is not long:
             # Its bins have another width, so its noise is brought to the colour that the rest has.
             levels = long.power_db + (recent.floor_db - long.floor_db)
-            self._long = long, self.raster_of(levels, area_of(long, timeline.sample_rate), self.scale_axis.range)
+            self._long = long, self.raster_of(levels, _area_of(long, timeline.sample_rate), self.scale_axis.range)
         return self._long[1]
 
     def _finish_box(self, drag: Drag) -> None:
@@ -181,11 +183,21 @@ class WaterfallView(Spectrogram):
             self._workspace.pictures.set_pixels(*((across, up) if self.turned else (up, across)))
 
     def _label_axes(self) -> None:
-        self.label_axes(self._workspace.viewport, self._workspace.playback.center_hz)
+        time, frequency = (self.bottom, self.left) if self.turned else (self.left, self.bottom)
+        label_frequencies(frequency, self._workspace.playback.center_hz, self._workspace.viewport.frequency)
+        label_times(time, self._workspace.viewport.time)
+        self.redraw()
 
     def _show_picture(self) -> None:
         picture, timeline = self._workspace.pictures.waterfall.value, self._workspace.source.timeline
         if picture is None or timeline is None or not self.isVisible():
             self.show_nothing()
         else:
-            self.show_picture(picture, timeline.sample_rate, self._workspace.display.look)
+            self._levels.fit(*picture.levels)
+            levels = self._workspace.display.look.levels(self._levels.low, self._levels.high)
+            self.show_values(picture.power_db, _area_of(picture, timeline.sample_rate), levels)
+
+
+def _area_of(picture: Picture, sample_rate: float) -> QRectF:
+    (low, high), samples = picture.offsets_hz, picture.samples
+    return QRectF(low, samples.start / sample_rate, high - low, len(samples) / sample_rate)

@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from workbench.errors import WorkbenchError
 from workbench.gui.models.base.task import Task
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.plots.images import save_plot
@@ -46,11 +45,9 @@ class Exporter:
 
     def plot(self, plot: Plot) -> None:
         if path := self.choose(plot.accessibleName().split(":")[0], {".png": "PNG", ".svg": "SVG"}):
-            try:
+            with self._workspace.notices.reporting():
                 save_plot(plot, path)
                 self._report(path)
-            except WorkbenchError as error:
-                self._workspace.notices.fail(error)
 
     def offer(self, plot: Plot) -> None:
         """Let a right click save the plot."""

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -12,17 +11,13 @@ from workbench.gui.views.export.exporter import CSV, Exporter
 from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.text import menu_text
-from workbench.jobs.export.cutout import Cutout
-from workbench.jobs.export.extract import Extract, ExtractJob, numbered
+from workbench.jobs.export.extract import extract_boxes
 from workbench.jobs.export.results import export_annotations, export_decisions, export_matrices
 from workbench.jobs.export.samples import export_selection
 from workbench.jobs.find.annotations import box_of
-from workbench.progress import Checkpoint
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.disk.names import META
 from workbench.units import format_offset
-
-_FOR_A_DECODER = 0.02, 100e3  # seconds of noise at each end, and the lowest rate
 
 
 class ExportMenu(QMenu):
@@ -94,22 +89,7 @@ class ExportMenu(QMenu):
         title = (
             f"the box at {timeline.time_of(first.start):.3f} s, {where}" if len(boxes) == 1 else f"{len(boxes)} boxes"
         )
-        margin_s, least_rate = _FOR_A_DECODER if self.for_a_decoder.isChecked() else (0, 0)
-        margin = round(margin_s * timeline.sample_rate)
-        boxes = [(box._replace(start=box.start - margin, stop=box.stop + margin), label) for box, label in boxes]
-
-        def write(path: Path, checkpoint: Checkpoint) -> str:
-            # The dialog has asked about replacing the name that was typed, but not about numbered ones.
-            names = [path] if len(boxes) == 1 else numbered(path, len(boxes))
-            in_order = sorted(boxes, key=lambda each: each[0].start)
-            extracts = [
-                Extract(Cutout(timeline, box, least_rate), name, label)
-                for (box, label), name in zip(in_order, names, strict=True)
-            ]
-            job = ExtractJob(extracts, recording, overwrite=len(boxes) == 1)
-            job.run(checkpoint)
-            return f"{job.written[0]} and {len(boxes) - 1} more" if len(boxes) > 1 else str(job.written[0])
-
+        write = partial(extract_boxes, timeline, recording, boxes, self.for_a_decoder.isChecked())
         self._exporter.run("box", {META: "SigMF recording"}, write, title)
 
     def _export_decisions(self) -> None:

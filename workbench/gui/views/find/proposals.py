@@ -4,31 +4,24 @@ from PySide6.QtCore import QPointF, QRectF
 
 from workbench.gui.models.annotate.boxes import touching
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.annotate.boxes import around
+from workbench.gui.signals import on_any
+from workbench.gui.views.annotate.boxes import OUTLINED_UP_TO, SELECTED_COLOUR, around, draw_boxes
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Plot
 from workbench.sensing.find.feature import Feature
 
-_COLOUR, _SELECTED_COLOUR = "#ffe066", "#ffffff"
-_OUTLINED_UP_TO = 500
+_COLOUR = "#ffe066"
 
 
 class ProposalOverlay:
     def __init__(self, plot: Plot, workspace: Workspace) -> None:
         self._plot, self._workspace, self._finder = plot, workspace, workspace.finder
-        for signal in self._finder.changed, self._finder.selection_changed:
-            signal.connect(plot.redraw)
+        on_any(plot.redraw, self._finder.changed, self._finder.selection_changed)
 
     def draw(self, canvas: Canvas) -> None:
-        view, bounds = self._workspace.viewport, self._finder.bounds
-        visible = touching(bounds, (view.time.low, view.time.high), (view.frequency.low, view.frequency.high))
-        start, stop, lower, upper = bounds[visible].T
-        if len(visible) > _OUTLINED_UP_TO:
-            canvas.cover(lower, upper, start, stop, _COLOUR)
-        elif len(visible):
-            canvas.outline(canvas.rects(lower, upper, start, stop), _COLOUR, dashed=True)
-        chosen = self._finder.selected[:_OUTLINED_UP_TO]
-        canvas.outline([self._rect(canvas, feature) for feature in chosen], _SELECTED_COLOUR, 2, dashed=True)
+        draw_boxes(canvas, self._finder.bounds, self._workspace.viewport, _COLOUR, dashed=True)
+        chosen = self._finder.selected[: OUTLINED_UP_TO // 3]
+        canvas.outline([self._rect(canvas, feature) for feature in chosen], SELECTED_COLOUR, 2, dashed=True)
 
     def labels(self, canvas: Canvas) -> list[tuple[float, str]]:
         return [(self._rect(canvas, each).left(), self._finder.describe(each)) for each in self._finder.selected[:1]]

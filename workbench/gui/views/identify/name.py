@@ -3,14 +3,16 @@
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractButton, QDialog, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QDialog, QSizePolicy, QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.identify.naming import NamingModel
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Plot
+from workbench.gui.views.widgets.layouts import column
 from workbench.gui.views.widgets.text import Note, named
 from workbench.gui.views.widgets.theme import theme
 from workbench.jobs.identify.identifier import Identification
@@ -56,12 +58,9 @@ class EvidenceDialog(QDialog):
         self.setWindowTitle("The evidence for the name")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.name, self.reason, self.plot = Note(colour="text"), Note(), EvidencePlot(naming)
-        column = QVBoxLayout(self)
-        for widget in self.name, self.reason, self.plot:
-            column.addWidget(widget, widget is self.plot)
+        column(self.name, self.reason, (self.plot, 1), of=self)
         self.resize(640, 380)
-        naming.changed.connect(self._describe)
-        self._describe()
+        follow(self._describe, naming.changed)
 
     def _describe(self) -> None:
         result = self._naming.result
@@ -87,8 +86,7 @@ class NameView(QAbstractButton):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.clicked.connect(self.show_evidence)
-        self._naming.changed.connect(self._refresh)
-        self._refresh()
+        follow(self._refresh, self._naming.changed)
 
     def show_evidence(self) -> EvidenceDialog:
         dialog = EvidenceDialog(self._naming, self.window())
@@ -112,10 +110,8 @@ class NameView(QAbstractButton):
         painter.setPen(QColor(colours.accent) if self.hasFocus() else Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colours.plot))
         painter.drawRoundedRect(self.rect(), 6, 6)
-        area, evidence = (
-            QRectF(self.rect().adjusted(8, 0, -6, 0)),
-            result.evidence if result and result.standard else None,
-        )
+        area = QRectF(self.rect().adjusted(8, 0, -6, 0))
+        evidence = result.evidence if result and result.standard else None
         painter.setPen(QColor(colours.detected if result and result.standard else colours.muted))
         if evidence:
             width, height = 1.6 * area.height(), area.height() - 8

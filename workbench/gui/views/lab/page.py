@@ -5,26 +5,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QFormLayout,
-    QGridLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
 from workbench import units
-from workbench.errors import SettingsError, WorkbenchError
+from workbench.errors import SettingsError
 from workbench.gui.models.lab.experiment import LabModel
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import CSV, Exporter
 from workbench.gui.views.lab.chart import LabChart
+from workbench.gui.views.widgets.controls import button, choice
+from workbench.gui.views.widgets.layouts import column, form, row
 from workbench.gui.views.widgets.tables import make_table, scrolling
-from workbench.gui.views.widgets.text import Note, named
+from workbench.gui.views.widgets.text import Note, characters, named
 from workbench.jobs.lab import presets
 from workbench.jobs.lab.choices import SYNTHETIC, USUAL_SNRS, parse_snrs
 from workbench.jobs.lab.experiment import Experiment
@@ -61,23 +53,20 @@ class LabPage(QWidget):
         super().__init__()
         self._workspace, self._exporter = workspace, exporter
         self.model = LabModel(workspace.tasks, workspace.workers.reading)
-        self.preset = named(QComboBox(), "Experiment")
-        self.preset.addItems(["Your own", *(f"Preset: {name}" for name in presets.PRESETS)])
+        titles = "Your own", *(f"Preset: {name}" for name in presets.PRESETS)
+        self.preset = choice("Experiment", titles, lambda _: self._choose_preset())
         self.preset.setCurrentIndex(1 + list(presets.PRESETS).index(presets.FIRST_PRESET))
-        self.preset.activated.connect(self._choose_preset)
         self.detectors = {name: QCheckBox(algorithm.title) for name, algorithm in algorithms().items()}
         for name in "scs", "multiscale":
             self.detectors[name].setChecked(True)
-        self.signal, self.multipath = named(QComboBox(), "Signal"), named(QComboBox(), "Multipath")
-        self.signal.addItems([*(SCENE_NAMES[name] for name in SYNTHETIC), "The open recording"])
-        self.signal.activated.connect(self._suit_the_signal)
+        signals = *(SCENE_NAMES[name] for name in SYNTHETIC), "The open recording"
+        self.signal = choice("Signal", signals, lambda _: self._suit_the_signal())
+        self.multipath = named(QComboBox(), "Multipath")
         self.multipath.addItems(["None", "All 12 stand-ins", *(f"Stand-in {number + 1}" for number in range(PATHS))])
         self.fields = {name: named(QLineEdit(text), label) for name, (label, text, _) in _FIELDS.items()}
-        self.run, self.save, self.picture = QPushButton(), QPushButton("Data…"), QPushButton("Picture…")
-        self.run.clicked.connect(self._run_or_cancel)
-        self.save.clicked.connect(self._save)
+        self.run, self.save = button("", self._run_or_cancel), button("Data…", self._save)
         self.about, self.chart, self.caption = Note(), LabChart(), Note(_CAPTION, "text")
-        self.picture.clicked.connect(partial(exporter.plot, self.chart))
+        self.picture = button("Picture…", partial(exporter.plot, self.chart))
         self.table = make_table("Results", self.model.table, widths=())
         self.model.table.modelReset.connect(self.table.resizeColumnsToContents)
         exporter.offer(self.chart)
@@ -87,29 +76,15 @@ class LabPage(QWidget):
         self.table.resizeColumnsToContents()
 
     def _lay_out(self) -> None:
-        controls, ticks, buttons = QWidget(), QGridLayout(), QHBoxLayout()
+        controls, ticks, buttons = QWidget(), QGridLayout(), row(self.run, self.save, self.picture)
         for number, box in enumerate(self.detectors.values()):
             ticks.addWidget(box, *divmod(number, 2))
-        for button in self.run, self.save, self.picture:
-            buttons.addWidget(button)
-        form = QFormLayout(controls)
-        form.setVerticalSpacing(4)
-        form.addRow(self.preset)
-        form.addRow(buttons)
-        form.addRow(self.about)
-        form.addRow(ticks)
-        form.addRow("Signal", self.signal)
-        form.addRow("Multipath", self.multipath)
-        for name, field in self.fields.items():
-            form.addRow(_FIELDS[name][0], field)
-        side, results, layout = scrolling(controls, "Experiment settings"), QVBoxLayout(), QHBoxLayout(self)
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 44)
-        results.addWidget(self.chart, 7)
-        results.addWidget(self.caption)
-        results.addWidget(self.table, 3)
-        layout.setContentsMargins(0, 0, 4, 0)
-        layout.addWidget(side)
-        layout.addLayout(results, 1)
+        lists = ("Signal", self.signal), ("Multipath", self.multipath)
+        fields = ((_FIELDS[name][0], field) for name, field in self.fields.items())
+        form(self.preset, buttons, self.about, ticks, *lists, *fields, of=controls, spacing=4)
+        side = scrolling(controls, "Experiment settings")
+        side.setFixedWidth(characters(self, 44))
+        row(side, (column((self.chart, 7), self.caption, (self.table, 3)), 1), of=self, margins=(0, 0, 4, 0))
 
     def _chosen_preset(self) -> Experiment | None:
         return list(presets.PRESETS.values())[self.preset.currentIndex() - 1] if self.preset.currentIndex() else None
@@ -174,10 +149,8 @@ class LabPage(QWidget):
         if self.model.task.running:
             self.model.task.cancel()
             return
-        try:
+        with self._workspace.notices.reporting():
             self.model.run(self._experiment())
-        except WorkbenchError as error:
-            self._workspace.notices.fail(error)
 
     def _save(self) -> None:
         if runner := self.model.runner:

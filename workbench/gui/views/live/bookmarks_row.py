@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QInputDialog, QWidget
 
 from workbench.gui.models.live.bookmarks import BookmarksModel
+from workbench.gui.signals import follow
+from workbench.gui.views.widgets.controls import button
+from workbench.gui.views.widgets.layouts import FLUSH, row
 from workbench.gui.views.widgets.text import named
 from workbench.units import format_frequency
 
@@ -16,14 +19,9 @@ class BookmarksRow(QWidget):
         self.choices = named(QComboBox(placeholderText="Bookmarks", minimumContentsLength=10), "Bookmarks")
         self.choices.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choices.activated.connect(lambda index: tune(self.choices.itemData(index)))
-        self.button = named(QPushButton(), "Add or remove a bookmark")
-        self.button.clicked.connect(self._add_or_remove)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.choices, 1)
-        row.addWidget(self.button)
-        bookmarks.changed.connect(self._list)
-        self._list()
+        self.button = button("", self._add_or_remove, name="Add or remove a bookmark")
+        row((self.choices, 1), self.button, of=self, margins=FLUSH)
+        follow(self._list, bookmarks.changed)
 
     def show_frequency(self, frequency_hz: float) -> None:
         self._frequency_hz, here = frequency_hz, self._bookmarks.at(frequency_hz)

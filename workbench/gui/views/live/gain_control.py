@@ -1,15 +1,16 @@
 """The gain slider, over a meter of how much of the receiver's range is in use."""
 
-from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QSlider, QWidget
 
-from workbench.errors import WorkbenchError
 from workbench.gui.guard import guarded
-from workbench.gui.models.base.notices import Level
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
+from workbench.gui.views.widgets.controls import tick_box
+from workbench.gui.views.widgets.layouts import FLUSH, column, row
 from workbench.gui.views.widgets.text import Readout, named
 from workbench.gui.views.widgets.theme import theme
 from workbench.jobs.live.level import FLOOR_DBFS, InputLevel
@@ -42,73 +43,53 @@ class LevelMeter(QWidget):
 
 
 class GainSlider(QWidget):
-    """The gain alone, for the toolbar."""
-
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._receiver = workspace, workspace.receiver
-        self._control = control = GainControl(self._set_gain)
-        self.slider, self.text = control.slider, control.gain
-        self.slider.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 14)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 0, 0)
-        row.addWidget(self.text)
-        row.addWidget(self.slider)
-        for signal in self._receiver.changed, workspace.source.stream_changed, workspace.source.opened:
-            signal.connect(self._refresh)
+        self.gains_db: tuple[float, ...] = (0.0,)
+        self.slider, self.text = named(QSlider(Qt.Orientation.Horizontal), "Gain"), Readout("Gain in force", 12)
+        self.slider.valueChanged.connect(lambda: self.set_automatic(False))
+        row(self.text, (self.slider, 1), of=self, margins=FLUSH)
+        follow(self._refresh, self._receiver.changed, workspace.source.stream_changed, workspace.source.opened)
 
     @property
     def is_offered(self) -> bool:
         hardware = self._receiver.hardware
         return bool(self._workspace.source.stream and hardware and hardware.tuner.gains_db)
 
-    def _set_gain(self, gain_db: float | None) -> None:
-        try:
-            self._receiver.change(gain_db=gain_db)
-        except WorkbenchError as error:
-            self._workspace.notices.tell(str(error), Level.ERROR)
+    def set_automatic(self, is_automatic: bool) -> None:
+        gain_db = None if is_automatic else self.gains_db[self.slider.value()]
+        if self._workspace.notices.attempt(partial(self._receiver.change, gain_db=gain_db)):
+            self._workspace.playback.set_playing(self._workspace.source.stream is not None)
         self._refresh()
 
     def _refresh(self) -> None:
-        if (settings := self._receiver.settings) and (hardware := self._receiver.hardware):
-            self._control.show_gain(settings, hardware.tuner)
-
-
-class GainControl(QWidget):
-    def __init__(self, set_gain: Callable[[float | None], None]) -> None:
-        super().__init__()
-        self._gains_db: tuple[float, ...] = (0.0,)
-        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Gain")
-        self.slider.valueChanged.connect(lambda index: set_gain(self._gains_db[index]))
-        self.auto = named(QCheckBox("Auto"), "Automatic gain")
-        self.auto.clicked.connect(lambda on: set_gain(None if on else self._gains_db[self.slider.value()]))
-        self.meter = LevelMeter()
-        self.gain, self.level = Readout("Gain in force", 12), Readout("Input level in dBFS", 12)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(0)
-        grid.setColumnStretch(1, 1)
-        grid.addWidget(self.gain, 0, 0)
-        grid.addWidget(self.slider, 0, 1)
-        grid.addWidget(self.auto, 0, 2)
-        grid.addWidget(self.level, 1, 0)
-        grid.addWidget(self.meter, 1, 1, 1, 2)
-
-    def show_gain(self, settings: ReceiverSettings, tuner: Tuner) -> None:
-        gains, gain_db, is_known = tuner.gains_db or (0.0,), settings.gain_db, "gain_db" in settings.stated()
+        if (settings := self._receiver.settings) is None or (hardware := self._receiver.hardware) is None:
+            return
+        gains, gain_db = hardware.tuner.gains_db or (0.0,), settings.gain_db
         with QSignalBlocker(self.slider):
             self.slider.setRange(0, len(gains) - 1)
             if gain_db in gains:
                 self.slider.setValue(gains.index(gain_db))
-            elif gains != self._gains_db:
+            elif gains != self.gains_db:
                 self.slider.setValue(len(gains) // 2)
-        self._gains_db = gains
+        self.gains_db = gains
         self.slider.setEnabled(len(gains) > 1)
+        state = "as found" if "gain_db" not in settings.stated() else "auto" if gain_db is None else f"{gain_db:g} dB"
+        self.text.set_text(f"Gain {state}")
+
+
+class GainControl(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        manual, self.meter, self.level = GainSlider(workspace), LevelMeter(), Readout("Input level in dBFS", 12)
+        self.slider, self.gain = manual.slider, manual.text
+        self.auto = tick_box("Auto", manual.set_automatic, name="Automatic gain")
+        column(row((manual, 1), self.auto), row(self.level, (self.meter, 1)), of=self, margins=FLUSH, spacing=2)
+
+    def show_gain(self, settings: ReceiverSettings, tuner: Tuner) -> None:
         self.auto.setEnabled(tuner.has_auto_gain and bool(tuner.gains_db))
-        self.auto.setChecked(is_known and gain_db is None)
-        self.gain.set_text(
-            "Gain as found" if not is_known else "Gain auto" if gain_db is None else f"Gain {gain_db:g} dB"
-        )
+        self.auto.setChecked("gain_db" in settings.stated() and settings.gain_db is None)
 
     def show_level(self, level: InputLevel | None) -> None:
         self.meter.level = level

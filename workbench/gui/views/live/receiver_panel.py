@@ -5,17 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
 
 from workbench import units
-from workbench.errors import WorkbenchError
-from workbench.gui.models.base.notices import Level
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow, on_any
 from workbench.gui.views.live.bookmarks_row import BookmarksRow
 from workbench.gui.views.live.frequency_dial import FrequencyDial
 from workbench.gui.views.live.gain_control import GainControl
+from workbench.gui.views.widgets.controls import button, choice, tick_box
 from workbench.gui.views.widgets.entries import Entry, nearest_reading
-from workbench.gui.views.widgets.text import Readout, named
+from workbench.gui.views.widgets.layouts import form
+from workbench.gui.views.widgets.text import Readout
 from workbench.jobs.base.pacing import Pacer
 
 _METER_S = 0.1
@@ -30,56 +31,39 @@ class ReceiverPanel(QWidget):
         self.hardware = Readout("Receiver", 10)
         self.dial = FrequencyDial(self._tune)
         self.bookmarks = BookmarksRow(self._receiver.bookmarks, self._tune)
-        self.gain = GainControl(lambda gain_db: self._change(gain_db=gain_db))
+        self.gain = GainControl(workspace)
         tip = "Learns the receiver's spurs and ripple at neighbouring tunings, after each change. It takes a second."
-        self.self_calibrate = named(QCheckBox("Self-calibrate"), "Self-calibrate", tip)
-        self.self_calibrate.clicked.connect(self._calibration.set_enabled)
-        self.calibrate_now = QPushButton("Calibrate now")
-        self.calibrate_now.clicked.connect(self._calibration.run)
+        self.self_calibrate = tick_box("Self-calibrate", self._calibration.set_enabled, tip)
+        self.calibrate_now = button("Calibrate now", self._calibration.run)
         self.calibration = Readout("Self-calibration", 10)
         self.center = Entry("Centre frequency", self._set_center, notices)
-        self.rate = named(QComboBox(), "Sample rate")
-        self.rate.activated.connect(lambda index: self._change(rate=self.rate.itemData(index)))
+        self.rate = choice("Sample rate", [], lambda index: self._change(rate=self.rate.itemData(index)))
         self.ppm = Entry("Crystal correction", lambda text: self._change(ppm=units.parse_count(text)), notices)
-        self.agc = named(QCheckBox("Digital AGC"), "Digital AGC", "The RTL2832's own gain control, after the tuner.")
-        self.agc.clicked.connect(lambda on: self._change(agc=on))
-        self.bias_tee = named(QCheckBox("Bias tee"), "Bias tee", "Puts power on the antenna. A shorted one is harmed.")
-        self.bias_tee.clicked.connect(lambda on: self._change(bias_tee=on))
+        tip = "The RTL2832's own gain control, after the tuner."
+        self.agc = tick_box("Digital AGC", lambda on: self._change(agc=on), tip)
+        tip = "Puts power on the antenna. A shorted one is harmed."
+        self.bias_tee = tick_box("Bias tee", lambda on: self._change(bias_tee=on), tip)
 
-        self.pre_roll = Entry("Pre-roll", lambda text: recording.change_rolls(pre_s=units.parse_seconds(text)), notices)
-        self.pre_roll.setToolTip("<p>Kept from before Record is pressed, or before a detection.</p>")
-        self.post_roll = Entry(
-            "Post-roll", lambda text: recording.change_rolls(post_s=units.parse_seconds(text)), notices
-        )
+        tip = "Kept from before Record is pressed, or before a detection."
+        self.pre_roll = Entry("Pre-roll", partial(self._set_roll, "pre_s"), notices, tip)
+        self.post_roll = Entry("Post-roll", partial(self._set_roll, "post_s"), notices)
         tip = "Record then keeps only the time when a signal is present, with the rolls below."
-        self.on_detection = named(QCheckBox("Record only on detection"), "Record only on detection", tip)
-        self.on_detection.clicked.connect(recording.set_on_detection)
-        self.folder, choose = Readout("Folder for recordings", 10), QPushButton("Folder…")
-        choose.clicked.connect(self._choose_folder)
+        self.on_detection = tick_box("Record only on detection", recording.set_on_detection, tip)
+        self.folder, choose = Readout("Folder for recordings", 10), button("Folder…", self._choose_folder)
 
-        form = QFormLayout(self)
-        form.setVerticalSpacing(4)
-        for row in self.hardware, self.dial, self.bookmarks, self.gain:
-            form.addRow(row)
-        form.addRow(self.self_calibrate, self.calibrate_now)
-        form.addRow(self.calibration)
-        form.addRow("Rate", self.rate)
-        form.addRow("Centre", self.center)
-        form.addRow("Correction (ppm)", self.ppm)
-        form.addRow(self.agc, self.bias_tee)
-        form.addRow(self.on_detection)
-        form.addRow("Pre-roll", self.pre_roll)
-        form.addRow("Post-roll", self.post_roll)
-        form.addRow(choose, self.folder)
-        for signal in self._receiver.changed, workspace.source.stream_changed:
-            signal.connect(self._show_receiver)
-        for signal in workspace.tuning.changed, workspace.source.opened:
-            signal.connect(self._show_frequency)
+        tuning = self.hardware, self.dial, self.bookmarks, self.gain
+        calibrating = (self.self_calibrate, self.calibrate_now), self.calibration
+        radio = ("Rate", self.rate), ("Centre", self.center), ("Correction (ppm)", self.ppm), (self.agc, self.bias_tee)
+        keeping = self.on_detection, ("Pre-roll", self.pre_roll), ("Post-roll", self.post_roll), (choose, self.folder)
+        form(*tuning, *calibrating, *radio, *keeping, of=self, spacing=4)
+        on_any(self._show_frequency, workspace.tuning.changed, workspace.source.opened)
         self._calibration.changed.connect(self._show_calibration)
         workspace.source.polled.connect(self._show_level)
-        recording.changed.connect(self._show_recording)
-        self._show_receiver()
-        self._show_recording()
+        follow(self._show_receiver, self._receiver.changed, workspace.source.stream_changed)
+        follow(self._show_recording, recording.changed)
+
+    def _set_roll(self, name: str, text: str) -> None:
+        self._recording.change_rolls(**{name: units.parse_seconds(text)})
 
     def _set_center(self, text: str) -> None:
         if settings := self._receiver.settings:
@@ -92,16 +76,10 @@ class ReceiverPanel(QWidget):
         self._attempt(partial(self._receiver.change, **changes))
 
     def _attempt(self, change: Callable[[], None]) -> bool:
-        try:
-            change()
-        except WorkbenchError as error:
-            self._workspace.notices.tell(str(error), Level.ERROR)
-            return False
-        finally:
-            self._show_receiver()
-        self._workspace.notices.forget_refusal()
-        self._workspace.playback.set_playing(self._workspace.source.stream is not None)
-        return True
+        if is_made := self._workspace.notices.attempt(change):
+            self._workspace.playback.set_playing(self._workspace.source.stream is not None)
+        self._show_receiver()
+        return is_made
 
     def _choose_folder(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Record into", str(self._recording.folder)):

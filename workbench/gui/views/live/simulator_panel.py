@@ -1,13 +1,17 @@
 """The simulator's controls, and its truth set against the verdict."""
 
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from workbench import units
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
+from workbench.gui.views.widgets.controls import button, choice, tick_box
 from workbench.gui.views.widgets.entries import SliderEntry
-from workbench.gui.views.widgets.text import Readout, named
+from workbench.gui.views.widgets.layouts import FLUSH, column, row
+from workbench.gui.views.widgets.text import Readout
 from workbench.sources.devices.simulator import SCENE_NAMES
 
 # The scene's field: its title, reader, unit and slider stops.
@@ -23,48 +27,26 @@ class SimulatorPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._receiver = workspace, workspace.receiver
-        self.signal = named(QComboBox(), "Simulated signal")
-        self.signal.addItems(list(SCENE_NAMES.values()))
-        self.signal.activated.connect(lambda index: workspace.band.simulate(list(SCENE_NAMES)[index]))
+        simulate = workspace.band.simulate
+        self.signal = choice("Simulated signal", SCENE_NAMES.values(), lambda index: simulate(list(SCENE_NAMES)[index]))
         self.switches = {"on": self._switch("on", "Signal on")}
         self.sliders = {field: self._slider(field) for field in _SLIDERS}
         self.switches |= {"dc_spike": self._switch("dc_spike", "DC spike"), "spurs": self._switch("spurs", "Spurs")}
-        move = named(
-            QPushButton("Move it here"), "Move the signal here", "Put the transmitter at the watched frequency."
-        )
-        move.clicked.connect(self._move_to_band)
-        reset = QPushButton("Reset counts")
-        reset.clicked.connect(workspace.live_decisions.reset_counts)
-
-        layout = QVBoxLayout(self)
-        layout.setSpacing(4)
-        rows: list[list[QWidget]] = [[self.signal, self.switches["on"]]]
-        rows += [[slider] for slider in self.sliders.values()]
-        rows += [[self.switches["dc_spike"], self.switches["spurs"]], [move, reset]]
-        for widgets in rows:
-            layout.addLayout(row := QHBoxLayout())
-            for widget in widgets:
-                row.addWidget(widget)
-        layout.addStretch()
-        for signal in self._receiver.scene_changed, workspace.source.stream_changed:
-            signal.connect(self._show_scene)
-        self._show_scene()
+        move = button("Move it here", self._move_to_band, "Put the transmitter at the watched frequency.")
+        reset = button("Reset counts", workspace.live_decisions.reset_counts)
+        faults, sliders = row(self.switches["dc_spike"], self.switches["spurs"]), self.sliders.values()
+        column(row(self.signal, self.switches["on"]), *sliders, faults, row(move, reset), None, of=self, spacing=4)
+        follow(self._show_scene, self._receiver.scene_changed, workspace.source.stream_changed)
 
     def _switch(self, field: str, title: str) -> QCheckBox:
-        box = QCheckBox(title)
-        box.clicked.connect(lambda on: self._receiver.change_scene(**{field: on}))
-        return box
+        return tick_box(title, partial(self._change, field))
 
     def _slider(self, field: str) -> SliderEntry:
         title, parse, show, _ = _SLIDERS[field]
-        return SliderEntry(
-            title,
-            title,
-            parse,
-            show,
-            lambda value: self._receiver.change_scene(**{field: value}),
-            self._workspace.notices,
-        )
+        return SliderEntry(title, title, parse, show, partial(self._change, field), self._workspace.notices)
+
+    def _change(self, field: str, value: float) -> None:
+        self._receiver.change_scene(**{field: value})
 
     def _move_to_band(self) -> None:
         if (offset := self._workspace.band.offset_hz) is not None and (center := self._workspace.playback.center_hz):
@@ -83,18 +65,11 @@ class TruthView(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.truth = Readout("Truth", 10)
-        self.score = Readout("Score", 42)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for line in self.truth, self.score:
-            layout.addWidget(line)
+        self.truth, self.score = Readout("Truth", 10), Readout("Score", 42)
+        column(self.truth, self.score, of=self, margins=FLUSH, spacing=0)
         self.hide()
         workspace.detection.moment_changed.connect(self._show_truth)
-        workspace.live_decisions.changed.connect(self._show_counts)
-        workspace.source.stream_changed.connect(self._show_counts)
-        self._show_counts()
+        follow(self._show_counts, workspace.live_decisions.changed, workspace.source.stream_changed)
 
     def _show_truth(self) -> None:
         timeline, moment = self._workspace.source.timeline, self._workspace.detection.moment

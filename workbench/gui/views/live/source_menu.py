@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.text import menu_text
 from workbench.jobs.opening.request import OpenRequest
@@ -34,13 +35,11 @@ class SourceMenu(QMenu):
         self.reopen = add_action(self, "Open the &last recording", self._open_last)
 
         self._refresher = QTimer(self, interval=1500)  # so that a dongle plugged in now shows up
-        self._refresher.timeout.connect(workspace.attached_devices.refresh)
-        self.aboutToShow.connect(workspace.attached_devices.refresh)
+        on_any(workspace.attached_devices.refresh, self._refresher.timeout, self.aboutToShow)
         self.aboutToShow.connect(self._refresher.start)
         self.aboutToHide.connect(self._refresher.stop)
         workspace.attached_devices.changed.connect(self._list_attached)
-        for signal in workspace.source.stream_changed, workspace.source.opened, workspace.recording.changed:
-            signal.connect(self._show_state)
+        on_any(self._show_state, workspace.source.stream_changed, workspace.source.opened, workspace.recording.changed)
         self._list_attached()
         self._show_state()
 

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QPushButton
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.widgets.text import named
 
 SELF_CALIBRATION_TIP = "Learn the floor and the spurs from the times when this band is quiet."
@@ -17,8 +18,7 @@ class SelfCalibrationOffer(QPushButton):
         self._workspace, self._was_uneven = workspace, False
         self.clicked.connect(lambda: workspace.noise.set_self_calibrating(True))
         workspace.source.opened.connect(self._forget)
-        for signal in workspace.presence.changed, workspace.noise.changed:
-            signal.connect(self._refresh)
+        on_any(self._refresh, workspace.presence.changed, workspace.noise.changed)
         self.hide()
 
     def _forget(self) -> None:

@@ -6,17 +6,20 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 from scipy import special
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow, on_any
 from workbench.gui.views.export.exporter import Exporter
 from workbench.gui.views.noise.offer import SELF_CALIBRATION_TIP
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.plot import Plot
-from workbench.gui.views.widgets.text import Note, Readout, named
+from workbench.gui.views.widgets.controls import button, tick_box
+from workbench.gui.views.widgets.layouts import column, row
+from workbench.gui.views.widgets.text import Note, Readout
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.base.pacing import Pacer
 from workbench.sensing.detect.pipeline import Pipeline
@@ -54,11 +57,8 @@ class Histogram(Plot):
         if pipeline is None or self._threshold is None:
             return
         low, high = pipeline.algorithm.level_for(0.9), pipeline.algorithm.level_for(0.002)
-        edges = np.linspace(
-            max(0, low - 0.3 * (high - low)),
-            max(high + 0.4 * (high - low), 1.02 * self._threshold - 0.02 * low),
-            _BARS + 1,
-        )
+        last = max(high + 0.4 * (high - low), 1.02 * self._threshold - 0.02 * low)
+        edges = np.linspace(max(0, low - 0.3 * (high - low)), last, _BARS + 1)
         counts = np.histogram(statistics.clip(edges[0], edges[-1]), edges)[0]
         expected = -np.diff([pipeline.algorithm.alarm_rate(max(edge, 1e-3)) for edge in edges]) * len(statistics)
         middles = (edges[1:] + edges[:-1]) / 2
@@ -72,45 +72,25 @@ class NoisePanel(QWidget):
         super().__init__()
         self._workspace, self._noise, self._exporter = workspace, workspace.noise, exporter
         tip = "It must hold only the receiver's own noise: a quiet stretch, or with the antenna off."
-        self.learn = named(QPushButton(), "Learn the noise", tip)
-        self.learn.clicked.connect(self._noise.learn)
-        self.by_itself = named(QCheckBox("Self-calibrate from the quiet times"), "Self-calibrate", SELF_CALIBRATION_TIP)
-        self.by_itself.clicked.connect(self._noise.set_self_calibrating)
-        self.load = named(QPushButton("Load…"), "Load a noise reference", "A saved reference, or a recording of noise.")
-        self.load.clicked.connect(self._load)
-        self.save, self.clear = QPushButton("Save…"), QPushButton("Clear")
-        self.save.clicked.connect(self._save)
-        self.clear.clicked.connect(self._noise.clear)
+        self.learn = button("", self._noise.learn, tip, "Learn the noise")
+        calibrate, tip = self._noise.set_self_calibrating, SELF_CALIBRATION_TIP
+        self.by_itself = tick_box("Self-calibrate from the quiet times", calibrate, tip)
+        self.load = button("Load…", self._load, "A saved reference, or a recording of noise.", "Load a noise reference")
+        self.save, self.clear = button("Save…", self._save), button("Clear", self._noise.clear)
         self.in_force, self.histogram = Note(colour="text"), Histogram()
         self.alarms, self.trust = Note(colour="text"), Readout("Whether the threshold holds", 10)
         self.correlation = Readout("Measured alpha w", 10)
-        self.use_alpha = named(
-            QPushButton("Use it"),
-            "Use the measured alpha w",
-            "Try the paper's rule with this α_w, on this source only.",
-        )
-        self.use_alpha.clicked.connect(self._use_alpha)
+        tip = "Try the paper's rule with this α_w, on this source only."
+        self.use_alpha = button("Use it", self._use_alpha, tip, "Use the measured alpha w")
         self._alpha_w, self._pacer = 0.0, Pacer(0, 0.3)
         exporter.offer(self.histogram)
 
-        layout, files, alpha = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
-        for button in self.load, self.save, self.clear:
-            files.addWidget(button)
-        alpha.addWidget(self.correlation, 1)
-        alpha.addWidget(self.use_alpha)
-        layout.setSpacing(4)
-        layout.addWidget(self.by_itself)
-        layout.addWidget(self.learn)
-        layout.addLayout(files)
-        layout.addWidget(self.in_force)
-        layout.addWidget(self.histogram, 1)
-        layout.addWidget(self.alarms)
-        layout.addWidget(self.trust)
-        layout.addLayout(alpha)
-        for signal in self._noise.changed, workspace.playback.state_changed, workspace.boxes.selection_changed:
-            signal.connect(self._show_reference)
+        reference = self.by_itself, self.learn, row(self.load, self.save, self.clear), self.in_force
+        evidence = (self.histogram, 1), self.alarms, self.trust, row((self.correlation, 1), self.use_alpha)
+        column(*reference, *evidence, of=self, spacing=4)
         workspace.detection.trace_changed.connect(self._show_evidence)
-        self._show_reference()
+        on_any(self._show_reference, workspace.playback.state_changed, workspace.boxes.selection_changed)
+        follow(self._show_reference, self._noise.changed)
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
@@ -132,8 +112,8 @@ class NoisePanel(QWidget):
     def _show_reference(self) -> None:
         calibration = self._noise.calibration
         self.learn.setText(f"Learn the noise from {self._noise.stretch_name}")
-        for button in self.save, self.clear:
-            button.setEnabled(calibration is not None)
+        for each in self.save, self.clear:
+            each.setEnabled(calibration is not None)
         self.by_itself.setVisible(self._noise.can_self_calibrate)
         self.by_itself.setChecked(self._noise.self_calibrating)
         if learnt := self._noise.learnt:

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.views.widgets.controls import choice
+from workbench.gui.views.widgets.layouts import row
 from workbench.gui.views.widgets.text import named
 from workbench.jobs.opening.for_window import Opened
 from workbench.units import format_rate, format_seconds
@@ -14,18 +16,14 @@ class Choosers(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.member = named(QComboBox(), "Recording", "The recording within the archive or collection.")
+        self.member = choice("Recording", [], self._choose_member, "The recording within the archive or collection.")
         self.member.setMaximumWidth(200)
-        self.member.activated.connect(self._choose_member)
         self.channel = named(QSpinBox(prefix="input "), "Input channel", "The file's channel.")
         self.channel.setKeyboardTracking(False)
         self.channel.valueChanged.connect(self._choose_channel)
-        self.rate = named(QComboBox(), "Stretch", "The rate changes, and one stretch is shown at a time.")
-        self.rate.activated.connect(self._choose_rate)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 0, 0, 0)
+        self.rate = choice("Stretch", [], self._choose_rate, "The rate changes, and one stretch is shown at a time.")
+        row(self.member, self.channel, self.rate, of=self, margins=(4, 0, 0, 0))
         for control in self.member, self.channel, self.rate:
-            row.addWidget(control)
             control.hide()
         workspace.source.opened.connect(self._show_choices)
 

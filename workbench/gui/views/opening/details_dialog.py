@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from workbench.errors import MissingDetailError, SettingsError, WorkbenchError
+from workbench.gui.views.widgets.layouts import form
 from workbench.gui.views.widgets.text import Note
 from workbench.sensing.tuning.settings import require_sample_rate
 from workbench.storage.opening.overrides import Overrides
@@ -35,15 +36,10 @@ class DetailsDialog(QDialog):
         buttons.accepted.connect(self._submit)
         buttons.rejected.connect(self.reject)
 
-        form = QFormLayout(self)
         # The message's last sentence names a flag, and here there is a field instead.
-        form.addRow(Note(re.sub(r" Give [^.]*--.*$", "", str(error)), colour="text"))
-        if self._missing == "datatype":
-            form.addRow("Sample &format", self.datatype)
-        form.addRow("Sample &rate", self.rate)
-        form.addRow("&Centre frequency", self.center)
-        form.addRow(self.complaint)
-        form.addRow(buttons)
+        question = Note(re.sub(r" Give [^.]*--.*$", "", str(error)), colour="text")
+        fields = ("Sample &format", self.datatype), ("Sample &rate", self.rate), ("&Centre frequency", self.center)
+        form(question, *fields[self._missing != "datatype" :], self.complaint, buttons, of=self)
 
     def _submit(self) -> None:
         rate, center = self.rate.text().strip(), self.center.text().strip()

@@ -20,19 +20,12 @@ _PIXELS_PER_TICK = {True: 90, False: 26}  # by whether the axis is horizontal
 class Axis(pg.AxisItem):
     """Round ticks at one level, labelled `(value + origin) / unit_size`."""
 
-    def __init__(
-        self,
-        side: str,
-        label: str = "",
-        *,
-        whole_numbers: bool = False,
-        spacing: int | None = None,
-    ) -> None:
+    def __init__(self, side: str, label: str = "", *, whole_numbers: bool = False) -> None:
         self._bounds = QRectF()
         super().__init__(side, maxTickLength=_TICK)
         self.enableAutoSIPrefix(False)
         self.setCacheMode(self.CacheMode.DeviceCoordinateCache)  # most axes are the same from frame to frame
-        self._spacing = spacing or _PIXELS_PER_TICK[side == "bottom"]
+        self._spacing = _PIXELS_PER_TICK[side == "bottom"]
         self.lines_wide = 4.7
         self._origin, self._unit_size, self._whole_numbers = 0.0, 1.0, whole_numbers
         if label:

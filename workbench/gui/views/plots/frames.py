@@ -1,8 +1,9 @@
 """Containers for plots."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
+from workbench.gui.views.widgets.layouts import FLUSH, column
 from workbench.gui.views.widgets.text import Note, plain_tooltip
 
 
@@ -32,12 +33,6 @@ def titled(title: str, tip: str, plot: QWidget) -> QWidget:
 
 
 def headed(heading: Note, plot: QWidget) -> QWidget:
-    frame = QWidget()
-    heading.setWordWrap(False)
     heading.setMinimumWidth(1)
-    layout = QVBoxLayout(frame)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(1)
-    layout.addWidget(heading)
-    layout.addWidget(plot, 1)
+    column(heading, (plot, 1), of=(frame := QWidget()), margins=FLUSH, spacing=1)
     return frame

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsView, QGraphicsWidge
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.base.viewport import Interval
+from workbench.gui.signals import on_any
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas, Colour, TurnedCanvas
 from workbench.gui.views.widgets.theme import Theme, theme
@@ -62,8 +63,7 @@ class Plot(pg.GraphicsView):
         self.setCentralItem(frame)
         self.box.disableAutoRange()
         self.box.setFlag(self.box.GraphicsItemFlag.ItemHasNoContents)
-        for signal in self.box.sigRangeChanged, self.box.sigResized:
-            signal.connect(self.redraw)
+        on_any(self.redraw, self.box.sigRangeChanged, self.box.sigResized)
         self._axes: list[Any] = [left, bottom]
         self._x_interval: Interval | None = None
         self._y_interval: Interval | None = None

@@ -1,23 +1,26 @@
 """The survey: its controls, its spectrum over a waterfall of sweeps, and its emitters and channels."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import cast
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QMenu, QPushButton, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLabel, QMenu, QPushButton, QWidget
 
-from workbench.errors import WorkbenchError
 from workbench.gui.models.base.tables import Table
 from workbench.gui.models.scan.picture import SurveyPicture
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow, on_any
 from workbench.gui.views.detect.channel_row import PlanChooser
 from workbench.gui.views.export.exporter import Exporter
-from workbench.gui.views.plots.frames import Split
+from workbench.gui.views.plots.frames import Split, titled
 from workbench.gui.views.scan.files import LogMenu, ReportMenu
 from workbench.gui.views.scan.plots import SurveySpectrum, SweepsWaterfall
+from workbench.gui.views.widgets.controls import button, tick_box
 from workbench.gui.views.widgets.entries import Entry
+from workbench.gui.views.widgets.layouts import column, row
 from workbench.gui.views.widgets.tables import make_table
-from workbench.gui.views.widgets.text import Note, Readout, named
+from workbench.gui.views.widgets.text import Note, Readout
 from workbench.jobs.report.wording import CHANNEL_COLUMNS, NOT_FREE, clipping_caution
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.identify.standards import ATSC_1
@@ -35,55 +38,37 @@ class ScanPage(QWidget):
         self.spectrum.chosen.connect(self._watch)
         self.emitters = make_table("Emitters", picture.emitter_table, widths=(12, 8, 12, 16, 18, 19, 19))
         self.channels = make_table("Channels", picture.channel_table, widths=(6, 8, 8, 13, 9, 11, 12))
-        for signal in self.emitters.clicked, self.emitters.activated:
-            signal.connect(lambda index: self._watch_row(picture.emitters, index))
-        for signal in self.channels.clicked, self.channels.activated:
-            signal.connect(lambda index: self._watch_row(picture.channels, index))
+        on_any(lambda index: self._watch_row(picture.emitters, index), self.emitters.clicked, self.emitters.activated)
+        on_any(lambda index: self._watch_row(picture.channels, index), self.channels.clicked, self.channels.activated)
         self.state, self.footnote = Readout("Survey", 30), Note()
         for plot in self.spectrum, self.waterfall:
             exporter.offer(plot)
 
-        emitters, channels = _titled("Emitters", self.emitters), _titled("Channels, the quietest first", self.channels)
+        emitters = titled("Emitters", "", self.emitters)
+        channels = titled("Channels, the quietest first", "", self.channels)
         tables = Split("survey tables", Qt.Orientation.Horizontal, (emitters, 65), (channels, 35))
-        layout = QVBoxLayout(self)
-        layout.addLayout(self._controls(exporter))
-        layout.addWidget(
-            Split("survey", Qt.Orientation.Vertical, (self.spectrum, 36), (self.waterfall, 27), (tables, 37)), 1
-        )
-        layout.addWidget(self.footnote)
-        for signal in (
-            self._survey.changed,
-            self._survey.log.changed,
-            workspace.source.opened,
-            workspace.receiver.changed,
-        ):
-            signal.connect(self._show_state)
-        self._show_state()
+        results = Split("survey", Qt.Orientation.Vertical, (self.spectrum, 36), (self.waterfall, 27), (tables, 37))
+        column(self._controls(exporter), (results, 1), self.footnote, of=self)
+        on_any(self._show_state, workspace.source.opened, workspace.receiver.changed)
+        follow(self._show_state, self._survey.changed, self._survey.log.changed)
 
-    def _controls(self, exporter: Exporter) -> QHBoxLayout:
+    def _controls(self, exporter: Exporter) -> QBoxLayout:
         survey, workspace = self._survey, self._workspace
-        self.target = Entry("Channels or range", survey.set_target, workspace.notices)
-        self.target.setToolTip("<p>Channels such as 14-36 or 7-13,20, or frequencies such as 430M-440M.</p>")
+        tip = "Channels such as 14-36 or 7-13,20, or frequencies such as 430M-440M."
+        self.target = Entry("Channels or range", survey.set_target, workspace.notices, tip)
         self.target.setMaximumWidth(140)
-        self.plans, self.start, self.apply_ppm = PlanChooser(workspace), QPushButton(), QPushButton()
-        self.start.clicked.connect(lambda: survey.stop() if survey.running else survey.start())
-        self.apply_ppm.clicked.connect(self._apply_ppm)
-        self.quick = named(
-            QCheckBox("Quick"), "Quick", "Look only at one place in each channel. It misses most microphones."
-        )
-        self.quick.toggled.connect(lambda on: setattr(survey, "quick", on))
-        self.repeat = named(QCheckBox("Repeat"), "Repeat", "Sweep again and again, until you stop it.")
-        self.repeat.toggled.connect(lambda on: setattr(survey, "repeating", on))
-        self.simulate = QPushButton("Use a simulated band")
-        self.simulate.clicked.connect(lambda: workspace.open(workspace.receiver.request_for("sim:band,ppm=40")))
+        self.plans, self.apply_ppm = PlanChooser(workspace), button("", self._apply_ppm)
+        self.start = button("", lambda: survey.stop() if survey.running else survey.start())
+        tip = "Look only at one place in each channel. It misses most microphones."
+        self.quick = tick_box("Quick", partial(setattr, survey, "quick"), tip)
+        tip = "Sweep again and again, until you stop it."
+        self.repeat = tick_box("Repeat", partial(setattr, survey, "repeating"), tip)
+        band = partial(workspace.receiver.request_for, "sim:band,ppm=40")
+        self.simulate = button("Use a simulated band", lambda: workspace.open(band()))
         self.log_menu, self.report_menu = LogMenu(survey, self), ReportMenu(survey, exporter, self)
-        self.report, row = _button_for(self.report_menu), QHBoxLayout()
-        for widget in QLabel("Survey"), self.target, self.plans, self.start, self.quick, self.repeat, self.simulate:
-            row.addWidget(widget)
-        row.addWidget(self.state, 1)
-        for widget in self.apply_ppm, _button_for(self.log_menu), self.report:
-            row.addWidget(widget)
-        return row
+        self.report = _button_for(self.report_menu)
+        asking = QLabel("Survey"), self.target, self.plans, self.start, self.quick, self.repeat, self.simulate
+        return row(*asking, (self.state, 1), self.apply_ppm, _button_for(self.log_menu), self.report)
 
     def _watch_row(self, rows: Sequence[Emitter | ChannelReading], index: QModelIndex) -> None:
         self._watch(rows[cast(Table, index.model()).row_shown_at(index.row())])
@@ -97,7 +82,7 @@ class ScanPage(QWidget):
         middle_hz, emitter = (chosen.lower_hz + chosen.upper_hz) / 2, chosen if isinstance(chosen, Emitter) else None
         channels = workspace.channels.plan.channels_over(chosen.lower_hz, chosen.upper_hz)
         channel = min(channels, key=lambda each: abs(each.center_hz - middle_hz), default=None)
-        try:
+        with workspace.notices.reporting():
             if channel and (emitter is None or emitter.standard):
                 workspace.band.watch_channel(channel)
             if channel is None or (emitter and emitter.standard in (None, ATSC_1)):
@@ -105,16 +90,12 @@ class ScanPage(QWidget):
                 since_sweep = 1 + 1e-6 * (settings.ppm - self.picture.swept_at_ppm)
                 hertz = (emitter.peak_hz if emitter else middle_hz) * since_sweep
                 workspace.band.watch(WatchedFrequency(round(hertz), absolute=True))
-        except WorkbenchError as error:
-            workspace.notices.fail(error)
         self.watch_wanted.emit()
 
     def _apply_ppm(self) -> None:
         self._survey.stop()
-        try:
+        with self._workspace.notices.reporting():
             self._workspace.receiver.change(ppm=self._survey.suggested_ppm)
-        except WorkbenchError as error:
-            self._workspace.notices.fail(error)
 
     def _show_state(self) -> None:
         survey, live, settings = self._survey, self._workspace.source.live, self._workspace.receiver.settings
@@ -150,16 +131,7 @@ class ScanPage(QWidget):
         )
 
 
-def _titled(title: str, table: QTableView) -> QWidget:
-    layout = QVBoxLayout(panel := QWidget())
-    layout.setContentsMargins(0, 2, 0, 0)
-    layout.setSpacing(2)
-    layout.addWidget(QLabel(title))
-    layout.addWidget(table)
-    return panel
-
-
 def _button_for(menu: QMenu) -> QPushButton:
-    button = QPushButton(menu.title())
-    button.setMenu(menu)
-    return button
+    opener = QPushButton(menu.title())
+    opener.setMenu(menu)
+    return opener

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Signal
 
 from workbench.gui.models.scan.picture import SurveyPicture
+from workbench.gui.signals import on_any
 from workbench.gui.views.plots.axes import Axis
 from workbench.gui.views.plots.canvas import Canvas
 from workbench.gui.views.plots.heatmap import Heatmap, colour_bar_width
@@ -126,8 +127,7 @@ class SweepsWaterfall(Heatmap):
         self._picture = picture
         self.scale_axis.setRange(-60, -20)
         self.follow(x=picture.frequency)
-        for signal in picture.changed, picture.frequency.changed, self.box.sigResized:
-            signal.connect(self.refresh)
+        on_any(self.refresh, picture.changed, picture.frequency.changed, self.box.sigResized)
         self.restyle()
 
     def refresh(self) -> None:

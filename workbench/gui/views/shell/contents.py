@@ -3,9 +3,10 @@
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.annotate.edit_menu import EditMenu
 from workbench.gui.views.explore.playback_menu import PlaybackMenu
 from workbench.gui.views.export.exporter import Exporter
@@ -30,6 +31,8 @@ from workbench.gui.views.watch.side_bar import SideBar
 from workbench.gui.views.watch.tour import Tour
 from workbench.gui.views.watch.waterfall_menu import WaterfallMenu
 from workbench.gui.views.widgets.actions import add_action
+from workbench.gui.views.widgets.layouts import FLUSH, column
+from workbench.gui.views.widgets.text import characters
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.annotate.journal import recordings_with_edits
 from workbench.storage.opening.overrides import Overrides
@@ -52,14 +55,8 @@ class WindowContents(QObject):
         self.playback_menu = PlaybackMenu(workspace, window)
         self.source_menu = SourceMenu(workspace, window)
         self.view_menu = ViewMenu(workspace, self.page, self.reset_layout, window)
-        for menu in (
-            self.file_menu,
-            self.edit_menu,
-            self.source_menu,
-            self.playback_menu,
-            self.view_menu,
-            HelpMenu(window, self._take_the_tour, self.notice_line.show_history),
-        ):
+        help_menu = HelpMenu(window, self._take_the_tour, self.notice_line.show_history)
+        for menu in self.file_menu, self.edit_menu, self.source_menu, self.playback_menu, self.view_menu, help_menu:
             window.menuBar().addMenu(menu)
         self.view_menu.insertAction(self.view_menu.display, self.side.shown)
         window.addAction(self.side.shown)
@@ -82,13 +79,17 @@ class WindowContents(QObject):
         for part in self.pages, self.page, self.side:
             part.plot_added.connect(self._adopt_plot)
         self.page.plot_added.connect(self.exporter.offer)
-        workspace.source.opened.connect(self._show_source)
-        workspace.playback.center_changed.connect(self._show_source)
-        workspace.document.changed.connect(self._show_source)
+        on_any(
+            self._show_source, workspace.source.opened, workspace.playback.center_changed, workspace.document.changed
+        )
         workspace.document.changed_elsewhere.connect(self._offer_to_merge)
         workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
-        for signal in workspace.tuning.rivals_changed, workspace.display.turning, workspace.inside.wanted_changing:
-            signal.connect(self.enlarger.restore)
+        on_any(
+            self.enlarger.restore,
+            workspace.tuning.rivals_changed,
+            workspace.display.turning,
+            workspace.inside.wanted_changing,
+        )
         self.side.boxing_changed.connect(self._make_room_for_boxing)
         workspace.may_leave = self.file_menu.saving.may_leave
         window.may_close = self.file_menu.saving.may_close
@@ -142,6 +143,7 @@ class WindowContents(QObject):
         bar.add_action(playback.play, "play")
         bar.add_action(playback.find_signals, "find", shown_if=lambda: source.stream is None)
         bar.add_action(self.source_menu.record, "record", watch_only=False, shown_if=lambda: source.stream is not None)
+        self.gain.slider.setFixedWidth(characters(bar, 14))
         bar.add_tool(self.gain, shown_if=lambda: self.gain.is_offered)
         bar.add_tool(self.choosers)
         bar.add_tool(self.page.overview, stretches=True)
@@ -150,13 +152,7 @@ class WindowContents(QObject):
         return bar
 
     def _lay_out(self) -> None:
-        centre = QWidget()
-        rows = QVBoxLayout(centre)
-        rows.setContentsMargins(0, 0, 0, 0)
-        rows.setSpacing(2)
-        rows.addWidget(self.banner)
-        rows.addWidget(self.pages, 1)
-        rows.addWidget(self.notice_line)
+        column(self.banner, (self.pages, 1), self.notice_line, of=(centre := QWidget()), margins=FLUSH, spacing=2)
         self.window.setCentralWidget(centre)
         self.window.setStatusBar(self.status)
         for split in self.window.findChildren(Split):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 from workbench.bundled import DEMOS
 from workbench.errors import MissingDetailError, WorkbenchError
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.annotate.saving import Saving
 from workbench.gui.views.opening.details_dialog import DetailsDialog
 from workbench.gui.views.widgets.actions import add_action
@@ -41,8 +42,7 @@ class FileMenu(QMenu):
         self.swap = add_action(self, "S&wap I and Q", self._swap_iq, checkable=True)
         self.join = add_action(self, "&Join the files that continue this one", self._join)
         self.verify = add_action(self, "&Verify the checksum", workspace.verify)
-        workspace.document.changed.connect(self._show_state)
-        self._show_state()
+        follow(self._show_state, workspace.document.changed)
         self.addSeparator()
         add_action(self, "&Quit", window.close, "Ctrl+Q")
         self.asks_for_details = True

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QMenu, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QTextBrowser, QWidget
 
 from workbench.bundled import VERSION
 from workbench.gui.views.widgets.actions import add_action
+from workbench.gui.views.widgets.dialogs import show_page
 from workbench.gui.views.widgets.text import named
 
 _GESTURES = {
@@ -52,11 +52,6 @@ class HelpMenu(QMenu):
         )
 
     def _show(self, title: str, page: str, height: int) -> None:
-        dialog = QDialog(self._window)
-        dialog.setWindowTitle(title)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         browser = named(QTextBrowser(), title)
         browser.setHtml(page)
-        QVBoxLayout(dialog).addWidget(browser)
-        dialog.resize(700, height)
-        dialog.show()
+        show_page(self._window, title, browser, (700, height))

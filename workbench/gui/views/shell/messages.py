@@ -5,21 +5,16 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QApplication,
-    QDialog,
-    QHBoxLayout,
-    QPlainTextEdit,
-    QPushButton,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QWidget
 
 from workbench.errors import SourceError, WorkbenchError
 from workbench.gui.guard import guarded
 from workbench.gui.models.base.notices import Level
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow, on_any
+from workbench.gui.views.widgets.controls import button, flat_button
+from workbench.gui.views.widgets.dialogs import show_page
+from workbench.gui.views.widgets.layouts import row
 from workbench.gui.views.widgets.text import Note, named, plain_tooltip
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.jobs.opening.request import OpenRequest
@@ -30,24 +25,14 @@ _STYLES = {Level.INFO: ("", "muted"), Level.WARNING: ("⚠ ", "warning"), Level.
 class FailureBanner(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.message = Note(colour="text")
-        self.message.setAccessibleName("Error")
-        dismiss = QPushButton("Dismiss")
-        dismiss.clicked.connect(self.hide)
-        self.remedy = QPushButton()
-        self.remedy.clicked.connect(self._run_remedy)
+        self._workspace, self.message = workspace, named(Note(colour="text"), "Error")
+        self.remedy = button("", self._run_remedy)
         self._remedy: Callable[[], object] | None = None
-        self._workspace = workspace
-        copy = named(QPushButton("Copy"), "Copy the message")
-        copy.clicked.connect(lambda: QApplication.clipboard().setText(self.message.text().removeprefix("✖ ")))
-        row = QHBoxLayout(self)
-        row.addWidget(self.message, 1)
-        for button in self.remedy, copy, dismiss:
-            row.addWidget(button)
+        copy = button("Copy", lambda: QApplication.clipboard().setText(self.message.text().removeprefix("✖ ")))
+        row((self.message, 1), self.remedy, copy, button("Dismiss", self.hide), of=self)
         self.hide()
         workspace.notices.failed.connect(self.report)
-        workspace.source.opened.connect(self.hide)
-        workspace.source.regained.connect(self.hide)
+        on_any(self.hide, workspace.source.opened, workspace.source.regained)
         workspace.source.lost.connect(self._offer_to_reconnect)
         workspace.source.open_failed.connect(self._offer_to_retry)
 
@@ -85,16 +70,10 @@ class NoticeLine(QWidget):
         super().__init__()
         self.setAccessibleName("Messages")
         self._notices = workspace.notices
-        self.history_button = named(QToolButton(autoRaise=True), "Message history", "Every message so far, in full.")
-        self.history_button.setText("History")
-        self.history_button.clicked.connect(self.show_history)
+        self.history_button = flat_button("History", self.show_history, "Every message so far, in full.")
         self.setFixedHeight(self.fontMetrics().height() + 5)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 4, 0)
-        row.addStretch()
-        row.addWidget(self.history_button)
-        self._notices.changed.connect(self._show_notices)
-        self._show_notices()
+        row(None, self.history_button, of=self, margins=(0, 0, 4, 0))
+        follow(self._show_notices, self._notices.changed)
 
     def parts(self) -> list[tuple[str, str]]:
         """Return each message with the name of its colour."""
@@ -107,14 +86,8 @@ class NoticeLine(QWidget):
         lines = [
             f"{each.time:%H:%M:%S}  {_STYLES[each.level][0]}{each.text}" for each in reversed(self._notices.history)
         ]
-        dialog = QDialog(self.window())
-        dialog.setWindowTitle("Messages, newest first")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         listing = named(QPlainTextEdit("\n".join(lines) or "There have been none.", readOnly=True), "Messages")
-        QVBoxLayout(dialog).addWidget(listing)
-        dialog.resize(760, 360)
-        dialog.show()
-        return dialog
+        return show_page(self.window(), "Messages, newest first", listing, (760, 360))
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.shell.pages import Pages
 from workbench.gui.views.watch.presentation_page import PresentationPage
 from workbench.gui.views.widgets.actions import add_action
@@ -32,8 +33,7 @@ class Presentation(QObject):
             action.setEnabled(False)
         pages.chosen.connect(self.leave)
         workspace.source.opened.connect(self._frame_time)
-        for signal in workspace.source.opened, workspace.tuning.changed, workspace.playback.center_changed:
-            signal.connect(self._frame_band)
+        on_any(self._frame_band, workspace.source.opened, workspace.tuning.changed, workspace.playback.center_changed)
 
     def leave(self) -> None:
         if self.action.isChecked():

@@ -1,14 +1,13 @@
 """The cursor's time, the recorder's state, a job's progress and the pointer's readout."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QProgressBar,
-    QStatusBar,
-    QToolButton,
-)
+from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from workbench.gui.models.workspace import Workspace
-from workbench.gui.views.widgets.text import Readout, named
+from workbench.gui.signals import follow, on_any
+from workbench.gui.views.live.recording_state import RecordingState
+from workbench.gui.views.widgets.controls import flat_button
+from workbench.gui.views.widgets.text import Readout, characters, named
 
 
 class StatusBar(QStatusBar):
@@ -18,29 +17,19 @@ class StatusBar(QStatusBar):
         self.position = Readout("Position", 30)
         self.pointer = Readout("Pointer", 56, Qt.AlignmentFlag.AlignRight)
         self.source_facts = Readout("Source", 56, Qt.AlignmentFlag.AlignRight)
-        self.recording = Readout("Recording", 56)
-        self.addWidget(self.position)
-        self.addWidget(self.recording)
-        for signal in workspace.recording.changed, workspace.recording.progressed:
-            signal.connect(self._show_recording)
-        for signal in workspace.source.stream_changed, workspace.playback.state_changed:
-            signal.connect(self._show_position)
+        self.recording = RecordingState(workspace.recording, 56, self)
+        on_any(self._show_position, workspace.source.stream_changed, workspace.playback.state_changed)
         self.progress = named(QProgressBar(), "Progress")
-        self.progress.setFixedSize(self.fontMetrics().horizontalAdvance("0") * 36, self.fontMetrics().height() + 4)
-        self.cancel = QToolButton()
-        self.cancel.setText("Cancel")
+        self.progress.setFixedSize(characters(self, 36), self.fontMetrics().height() + 4)
+        self.cancel = flat_button("Cancel", workspace.tasks.cancel_newest)
         self.cancel.setFixedHeight(self.progress.height())
-        self.cancel.clicked.connect(workspace.tasks.cancel_newest)
-        for widget in self.progress, self.cancel:
+        for widget in self.position, self.recording, self.progress, self.cancel:
             self.addWidget(widget)
         for readout in self.pointer, self.source_facts:
             self.addPermanentWidget(readout, 1)
         self.show_pointer("")
-        workspace.tasks.changed.connect(self._show_tasks)
-        self._show_tasks()
-        self._show_recording()
-        for signal in workspace.playback.moved, workspace.scan.changed:
-            signal.connect(self._show_position)
+        follow(self._show_tasks, workspace.tasks.changed)
+        on_any(self._show_position, workspace.playback.moved, workspace.scan.changed)
 
     def show_pointer(self, text: str) -> None:
         """It takes the place of the source's facts for as long as it has something to say."""
@@ -55,10 +44,6 @@ class StatusBar(QStatusBar):
         if running:
             self.progress.setFormat(f"{running[-1].title}: %p%")
             self.progress.setValue(round(100 * running[-1].progress))
-
-    def _show_recording(self) -> None:
-        self.recording.setVisible(self._workspace.recording.active)
-        self.recording.set_text(self._workspace.recording.status, "error")
 
     def _show_position(self) -> None:
         source, playback = self._workspace.source, self._workspace.playback

@@ -5,12 +5,14 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QTabBar, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QTabBar, QToolBar, QToolButton, QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.shell.pages import Pages
 from workbench.gui.views.widgets.icons import ICON_PIXELS, icon
+from workbench.gui.views.widgets.layouts import row
 from workbench.gui.views.widgets.text import named
 from workbench.gui.views.widgets.theme import theme
 
@@ -43,8 +45,7 @@ class ToolBar(QToolBar):
             self.tabs.setTabToolTip(self.tabs.addTab(name), choice.toolTip())
         self.tabs.currentChanged.connect(lambda index: pages.open(self.tabs.tabText(index)))
         source, receiver = workspace.source, workspace.receiver
-        for signal in pages.currentChanged, source.stream_changed, source.opened, receiver.changed:
-            signal.connect(self._show_page)
+        on_any(self._show_page, pages.currentChanged, source.stream_changed, source.opened, receiver.changed)
         workspace.playback.state_changed.connect(self._show_icons)
         self.addWidget(self.tabs)
 
@@ -67,9 +68,7 @@ class ToolBar(QToolBar):
         stretches: bool = False,
     ) -> None:
         holder = QWidget()  # since a toolbar enables whatever it shows again
-        layout = QHBoxLayout(holder)
-        layout.setContentsMargins(4 * stretches, 0, 4 * stretches, 0)
-        layout.addWidget(tool)
+        row(tool, of=holder, margins=(4 * stretches, 0, 4 * stretches, 0))
         policy = QSizePolicy.Policy
         holder.setSizePolicy(policy.Expanding if stretches else policy.Maximum, policy.Preferred)
         self._tools.append((self.addWidget(holder), watch_only, shown_if))

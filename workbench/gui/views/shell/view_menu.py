@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.watch.page import WatchPage
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.theme import apply_theme, theme_name
@@ -45,16 +46,8 @@ class ViewMenu(QMenu):
         self.time_across = add_action(
             self, "&Time across", lambda: display.change(time_across=not display.look.time_across), "T", checkable=True
         )
-        self.measure = add_action(
-            self,
-            "&Measure with cursors",
-            lambda: display.set_measuring(not display.measuring),
-            "Ctrl+M",
-            checkable=True,
-        )
-        for signal in display.changed, display.cursors_changed:
-            signal.connect(self._show_state)
-        self._show_state()
+        self.measure = add_action(self, "&Measure with cursors", self._switch_cursors, "Ctrl+M", checkable=True)
+        follow(self._show_state, display.changed, display.cursors_changed)
         self.light = add_action(self, "&Light theme", self._switch_theme, "Ctrl+T", checkable=True)
         self.light.setChecked(theme_name() == "light")
         add_action(self, "&Reset layout", reset_layout)
@@ -62,6 +55,9 @@ class ViewMenu(QMenu):
     def _show_display_bar(self) -> None:
         self._workspace.preferences.set("display_bar", self.display.isChecked())
         self._page.show_display_bar(self.display.isChecked())
+
+    def _switch_cursors(self) -> None:
+        self._workspace.display.set_measuring(self.measure.isChecked())
 
     def _show_state(self) -> None:
         self.spectrum.setChecked(self._workspace.display.look.spectrum)

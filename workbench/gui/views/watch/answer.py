@@ -2,13 +2,14 @@
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.detect.verdict import VerdictView
 from workbench.gui.views.live.simulator_panel import TruthView
 from workbench.gui.views.noise.offer import SelfCalibrationOffer
+from workbench.gui.views.widgets.layouts import row
 from workbench.gui.views.widgets.theme import theme
 
 _SENTENCE_SCALE = 1.35
@@ -46,8 +47,4 @@ class AnswerBar(QWidget):
         self.verdict, self.truth = SentenceView(workspace), TruthView(workspace)
         self.offer = SelfCalibrationOffer(workspace)
         self.setFixedHeight(round(2.6 * self.fontMetrics().height()))
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 0, 0, 0)
-        row.addWidget(self.verdict, 1)
-        row.addWidget(self.offer)
-        row.addWidget(self.truth)
+        row((self.verdict, 1), self.offer, self.truth, of=self, margins=(4, 0, 0, 0))

@@ -1,9 +1,10 @@
 """The answer, the four pictures and the four sliders."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.annotate.inside import InsideView
 from workbench.gui.views.detect.matrices import CovarianceView, PartialMatrixView
 from workbench.gui.views.detect.sliders import Sliders
@@ -16,6 +17,7 @@ from workbench.gui.views.plots.frames import Split, titled
 from workbench.gui.views.plots.heatmap import colour_bar_width
 from workbench.gui.views.plots.plot import TIME_AXIS_OVERHANG
 from workbench.gui.views.watch.answer import AnswerBar
+from workbench.gui.views.widgets.layouts import FLUSH, column
 
 
 class WatchPage(QWidget):
@@ -45,24 +47,15 @@ class WatchPage(QWidget):
             self.covariance,
         )
         self._traces = QWidget()
-        self._trace_rows = QVBoxLayout(self._traces)
-        self._trace_rows.setContentsMargins(0, 0, 0, 0)
-        self._trace_rows.setSpacing(1)
-        self._trace_rows.addWidget(self.trace, 1)
+        self._trace_rows = column((self.trace, 1), of=self._traces, margins=FLUSH, spacing=1)
         down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
         self._span, self._matrices, self._steps = Split("whole", down), Split("m and c", across), Split("steps", down)
         self._columns = Split("pictures", across, (self._span, 1), (self._steps, 1))
         self.answer, self.sliders = AnswerBar(workspace), Sliders(workspace, QBoxLayout.Direction.LeftToRight)
         self._arrange()
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 4, 0)
-        self._layout.setSpacing(2)
-        self._layout.addWidget(self.answer)
-        self._layout.addWidget(self._columns, 1)
-        self._layout.addWidget(self.sliders)
-        self._follow_look()
+        self._layout = column(self.answer, (self._columns, 1), self.sliders, of=self, margins=(0, 0, 4, 0), spacing=2)
+        follow(self._follow_look, workspace.display.changed)
         workspace.tuning.changed.connect(self._show_rivals)
-        workspace.display.changed.connect(self._follow_look)
         workspace.inside.wanted_changed.connect(self._show_inside)
 
     def show_display_bar(self, shown: bool) -> None:

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import follow
 from workbench.gui.views.detect.matrices import CovarianceView, PartialMatrixView
 from workbench.gui.views.detect.sliders import Sliders
 from workbench.gui.views.detect.trace import TraceView
@@ -13,10 +14,13 @@ from workbench.gui.views.detect.tuning_panel import TuningPanel
 from workbench.gui.views.detect.verdict import DecisionView, VerdictView, measured_strength
 from workbench.gui.views.explore.waterfall import WaterfallView
 from workbench.gui.views.identify.name import NameView
+from workbench.gui.views.live.recording_state import RecordingState
 from workbench.gui.views.plots.frames import headed, titled
+from workbench.gui.views.widgets.controls import flat_button
+from workbench.gui.views.widgets.layouts import FLUSH, column, row
 from workbench.gui.views.widgets.placard import Placard, PlacardLine
 from workbench.gui.views.widgets.tables import scrolling
-from workbench.gui.views.widgets.text import Note, Readout
+from workbench.gui.views.widgets.text import Note, Readout, characters
 from workbench.jobs.opening.request import OpenRequest
 
 _TYPE_SCALE = 1.3
@@ -39,9 +43,9 @@ class SnrView(Placard):
         super().__init__("SNR")
         self._workspace = workspace
         self.figure = ""
-        for signal in workspace.presence.changed, workspace.receiver.scene_changed, workspace.source.stream_changed:
-            signal.connect(self._refresh)
-        self._refresh()
+        follow(
+            self._refresh, workspace.presence.changed, workspace.receiver.scene_changed, workspace.source.stream_changed
+        )
 
     def _refresh(self) -> None:
         scene, presence = self._workspace.receiver.scene, self._workspace.presence
@@ -70,48 +74,30 @@ class PresentationPage(QWidget):
         self.verdict, self.snr, self.decision = VerdictView(workspace), SnrView(workspace), DecisionView(workspace)
         self.waterfall, self.trace = WaterfallView(workspace, may_turn=False), TraceView(workspace, steady=True)
         self.partial, self.covariance = PartialMatrixView(workspace), CovarianceView(workspace)
-        controls = QVBoxLayout(panel := QWidget())
-        controls.setContentsMargins(0, 0, 0, 0)
-        controls.addWidget(Sliders(workspace, QBoxLayout.Direction.TopToBottom))
-        controls.addWidget(TuningPanel(workspace), 1)
+        sliders = Sliders(workspace, QBoxLayout.Direction.TopToBottom)
+        column(sliders, (TuningPanel(workspace), 1), of=(panel := QWidget()), margins=FLUSH)
         self.controls = scrolling(panel, "Controls")
-        self.controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 42)
+        self.controls.setFixedWidth(characters(self, 42))
         self.controls.hide()
-        self.name = NameView(workspace)
-        self.keys = Readout("Keys", 20)
-        self.recording = Readout("Recording", 40)
-        self.use_simulator = _button("Use the simulator", partial(workspace.open, OpenRequest("sim")))
+        self.name, self.keys = NameView(workspace), Readout("Keys", 20)
+        self.recording = RecordingState(workspace.recording, 40, self)
+        self.use_simulator = flat_button("Use the simulator", partial(workspace.open, OpenRequest("sim")))
 
         stage, font = QWidget(), self.font()
         font.setPointSizeF(font.pointSizeF() * _TYPE_SCALE)
         stage.setFont(font)
-        beside = QWidget()
-        column = QVBoxLayout(beside)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.decision, 1)
-        column.addWidget(self.name)
-        verdicts = _row((self.verdict, 5), (self.snr, 3), (beside, 4))
+        column((self.decision, 1), self.name, of=(beside := QWidget()), margins=FLUSH)
+        verdicts = row((self.verdict, 5), (self.snr, 3), (beside, 4))
         plots = self.waterfall, self.partial, self.covariance
         self.captions = [Note(colour="text") for _ in plots]
-        pictures = _row(*((headed(caption, plot), 1) for caption, plot in zip(self.captions, plots, strict=True)))
+        pictures = row(*((headed(caption, plot), 1) for caption, plot in zip(self.captions, plots, strict=True)))
         trace = titled("T adds up C. Noise keeps it near 1, and a signal lifts it over the threshold γ", "", self.trace)
-        rows = QVBoxLayout(stage)
-        rows.setContentsMargins(0, 0, 0, 0)
-        rows.addLayout(verdicts, 21)
-        rows.addLayout(pictures, 44)
-        rows.addWidget(trace, 35)
-        buttons = self.use_simulator, _button("Controls (K)", self.switch_controls), _button("Leave (Esc)", leave)
-        page = QVBoxLayout(self)
-        page.setContentsMargins(8, 8, 8, 0)
-        page.addLayout(_row((self.controls, 0), (stage, 1)), 1)
-        page.addLayout(_row((self.keys, 1), (self.recording, 1), *((button, 0) for button in buttons)))
-        workspace.source.stream_changed.connect(self._show_keys)
-        workspace.tuning.changed.connect(self._show_captions)
-        for signal in workspace.recording.changed, workspace.recording.progressed:
-            signal.connect(self._show_recording)
-        self._show_keys()
-        self._show_captions()
-        self._show_recording()
+        column((verdicts, 21), (pictures, 44), (trace, 35), of=stage, margins=FLUSH)
+        buttons = flat_button("Controls (K)", self.switch_controls), flat_button("Leave (Esc)", leave)
+        footer = row((self.keys, 1), (self.recording, 1), self.use_simulator, *buttons)
+        column((row(self.controls, (stage, 1)), 1), footer, of=self, margins=(8, 8, 8, 0))
+        follow(self._show_keys, workspace.source.stream_changed)
+        follow(self._show_captions, workspace.tuning.changed)
 
     def switch_controls(self) -> None:
         self.controls.setVisible(not self.controls.isVisible())
@@ -122,26 +108,8 @@ class PresentationPage(QWidget):
         for caption, text in zip(self.captions, texts, strict=True):
             caption.setText(text)
 
-    def _show_recording(self) -> None:
-        self.recording.setVisible(self._workspace.recording.active)
-        self.recording.set_text(self._workspace.recording.status, "error")
-
     def _show_keys(self) -> None:
         is_simulated = self._workspace.receiver.scene is not None
         keys = "↑ ↓  change the SNR      S  switches the transmitter      " if is_simulated else ""
         self.keys.set_text(f"{keys}Space  pauses", "muted")
         self.use_simulator.setVisible(self._workspace.source.stream is None)
-
-
-def _row(*parts: tuple[QWidget, int]) -> QHBoxLayout:
-    row = QHBoxLayout()
-    for widget, stretch in parts:
-        row.addWidget(widget, stretch)
-    return row
-
-
-def _button(text: str, run: Callable[[], None]) -> QToolButton:
-    button = QToolButton(autoRaise=True)
-    button.setText(text)
-    button.clicked.connect(lambda: run())
-    return button

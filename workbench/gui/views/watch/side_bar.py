@@ -6,9 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from workbench.gui.models.workspace import Workspace
+from workbench.gui.signals import on_any
 from workbench.gui.views.annotate.panel import AnnotationsPanel
 from workbench.gui.views.detect.tuning_panel import TuningPanel
 from workbench.gui.views.detect.verdict import DecisionView, RivalVerdicts
@@ -19,8 +20,9 @@ from workbench.gui.views.live.receiver_panel import ReceiverPanel
 from workbench.gui.views.live.simulator_panel import SimulatorPanel
 from workbench.gui.views.noise.panel import NoisePanel
 from workbench.gui.views.plots.plot import Plot
+from workbench.gui.views.widgets.layouts import column
 from workbench.gui.views.widgets.tables import scrolling
-from workbench.gui.views.widgets.text import named
+from workbench.gui.views.widgets.text import characters, named
 
 
 class SideBar(QWidget):
@@ -45,31 +47,22 @@ class SideBar(QWidget):
         for title, area in self._areas.items():
             self.tabs.addTab(area, title)
         self.tuning: TuningPanel = self._panel("Detector")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 2, 2, 0)
-        column.setSpacing(3)
-        column.addWidget(self.decision)
-        column.addWidget(self.name)
-        column.addWidget(self.rivals)
-        column.addWidget(self.tabs, 1)
+        column(self.decision, self.name, self.rivals, (self.tabs, 1), of=self, margins=(6, 2, 2, 0), spacing=3)
 
         self.tabs.currentChanged.connect(self._open_current)
-        for signal in workspace.source.stream_changed, workspace.source.opened:
-            signal.connect(self._offer_tabs)
+        on_any(self._offer_tabs, workspace.source.stream_changed, workspace.source.opened)
         workspace.finder.task.changed.connect(self._show_finder)
         workspace.boxes.mode_changed.connect(self._show_annotations)
         workspace.boxes.added.connect(self.ask_for_label)
         self._offer_tabs()
-        metrics = self.fontMetrics()
-        self.setMinimumWidth(metrics.horizontalAdvance("0") * 42)
-        self.decision.setFixedHeight(3 * metrics.height())
+        self.setMinimumWidth(characters(self, 42))
+        self.decision.setFixedHeight(3 * self.fontMetrics().height())
         self.shown = QAction("More controls", self, checkable=True, shortcut=QKeySequence("O"))
         self.shown.setIconText("More")
         self.shown.setToolTip("The detector's other settings, the receiver, the noise reference and the boxes (O)")
         self.shown.setChecked(workspace.preferences.get("side_bar", False))
         self.shown.toggled.connect(self.setVisible)
-        for change in self.shown.toggled, self.tabs.currentChanged:
-            change.connect(self._report_boxing)
+        on_any(self._report_boxing, self.shown.toggled, self.tabs.currentChanged)
         self.shown.triggered.connect(lambda: workspace.preferences.set("side_bar", self.shown.isChecked()))
         if not self.shown.isChecked():
             self.hide()

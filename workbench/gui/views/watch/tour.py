@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.watch.page import WatchPage
-from workbench.gui.views.widgets.text import Note
+from workbench.gui.views.widgets.layouts import column, row
+from workbench.gui.views.widgets.text import Note, characters
 from workbench.gui.views.widgets.theme import theme
 from workbench.jobs.opening.for_window import Opened
 from workbench.jobs.opening.request import OpenRequest
@@ -38,13 +39,8 @@ class Tour(QFrame):
         self.next.clicked.connect(lambda: self._go_to(self._number + 1) if self._number else self.start())
         self.end.clicked.connect(self.finish)
         self._outline = _Outline(window)
-        layout, buttons = QVBoxLayout(self), QHBoxLayout()
-        buttons.addWidget(self._count, 1)
-        buttons.addWidget(self.end)
-        buttons.addWidget(self.next)
-        layout.addWidget(self.text)
-        layout.addLayout(buttons)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 46)
+        column(self.text, row((self._count, 1), self.end, self.next), of=self)
+        self.setFixedWidth(characters(self, 46))
         self._put_away()
         workspace.source.opened.connect(self._follow_source)
         for stop in self._stops:

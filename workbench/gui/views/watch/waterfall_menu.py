@@ -20,12 +20,8 @@ class WaterfallMenu(QObject):
         self, workspace: Workspace, waterfall: WaterfallView, ask_for_label: Callable[[], None], extract: QAction
     ) -> None:
         super().__init__(waterfall)
-        self._workspace, self._waterfall, self._ask_for_label, self._extract = (
-            workspace,
-            waterfall,
-            ask_for_label,
-            extract,
-        )
+        self._workspace, self._waterfall = workspace, waterfall
+        self._ask_for_label, self._extract = ask_for_label, extract
         waterfall.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         waterfall.customContextMenuRequested.connect(self._pop_up)
 

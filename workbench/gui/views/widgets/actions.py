@@ -18,15 +18,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.gui.views.widgets.controls import button
+
 
 def button_for(action: QAction, text: str) -> QPushButton:
-    button = QPushButton(text)
-    button.setCheckable(action.isCheckable())
-    button.setChecked(action.isChecked())
-    button.setToolTip(action.toolTip())
-    button.clicked.connect(action.trigger)
-    action.toggled.connect(button.setChecked)
-    return button
+    made = button(text, action.trigger, action.toolTip())
+    made.setCheckable(action.isCheckable())
+    made.setChecked(action.isChecked())
+    action.toggled.connect(made.setChecked)
+    return made
 
 
 def add_action(menu: QMenu, text: str, run: Callable[[], object], *keys: str, checkable: bool = False) -> QAction:

@@ -3,9 +3,24 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
+from workbench.gui.views.widgets.layouts import column
 from workbench.storage.preferences import Preferences
+
+
+def new_dialog(parent: QWidget, title: str, size: tuple[int, int]) -> QDialog:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.resize(*size)
+    return dialog
+
+
+def show_page(parent: QWidget, title: str, page: QWidget, size: tuple[int, int]) -> QDialog:
+    column(page, of=(dialog := new_dialog(parent, title, size)))
+    dialog.show()
+    return dialog
 
 
 def ask(parent: QWidget, question: str, *answers: str) -> str | None:

@@ -7,12 +7,13 @@ from contextlib import suppress
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QSlider, QWidget
 
-from workbench.errors import SettingsError, WorkbenchError
+from workbench.errors import SettingsError
 from workbench.gui.guard import guarded, guarded_or
-from workbench.gui.models.base.notices import Level, Notices
-from workbench.gui.views.widgets.text import Readout
+from workbench.gui.models.base.notices import Notices
+from workbench.gui.views.widgets.layouts import FLUSH, column, row
+from workbench.gui.views.widgets.text import Readout, characters, named
 
 
 def nearest_reading(text: str, parse: Callable[[str], float], unit: str, current: float) -> float:
@@ -30,9 +31,11 @@ def nearest_reading(text: str, parse: Callable[[str], float], unit: str, current
 class Entry(QLineEdit):
     """Calls `apply(text)` when editing ends. If that refuses, says why and shows the old value again."""
 
-    def __init__(self, name: str, apply: Callable[[str], None], notices: Notices) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
+    def __init__(
+        self, name: str, apply: Callable[[str], None], notices: Notices, tip: str = "", hint: str = ""
+    ) -> None:
+        super().__init__(placeholderText=hint)
+        named(self, name, tip)
         self._apply, self._notices, self._shown = apply, notices, ""
         self.editingFinished.connect(self._commit)
 
@@ -48,11 +51,7 @@ class Entry(QLineEdit):
     def _commit(self) -> None:
         if self.isModified():  # even to the same text, since what is shown may be rounded
             self.setModified(False)
-            try:
-                self._apply(self.text().strip())
-                self._notices.forget_refusal()
-            except WorkbenchError as error:
-                self._notices.tell(str(error), Level.ERROR)
+            self._notices.attempt(lambda: self._apply(self.text().strip()))
             self.setText(self._shown)
 
     @guarded_or(False)
@@ -92,22 +91,13 @@ class SliderEntry(QWidget):
         self._value = 0.0
         self.entry = Entry(name, self._typed, notices)
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 9)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setAccessibleName(f"{name} slider")
+        self.entry.setFixedWidth(characters(self, 9))
+        self.slider = named(QSlider(Qt.Orientation.Horizontal), f"{name} slider")
         self.slider.valueChanged.connect(self._slid)
         label = QLabel(title, textFormat=Qt.TextFormat.RichText)
         label.setBuddy(self.entry)
         self.in_use = Readout(f"{name} in use", 1, Qt.AlignmentFlag.AlignRight)
-        above, below, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        above.addWidget(label)
-        above.addWidget(self.in_use, 1)
-        below.addWidget(self.slider, 1)
-        below.addWidget(self.entry)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(1)
-        layout.addLayout(above)
-        layout.addLayout(below)
+        column(row(label, (self.in_use, 1)), row((self.slider, 1), self.entry), of=self, margins=FLUSH, spacing=1)
 
     def show_in_use(self, value: float | None) -> None:
         """Say so where the value in use is not the one asked for."""

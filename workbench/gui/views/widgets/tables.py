@@ -1,16 +1,16 @@
 """Tables and scrolling panels that look and behave alike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import cast
+from typing import Any, cast
 
-from PySide6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, QObject, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QTableView, QWidget
 
 from workbench.gui.guard import guarded
 from workbench.gui.models.base.tables import Table
-from workbench.gui.views.widgets.text import named
+from workbench.gui.views.widgets.text import characters, named
 
 
 class _NarrowTable(QTableView):
@@ -23,9 +23,8 @@ class _NarrowTable(QTableView):
 
     @guarded
     def resizeEvent(self, event: QResizeEvent) -> None:
-        digit = self.fontMetrics().horizontalAdvance("0")
         for column, end in enumerate(accumulate(self._widths)):
-            self.setColumnHidden(column, column > 0 and end * digit > self.viewport().width())
+            self.setColumnHidden(column, column > 0 and characters(self, end) > self.viewport().width())
         super().resizeEvent(event)
 
 
@@ -47,7 +46,7 @@ def make_table(name: str, model: QAbstractItemModel, widths: Sequence[int], narr
     table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)  # so it starts in the model's own order
     table.setSortingEnabled(True)
     for column, width in enumerate(widths):
-        table.setColumnWidth(column, table.fontMetrics().horizontalAdvance("0") * width)
+        table.setColumnWidth(column, characters(table, width))
     return table
 
 
@@ -61,19 +60,34 @@ def scrolling(panel: QWidget | None, name: str) -> QScrollArea:
     return area
 
 
-def selected_rows(table: QTableView) -> list[int]:
-    """Rows count in the model's own order, however the table is sorted."""
-    selection, model = table.selectionModel().selection(), cast(Table, table.model())
-    parts = map(selection.at, range(selection.count()))
-    return [model.row_shown_at(place) for part in parts for place in range(part.top(), part.bottom() + 1)]
+class SelectionLink(QObject):
+    """Keeps a table's selected rows and a model's selected items the same, however the table is sorted."""
 
+    def __init__(self, table: QTableView, items: Callable[[], Sequence[Any]], select: Callable[[Any], None]) -> None:
+        super().__init__(table)
+        self._table, self._items, self._select = table, items, select
+        self.is_busy = False  # so the change in hand is only an echo
+        table.selectionModel().selectionChanged.connect(self._report)
 
-def select_rows(table: QTableView, rows: Sequence[int]) -> None:
-    model, selection, flags = cast(Table, table.model()), QItemSelection(), QItemSelectionModel.SelectionFlag
-    places = {model.row_shown_at(place): place for place in range(model.rowCount() if rows else 0)}
-    rows = [places[row] for row in rows]
-    for row in rows:
-        selection.select(model.index(row, 0), model.index(row, model.columnCount() - 1))
-    table.selectionModel().select(selection, flags.ClearAndSelect)
-    if rows:
-        table.selectionModel().setCurrentIndex(model.index(rows[0], 0), flags.NoUpdate)
+    def item_at(self, place: int) -> Any:
+        return self._items()[cast(Table, self._table.model()).row_shown_at(place)]
+
+    def show(self, selected: Sequence[Any]) -> None:
+        if self.is_busy:
+            return
+        model, selection, flags = self._table.model(), QItemSelection(), QItemSelectionModel.SelectionFlag
+        chosen, self.is_busy = set(selected), True
+        places = [place for place in range(model.rowCount() if chosen else 0) if self.item_at(place) in chosen]
+        for place in places:
+            selection.select(model.index(place, 0), model.index(place, model.columnCount() - 1))
+        self._table.selectionModel().select(selection, flags.ClearAndSelect)
+        if places:
+            self._table.selectionModel().setCurrentIndex(model.index(places[0], 0), flags.NoUpdate)
+        self.is_busy = False
+
+    def _report(self) -> None:
+        if not self.is_busy:
+            selection, self.is_busy = self._table.selectionModel().selection(), True
+            parts = map(selection.at, range(selection.count()))
+            self._select([self.item_at(place) for part in parts for place in range(part.top(), part.bottom() + 1)])
+            self.is_busy = False

@@ -24,6 +24,11 @@ def named(widget: Widget, name: str, tip: str = "") -> Widget:
     return widget
 
 
+def characters(widget: QWidget, count: int) -> int:
+    """Return the width of so many digits in a widget's font."""
+    return widget.fontMetrics().horizontalAdvance("0") * count
+
+
 def menu_text(text: str) -> str:
     return text.replace("&", "&&").replace("\t", " ")
 
