@@ -157,11 +157,20 @@ def test_a_slider_says_where_the_value_in_use_is_another(app, tmp_path):
     assert sliders["pfa"].in_use.text().startswith("uses 0.3")
 
 
-def test_what_is_a_step_away_is_remembered(app, preferences):
+def test_what_is_a_step_away_is_remembered(app, preferences, tmp_path):
+    quiet = write_pair(tmp_path / "quiet", noise(600_000), 250e3)
     click(app, "More")
+    app.workspace.tuning.toggle_comparison("cav")
+    app.workspace.tuning.change(threshold="paper")
+    app.workspace.display.change(window="Flat top")
+    app.workspace.noise.load(quiet, remember=True)
+    app.settle()
     type_keys(app, [Key.Key_D, Key.Key_E])
     with open_window(preferences) as again:
         shown = [each.isVisible() for each in (again.side, again.page.display_bar, again.page.spectrum)]
+        type(app)(again).open(quiet)
+        wait_for(lambda: again.workspace.tuning.reference and again.page.rivals["cav"].isVisible())
+        assert (again.workspace.tuning.settings.threshold, again.workspace.display.look.window) == ("paper", "Flat top")
         again.window.close_at_once()
     again.window.deleteLater()
     assert shown == [True] * 3

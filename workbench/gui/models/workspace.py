@@ -88,7 +88,7 @@ class Workspace(QObject):
         self.boxes = BoxesModel(self.source, self.document, self.notices, workers.background)
         self.annotation_table = AnnotationTable(self.source, self.boxes, self.notices)
         self.whole_file = WholeFileModel(self.source, self.tuning, self.playback, self.document, self.tasks)
-        self.noise = NoiseModel(inputs, workers.opening, self.boxes)
+        self.noise = NoiseModel(inputs, workers.opening, self.boxes, preferences)
         self.finder = FinderModel(inputs, self.document, self.boxes, self.tasks, workers.opening)
         self.inside = InsideModel(self.source, self.selected_box, workers.opening)
         surveys = journals.with_name("surveys") if journals else Path(tempfile.gettempdir())

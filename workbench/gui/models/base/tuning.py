@@ -39,7 +39,7 @@ class TuningModel(QObject):
         self.problem: str | None = None
         self.reference: NoiseReference | None = None
         self.guessed_noise_dbfs: float | None = None
-        self._compared: set[str] = set()
+        self._compared = {name for name in DETECTORS if name in preferences.get("rivals", list[str]())}
 
     @property
     def rivals(self) -> list[str]:
@@ -62,6 +62,7 @@ class TuningModel(QObject):
 
     def toggle_comparison(self, detector: str) -> None:
         self._compared ^= {detector}
+        self._preferences.set("rivals", sorted(self._compared))
         self.rivals_changed.emit()
         self.changed.emit()
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from workbench.sensing.spectral.stft import WINDOWS
 from workbench.storage.preferences import Preferences
 
 COLOUR_MAPS = ("viridis", "inferno", "magma", "cividis", "turbo", "grey")
-REMEMBERED = "colour_map", "grid", "time_across", "spectrum"  # the rest suit only the source that they were chosen for
+REMEMBERED = "colour_map", "window", "grid", "time_across", "spectrum", "peak_hold"  # the rest suit only one source
 
 
 @dataclass(frozen=True)
@@ -32,4 +33,5 @@ class PictureStyle:
 
 def remembered_look(preferences: Preferences) -> PictureStyle:
     look = PictureStyle(**{name: preferences.get(name, getattr(PictureStyle(), name)) for name in REMEMBERED})
+    look = look if look.window in WINDOWS else replace(look, window=PictureStyle.window)
     return look if look.colour_map in COLOUR_MAPS else replace(look, colour_map=COLOUR_MAPS[0])

@@ -18,6 +18,7 @@ from workbench.jobs.opening.for_window import Opened
 from workbench.jobs.tuning.cautions import guessed_noise_power
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.sources.timeline import Timeline
+from workbench.storage.preferences import Preferences
 
 
 class NoiseModel(DerivedModel):
@@ -29,10 +30,10 @@ class NoiseModel(DerivedModel):
 
     changed = Signal()
 
-    def __init__(self, inputs: Inputs, worker: Worker, boxes: BoxesModel) -> None:
+    def __init__(self, inputs: Inputs, worker: Worker, boxes: BoxesModel, preferences: Preferences) -> None:
         super().__init__(inputs)
         source, tuning, playback, _, notices = inputs
-        self._boxes = boxes
+        self._boxes, self._preferences = boxes, preferences
         self.calibration: Calibration | None = None
         self._doubts: list[str] = []
         self._checked_segment: object = None
@@ -92,12 +93,15 @@ class NoiseModel(DerivedModel):
         name = self._source.current.name if self._source.current else ""
         self._lane.call(lambda: _with_doubts(calibration.learn(timeline, samples, calibration.USUAL_S, name)))
 
-    def load(self, path: Path) -> None:
+    def load(self, path: Path, remember: bool = False) -> None:
+        if remember:
+            self._preferences.set("noise_reference", str(path))
         timeline = self._source.timeline
         self._lane.call(lambda: _with_doubts(calibration.load(path, timeline.sample_rate if timeline else None)))
 
     def clear(self) -> None:
         self._lane.cancel()
+        self._preferences.set("noise_reference", "")
         self.calibration, self._doubts = None, []
         self._apply()
 
@@ -107,8 +111,11 @@ class NoiseModel(DerivedModel):
         self.set_self_calibrating(
             bool(request.self_calibrate) and not (request.noise_ref or timeline.live or timeline.references)
         )
+        last, is_simulated = Path(self._preferences.get("noise_reference", "")), timeline.truth or not request.source
         if isinstance(opened.request.noise_ref, Path):
             self.load(opened.request.noise_ref)
+        elif self.calibration is None and not is_simulated and last.is_file():
+            self.load(last)
 
     def _adopt(self, learnt: tuple[Calibration, list[str]]) -> None:
         self.calibration, self._doubts = learnt

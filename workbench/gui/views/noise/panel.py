@@ -100,7 +100,7 @@ class NoisePanel(QWidget):
         if path := QFileDialog.getOpenFileName(
             self, "Load a noise reference", self._workspace.preferences.get("export_folder", "")
         )[0]:
-            self._noise.load(Path(path))
+            self._noise.load(Path(path), remember=True)
 
     def _save(self) -> None:
         if calibration := self._noise.calibration:

@@ -176,6 +176,7 @@ class Canvas:
     def caption(self, text: str, corner: QPointF, colour: Colour, avoiding: list[QRectF] | None = None) -> None:
         """Write plain text on a backing, up and right of `corner` if that fits, and not over an earlier one."""
         metrics = self.painter.fontMetrics()
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(self.area.width()) - 6)
         width, height = metrics.horizontalAdvance(text) + 6, metrics.height()
         left = max(self.area.left(), min(corner.x(), self.area.right() - width))
         box = QRectF(left, max(self.area.top(), corner.y() - height), width, height)
