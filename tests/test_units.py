@@ -18,7 +18,9 @@ def test_times(text, seconds):
     assert units.parse_seconds(text) == seconds
 
 
-@pytest.mark.parametrize("text", ["", "nan", "inf", "1e999", "20 furlongs", "1ms", "506,3M"])
+@pytest.mark.parametrize(
+    "text", ["", "nan", "inf", "1e999", "20 furlongs", "1ms", "1,2,3", "1 0", "1.2.3", "1,000.000,0", "-", "9" * 99]
+)
 def test_what_is_not_a_frequency_is_refused(text):
     with pytest.raises(SettingsError, match="like 20k"):
         units.parse_hertz(text)
@@ -32,3 +34,52 @@ def test_a_shown_frequency_reads_back_exactly(hertz):
 @given(st.floats(1e-6, 1e3))
 def test_a_shown_time_reads_back(seconds):
     assert units.parse_seconds(units.format_seconds(seconds)) == pytest.approx(seconds, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("hertz", "texts"),
+    [
+        (1e6, ["1,000,000", "1 000 000", "1\u00a0000\u00a0000", "1\u202f000\u2009000", "10,00,000", "１０００ｋ"]),
+        (1.09e9, ["1'090'000'000", "1’090’000’000", "1,090.0 MHz", "1.090,0 MHz", "1 090 MHz", "1,09 GHz"]),
+        (433.92e6, ["433.920.000", "433,92 MHz", "433,920 MHz", "433.92 megahertz", "4,3392E+08", "433_920_000"]),
+        (2.4e6, ["2,4M", "2.4 Msps", "2.4 MS/s", "2,400 Msps", "2400 kS/s"]),
+        (-25e4, ["–250k", "−250 kHz", "-250,000", "- 250k"]),
+    ],
+)
+def test_frequencies_as_people_type_them(hertz, texts):
+    assert [units.parse_hertz(text) for text in texts] == [hertz] * len(texts)
+
+
+@pytest.mark.parametrize(("text", "seconds"), [("0.1sec", 0.1), ("00:00:00.01", 0.01), ("1:30", 90), ("0,5 s", 0.5)])
+def test_times_as_people_type_them(text, seconds):
+    assert units.parse_seconds(text) == seconds
+
+
+@pytest.mark.parametrize(("parse", "text"), [(units.parse_hertz, "1,090 MHz"), (units.parse_seconds, "1,500 s")])
+def test_what_could_mean_two_things_is_said_to(parse, text):
+    with pytest.raises(SettingsError, match=r"could mean 1\d{3} or 1\.\d{3}"):
+        parse(text)
+
+
+@given(st.integers(10**6, 10**11), st.sampled_from([",", ".", " ", "'", "\u2009"]))
+def test_any_grouping_reads_back(hertz, mark):
+    assert units.parse_hertz(f"{hertz:,}".replace(",", mark)) == hertz == units.parse_count(f"{hertz:,}")
+
+
+@pytest.mark.parametrize("text", ["520-526 MHz", "520M–526M", "520,0 - 526,0 MHz", "526 to 520M", "520e6-526,000,000"])
+def test_a_range(text):
+    assert units.parse_ranges(text) == [(520e6, 526e6)]
+
+
+def test_several_ranges():
+    for text in "430-440M,433,5-434,5M", "430M-440M; 433,5-434,5 MHz", "430e6-440e6,433.5e6-434.5e6":
+        assert units.parse_ranges(text) == [(430e6, 440e6), (433.5e6, 434.5e6)]
+
+
+def test_a_forgotten_unit_is_pointed_out_and_the_figure_kept(cli, tmp_path):
+    (path := tmp_path / "x.cf32").write_bytes(bytes(800))
+    outcome = cli("info", path, "--center", "433.92", "--rate", "2,4", "--json")
+    assert (outcome.records[0]["center_hz"], outcome.records[0]["sample_rate"]) == (433.92, 2.4)
+    assert "--center 433.92 was understood as 433.92 Hz. For 433.92 MHz, write 433.92M." in outcome.err
+    assert "For 2.4 MS/s, write 2.4M." in outcome.err
+    assert cli("info", path, "--center", "433.92Hz", "--rate", "48000").err == ""

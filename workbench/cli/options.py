@@ -1,10 +1,13 @@
 """Options that several commands share."""
 
 import argparse
+import os
+import re
 from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from workbench import units
 from workbench.errors import WorkbenchError
@@ -49,6 +52,28 @@ HERTZ, SECONDS, COUNT = typed(units.parse_hertz), typed(units.parse_seconds), ty
 PROBABILITY, NUMBER = typed(units.parse_probability), typed(units.parse_number)
 
 
+class Doubted(NamedTuple):
+    """A value that is taken as it was typed, with a warning."""
+
+    value: float
+    doubt: str
+
+
+def _minding_the_unit(text: str, is_rate: bool = False) -> float | Doubted:
+    value, doubt = units.parse_hertz(text), units.forgotten_unit(text, is_rate)
+    return Doubted(value, doubt) if doubt else value
+
+
+def _file_name(text: str) -> Path:
+    if re.split(r"[/\\]" if os.name == "nt" else "/", text)[-1] in ("", ".", ".."):
+        raise WorkbenchError(f"{text!r} is a folder, and a file's name is needed.")
+    return Path(text)
+
+
+DIAL, RATE = typed(_minding_the_unit), typed(partial(_minding_the_unit, is_rate=True))
+FILE_NAME = typed(_file_name)
+
+
 def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
 
@@ -69,8 +94,8 @@ def add_source(parser: Parser, nargs: str | None = None, also: str = "") -> None
 
 def add_source_options(parser: Parser) -> None:
     group = parser.add_argument_group("source")
-    group.add_argument("--rate", type=HERTZ, help="sample rate; overrides a file's own")
-    group.add_argument("--center", type=HERTZ, metavar="HZ", help="centre frequency; overrides a file's own")
+    group.add_argument("--rate", type=RATE, help="sample rate; overrides a file's own")
+    group.add_argument("--center", type=DIAL, metavar="HZ", help="centre frequency; overrides a file's own")
     group.add_argument(
         "--format", type=typed(datatype_meant_by), help="a SigMF datatype or a short name, such as cu8 or cs16"
     )
@@ -79,6 +104,7 @@ def add_source_options(parser: Parser) -> None:
     group.add_argument("--swap-iq", action="store_true", default=None, help="for a file that stores Q before I")
     group.add_argument("--join", action="store_true", help="read on into the files that continue this one")
     group.add_argument("--follow-links", action="store_true", help="allow data linked from another folder")
+    group.add_argument("--force-samples", action="store_true", help="read any file's bytes as bare samples")
     group.add_argument("--start", type=SECONDS, default=0.0, metavar="TIME", help="skip this much")
     group.add_argument("--duration", type=SECONDS, metavar="TIME", help="use only this much")
     group.add_argument("--gain", type=typed(_parse_gain), metavar="DB", help="a receiver's gain, or auto")
@@ -122,7 +148,7 @@ def require_new(path: Path, overwrite: bool) -> None:
 def add_tuning_options(parser: Parser, pfa_help: str = "false alarms per decision (default 0.1)") -> None:
     group = parser.add_argument_group("tuning")
     where = group.add_mutually_exclusive_group()
-    where.add_argument("--frequency", type=HERTZ, metavar="HZ", help="watch this frequency, such as 506.3M")
+    where.add_argument("--frequency", type=DIAL, metavar="HZ", help="watch this frequency, such as 506.3M")
     where.add_argument("--offset", type=HERTZ, metavar="HZ", help="watch this far from the centre, such as -250k")
     where.add_argument("--channel", metavar="NAME", help="watch a channel of the plan, such as 20 or 12C")
     add_plan(parser)
@@ -146,6 +172,7 @@ def overrides_from(args: argparse.Namespace) -> Overrides:
         args.swap_iq,
         args.join,
         args.follow_links,
+        args.force_samples,
     )
 
 

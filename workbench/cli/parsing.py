@@ -5,7 +5,7 @@ import re
 from importlib import import_module
 from types import ModuleType
 
-from workbench.cli import options
+from workbench.cli import options, output
 from workbench.errors import WorkbenchError
 
 # Each names a pair of modules. The one in `flags` has `configure(parser)`, and its docstring is the help.
@@ -30,6 +30,10 @@ def parse(program: str, argv: list[str]) -> tuple[ModuleType, argparse.Namespace
     name = argv.pop(0) if argv and argv[0] in COMMANDS else "window"
     parser = parser_for(program, name)
     args = parser.parse_intermixed_args(_with_negative_values_joined(argv))
+    for flag, value in list(vars(args).items()):
+        if isinstance(value, options.Doubted):
+            output.warn(f"--{flag.replace('_', '-')} {value.doubt}")
+            setattr(args, flag, value.value)
     command = import_module(f"workbench.cli.commands.{name}")
     try:
         for check in parser.checks:

@@ -46,7 +46,7 @@ class Recording:
     """What `open_recording` and `from_samples` return. It needs no closing.
 
     Public: `path`, `datatype`, `sample_rate`, `sample_count`, `duration_s`, `channels`, `center_hz`, `annotations`,
-    `notes` and `read`.
+    `notes`, `likely_datatype` and `read`.
 
     Example:
         >>> import workbench
@@ -69,6 +69,7 @@ class Recording:
     members: tuple[str, ...] = ()  # the recordings in its archive or collection
     member: int = 0
     corrections: Corrections = field(default=Corrections(), repr=False)
+    likely_datatype: str | None = None  # if the bytes do not suit their label
     continues_in: Path | None = None  # the next file, if the header names one
 
     @property

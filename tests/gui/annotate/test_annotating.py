@@ -200,7 +200,8 @@ def test_every_reference_file_opens_in_the_window_or_says_why_not(app):
                 spin(0.08)
                 break
         assert not [failure for failure in failures if "Unexpected" in failure]
-        if path.parent.name == "mislabelled":  # many of these hold no samples
+        if path.name in ("rtl_power.csv", "hackrf_sweep.csv"):
+            assert all("sweep table" in failure for failure in failures[known:])
             del failures[known:]
     assert len([failure for failure in failures if "--rate" not in failure]) == 2 * 5
 

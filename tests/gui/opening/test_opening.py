@@ -7,6 +7,7 @@ from tests.gui.driver import LEFT, PLAIN, wait_for
 from tests.helpers import capture, noise, write_pair
 from workbench import Settings
 from workbench.gui.views.opening.details_dialog import DetailsDialog
+from workbench.storage.opening.open_path import open_recording
 
 
 def test_a_dropped_file_opens_and_is_remembered_with_the_settings(app, burst, preferences):
@@ -61,3 +62,14 @@ def test_joining_numbered_files(app, tmp_path):
     app.contents.file_menu.join.trigger()
     app.settle()
     assert app.workspace.source.timeline.stop == 40_000
+
+
+def test_a_mislabelled_file_is_reopened_and_mended_with_a_click_each(app, tmp_path):
+    meta = write_pair(tmp_path / "x", 0.1 * noise(200_000), datatype="cf64_le")
+    app.open(meta)
+    for offer in "Reopen as cf32_le", "Mend the metadata":
+        assert "cf64_le" in meta.read_text()
+        assert (app.contents.banner.isVisible(), app.contents.banner.remedy.text()) == (True, offer)
+        app.contents.banner.remedy.click()
+        app.settle()
+    assert (open_recording(meta).datatype, app.contents.banner.isVisible()) == ("cf32_le", False)

@@ -8,7 +8,7 @@ from workbench import RecordingError, open_recording
 from workbench.jobs.export.samples import export_selection, save_copy
 from workbench.progress import Cancelled
 from workbench.sensing.noise.reference import NoiseReference
-from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_of, write_sidecar
+from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_holding, sidecar_of
 
 RATE, COUNT = 256e3, 1 << 18
 EXPORTS = {
@@ -24,7 +24,7 @@ def spurred(seed):
 
 @pytest.fixture
 def recording(tmp_path):
-    write_sidecar(tmp_path / "live.scs-noise", NoiseReference(spurred(1), RATE))
+    (sidecar := tmp_path / "live.scs-noise").write_bytes(sidecar_holding(NoiseReference(spurred(1), RATE), sidecar))
     (tmp_path / "out").mkdir()
     meta = write_pair(tmp_path / "live", spurred(2), RATE)
     document = json.loads(meta.read_text())

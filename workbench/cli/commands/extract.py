@@ -8,6 +8,7 @@ from workbench.cli import options, output
 from workbench.errors import SettingsError
 from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.extract import Extract, ExtractJob, numbered
+from workbench.jobs.noise.stored import with_stored_reference
 from workbench.sources.devices.registry import is_live
 from workbench.sources.file import file_timelines
 from workbench.sources.timeline import Timeline
@@ -27,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
         output.warn(note)
     chosen = file_timelines(recording, args.start, args.duration)
     samples, whole = range(chosen[0].start, chosen[-1].stop), file_timelines(recording)
+    whole[0], doubt = with_stored_reference(whole[0], recording)
     if args.annotations is None:
         box = _box_from_flags(args, chosen[0])._replace(stop=samples.stop)
         extracts = [Extract(_cut(whole, box, args), args.output)]
@@ -36,6 +38,8 @@ def run(args: argparse.Namespace) -> None:
     job = ExtractJob(extracts, recording, args.overwrite)
     with output.Progress("extracting") as progress:
         job.run(progress)
+    for caution in filter(None, [doubt, job.caution]):
+        output.warn(caution)
     for extract, path in zip(extracts, job.written, strict=True):
         _report(extract, path, args.json)
 

@@ -4,14 +4,16 @@ import argparse
 import itertools
 import math
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.errors import RecordingError, SettingsError, SourceError
 from workbench.jobs.scan.defaults import SCAN_GAIN_DB
-from workbench.jobs.scan.results import NOT_VACANT, Record, records_of, save_records, table_of
+from workbench.jobs.scan.results import NOT_VACANT, csv_of_records, records_of, table_of
 from workbench.jobs.scan.survey import Outcome, Survey
 from workbench.jobs.scan.target import Target
 from workbench.sensing.tuning.settings import require_valid
@@ -59,7 +61,7 @@ class _Scan:
     def __init__(self, args: argparse.Namespace, stream: LiveStream, log: LogWriter | None) -> None:
         self._args, self._stream, self._log = args, stream, log
         self._survey = Survey(stream, _target(args), args.pfa, args.quick)
-        self._records: list[Record] = []
+        self._table = csv_of_records(bool(_target(args).channels), args.output) if args.output else None
 
     def run(self, duration_s: float) -> None:
         args, deadline = self._args, time.monotonic() + duration_s
@@ -77,7 +79,9 @@ class _Scan:
             output.warn("The scan was stopped before the end of a sweep.")
         finally:
             if self._log and self._log.waiting:
-                self._flush_at_last(self._log)
+                _flush_at_last(self._log.flush, f"{len(self._log.waiting):,} of the sweeps")
+            if self._log and self._table and self._table.waiting:
+                _flush_at_last(partial(self._table.add, []), f"{len(self._table.waiting):,} rows")
 
     def _sweep(self, number: int, deadline: float) -> None:
         grace_s = 0.0 if number else _GRACE_S
@@ -101,10 +105,11 @@ class _Scan:
         records = records_of(outcome.findings, number, outcome.sweep.time)
         try:
             if self._log:
-                self._append(self._log, outcome)
-            if self._args.output:
-                self._records += records
-                save_records(self._records, bool(outcome.findings.channels), self._args.output)
+                _write_or_wait(partial(self._log.append, outcome.sweep), bool(self._log.waiting), "log")
+            if self._table and self._log:  # the log could go on
+                _write_or_wait(partial(self._table.add, records), bool(self._table.waiting), "table")
+            elif self._table:
+                self._table.add(records)
         finally:
             if self._args.json:
                 output.print_json(*records)
@@ -117,26 +122,26 @@ class _Scan:
                     else "Anything weaker, or off while it was looked at, may still be there."
                 )
 
-    def _append(self, log: LogWriter, outcome: Outcome) -> None:
-        was_behind = bool(log.waiting)
-        try:
-            log.append(outcome.sweep)
-        except RecordingError as error:
-            if not was_behind:
-                output.warn(f"{error} Sweeps wait in memory until they can be written.")
-        else:
-            if was_behind:
-                output.tell("The log has caught up.")
-
-    @staticmethod
-    def _flush_at_last(log: LogWriter) -> None:
-        try:
-            log.flush()
-        except RecordingError as error:
-            raise RecordingError(f"{error} It lacks the last {len(log.waiting):,} of the sweeps.") from error
-
     def _advise_on_ppm(self, outcome: Outcome) -> None:
         settings = self._stream.settings
         if advice := outcome.ppm_advice:
             also = "" if "ppm" in settings.stated() else ", plus any correction that the server has already"
             output.tell(f"{advice.reason} Use --ppm {round(settings.ppm + advice.error_ppm)}{also}.")
+
+
+def _write_or_wait(write: Callable[[], None], was_behind: bool, what: str) -> None:
+    try:
+        write()
+    except RecordingError as error:
+        if not was_behind:
+            output.warn(f"{error} Sweeps wait in memory until they can be written.")
+    else:
+        if was_behind:
+            output.tell(f"The {what} has caught up.")
+
+
+def _flush_at_last(flush: Callable[[], None], waiting: str) -> None:
+    try:
+        flush()
+    except RecordingError as error:
+        raise RecordingError(f"{error} It lacks the last {waiting}.") from error

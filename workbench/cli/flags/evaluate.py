@@ -1,7 +1,5 @@
 """Measure detectors by Monte Carlo simulation."""
 
-from pathlib import Path
-
 from workbench.cli import options
 from workbench.jobs.lab.choices import PRESET_NAMES, SYNTHETIC, USUAL_SNRS, parse_snrs
 from workbench.sensing.registry import DETECTORS
@@ -24,7 +22,12 @@ def configure(parser: options.Parser) -> None:
     add("--seed", type=options.COUNT, default=0, metavar="N")
     add("--full", action="store_true", help="put every sample through the whole pipeline; a hundred times slower")
     add(
-        "--output", type=Path, action="append", default=[], metavar="FILE", help=".csv, .json, .png or .svg; repeatable"
+        "--output",
+        type=options.FILE_NAME,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=".csv, .json, .png or .svg; repeatable",
     )
     options.add_overwrite(parser)
     options.add_json(parser)

@@ -1,7 +1,6 @@
 """Write a box as a recording of its own: tuned, filtered and decimated."""
 
 import argparse
-from pathlib import Path
 
 from workbench.cli import options
 from workbench.errors import WorkbenchError
@@ -9,11 +8,13 @@ from workbench.errors import WorkbenchError
 
 def configure(parser: options.Parser) -> None:
     parser.add_argument("source", metavar="FILE", help="a recording")
-    parser.add_argument("--output", required=True, metavar="NAME", type=Path, help="the SigMF pair to write")
+    parser.add_argument(
+        "--output", required=True, metavar="NAME", type=options.FILE_NAME, help="the SigMF pair to write"
+    )
     options.add_overwrite(parser)
     group = parser.add_argument_group("the box, whose time is given by --start and --duration")
     where = group.add_mutually_exclusive_group()
-    where.add_argument("--frequency", type=options.HERTZ, metavar="HZ", help="its middle, such as 433.84M")
+    where.add_argument("--frequency", type=options.DIAL, metavar="HZ", help="its middle, such as 433.84M")
     where.add_argument("--offset", type=options.HERTZ, metavar="HZ", help="its middle, from the centre (default 0)")
     where.add_argument(
         "--annotations",
@@ -24,9 +25,7 @@ def configure(parser: options.Parser) -> None:
     )
     group.add_argument("--bandwidth", type=options.HERTZ, metavar="HZ", help="its width (default the whole span)")
     group.add_argument("--margin", type=options.SECONDS, default=0.0, metavar="TIME", help="add this to each end")
-    group.add_argument(
-        "--min-rate", type=options.HERTZ, default=0.0, metavar="HZ", help="decimate no further than this"
-    )
+    group.add_argument("--min-rate", type=options.RATE, default=0.0, metavar="HZ", help="decimate no further than this")
     options.add_source_options(parser)
     options.add_json(parser)
     parser.checks.append(_check)
@@ -39,5 +38,3 @@ def _check(args: argparse.Namespace) -> None:
         raise WorkbenchError("--bandwidth must be more than 0.")
     if args.margin < 0 or args.min_rate < 0:
         raise WorkbenchError("--margin and --min-rate cannot be negative.")
-    if not args.output.name:
-        raise WorkbenchError("--output must name a file.")

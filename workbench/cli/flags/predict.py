@@ -9,7 +9,7 @@ from workbench.units import parse_decibels
 
 def configure(parser: options.Parser) -> None:
     decibels = options.typed(_parse_snr)
-    parser.add_argument("--rate", type=options.HERTZ, default=DEFAULT_RATE, help="the sample rate (default 2.048M)")
+    parser.add_argument("--rate", type=options.RATE, default=DEFAULT_RATE, help="the sample rate (default 2.048M)")
     parser.add_argument("--snr", type=decibels, metavar="DB", help="also give P_D and the effective SNR here")
     parser.add_argument("--reach", type=decibels, metavar="DB", help="choose the t_s and N_d that reach this soonest")
     parser.add_argument(

@@ -1,14 +1,14 @@
 """Record a source as SigMF, until --duration or Ctrl+C."""
 
-from pathlib import Path
-
 from workbench.cli import options
 from workbench.cli.flags.detect import add_false_rate
 
 
 def configure(parser: options.Parser) -> None:
     options.add_source(parser)
-    parser.add_argument("--output", required=True, metavar="NAME", type=Path, help="write NAME.sigmf-meta and -data")
+    parser.add_argument(
+        "--output", required=True, metavar="NAME", type=options.FILE_NAME, help="write NAME.sigmf-meta and -data"
+    )
     options.add_overwrite(parser)
     group = parser.add_argument_group("record on detection")
     group.add_argument("--on-detection", action="store_true", help="keep only the time around transmissions")

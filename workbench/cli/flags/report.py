@@ -11,7 +11,7 @@ from workbench.jobs.report.choices import FORMATS
 
 def configure(parser: options.Parser) -> None:
     parser.add_argument("log", type=Path, metavar="LOG", help="a file that `scan --log` wrote, or is writing")
-    parser.add_argument("--output", required=True, type=Path, metavar="FILE", help="the file to write")
+    parser.add_argument("--output", required=True, type=options.FILE_NAME, metavar="FILE", help="the file to write")
     kinds = "; ".join(f"{name}: {description}" for name, (_, description) in FORMATS.items())
     parser.add_argument("--as", dest="kind", choices=FORMATS, help=f"{kinds} (default csv for a .csv, or else html)")
     parser.add_argument(

@@ -1,7 +1,5 @@
 """Survey TV channels, or any range of frequencies, with a live receiver."""
 
-from pathlib import Path
-
 from workbench.cli import options
 from workbench.jobs.scan.defaults import SCAN_PFA
 
@@ -17,7 +15,7 @@ def configure(parser: options.Parser) -> None:
     parser.add_argument("--pfa", type=options.PROBABILITY, default=SCAN_PFA, metavar="P", help="for a whole sweep")
     parser.add_argument("--repeat", type=options.COUNT, default=1, metavar="N", help="sweeps; 0 for until Ctrl+C")
     parser.add_argument("--interval", type=options.SECONDS, default=0.0, metavar="TIME", help="the wait between sweeps")
-    parser.add_argument("--output", type=Path, metavar="CSV", help="also write every sweep to this file")
-    parser.add_argument("--log", type=Path, metavar="FILE", help="append every sweep to this SQLite file")
+    parser.add_argument("--output", type=options.FILE_NAME, metavar="CSV", help="also write every sweep to this file")
+    parser.add_argument("--log", type=options.FILE_NAME, metavar="FILE", help="append every sweep to this SQLite file")
     options.add_overwrite(parser)
     options.add_json(parser)

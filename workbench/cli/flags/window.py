@@ -1,13 +1,13 @@
 """Open the window. With no SOURCE it plays a demo."""
 
-from pathlib import Path
-
 from workbench.bundled import VERSION
 from workbench.cli import options
 
 
 def configure(parser: options.Parser) -> None:
-    parser.add_argument("--screenshot", metavar="PNG", type=Path, help="process the source, save the window, exit")
+    parser.add_argument(
+        "--screenshot", metavar="PNG", type=options.FILE_NAME, help="process the source, save the window, exit"
+    )
     parser.add_argument("--version", action="version", version=f"scs-workbench {VERSION}")
     options.add_source(parser, nargs="?")
     options.add_tuning_options(parser)

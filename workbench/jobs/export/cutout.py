@@ -9,7 +9,8 @@ import scipy.fft
 from workbench.counting import divide_up, in_batches
 from workbench.errors import SettingsError
 from workbench.sensing.dsp.channel import Channeliser
-from workbench.sensing.dsp.filters import Samples
+from workbench.sensing.dsp.filters import Read, Samples, read_from
+from workbench.sensing.noise.reference import NoiseReference
 from workbench.sensing.spectral.levels import occupied
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
@@ -28,6 +29,7 @@ class Cutout:
     def __init__(self, timeline: Timeline, box: Box, least_rate: float = 0) -> None:
         rate, (lowest, highest) = timeline.sample_rate, timeline.span
         self.timeline, self._least_rate = timeline, least_rate
+        self.first_not_finite: int | None = None  # the earliest such sample that has been read
         self.start, self.stop = max(box.start, timeline.start), min(box.stop, timeline.stop)
         if self.start >= self.stop:
             raise SettingsError("The box holds no samples.")
@@ -66,10 +68,27 @@ class Cutout:
         timeline, segment = self.timeline, self.timeline.segment_at(start)
         held = replace(segment, start=max(segment.start, timeline.start))
         read, skipped = timeline.reader(held), start - held.start
-        band = self.lower_hz, self.upper_hz
-        return Channeliser(
-            lambda first, count: read(skipped + first, count), timeline.sample_rate, *band, self._least_rate
-        )
+
+        def read_finite(first: int, count: int) -> Samples:
+            """Through the filters, one NaN would spoil many samples."""
+            samples = read(skipped + first, count)
+            if (is_finite := np.isfinite(samples)).all():
+                return samples
+            if self.first_not_finite is None:
+                self.first_not_finite = start + first + int(is_finite.argmin())
+            return np.where(is_finite, samples, 0)
+
+        return self._channel_of(read_finite)
+
+    def _channel_of(self, read: Read) -> Channeliser:
+        return Channeliser(read, self.timeline.sample_rate, self.lower_hz, self.upper_hz, self._least_rate)
+
+    def reference(self) -> NoiseReference | None:
+        """Return the self-calibration in force at its start, tuned and decimated as the samples are."""
+        if (whole := self.timeline.reference_at(self.start)) is None:
+            return None
+        samples = self._channel_of(read_from(whole.samples)).read(0, max(1, len(whole.samples) // self.decimation))
+        return replace(whole, samples=samples.astype(np.complex64), sample_rate=self.rate)
 
 
 def box_samples(timeline: Timeline, box: Box, most: int = MOST_SAMPLES) -> tuple[Samples, float]:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from workbench.errors import RecordingError
 from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.pair import writing_pair
+from workbench.jobs.export.sidecar import require_room_for
+from workbench.jobs.noise.calibration import FEWEST_SAMPLES
 from workbench.progress import Checkpoint, unwatched
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import COUNT, LABEL, LOWER, START, UPPER, Box
@@ -15,6 +17,7 @@ from workbench.storage.disk.names import SIGMF_VERSION, base_of, is_taken, pair_
 from workbench.storage.metadata.captures import Segment
 from workbench.storage.metadata.extension import GENERATOR, declare
 from workbench.storage.metadata.fields import Fields, format_timestamp
+from workbench.storage.record.noise_sidecar import sidecar_holding, sidecar_of
 from workbench.storage.recording import Recording
 
 ORIGIN_KEY = "scs:origin"
@@ -43,12 +46,22 @@ class ExtractJob:
         for extract in self._extracts:
             self._require_free(extract.name)
             meta, data = pair_of(extract.name)
-            with writing_pair(meta, data, _document(extract, self._recording)) as file:
+            reference, sidecar = extract.cutout.reference(), None
+            if reference and len(reference.samples) >= FEWEST_SAMPLES:
+                sidecar = require_room_for(sidecar_holding(reference, sidecar_of(meta)), meta)
+            with writing_pair(meta, data, _document(extract, self._recording), sidecar) as file:
                 for samples in extract.cutout.batches():
                     checkpoint(done, total)
                     file.write(samples.astype("<c8", copy=False).tobytes())
                     done += len(samples) * extract.cutout.decimation
             self.written.append(meta)
+
+    @property
+    def caution(self) -> str:
+        places = [each.cutout.first_not_finite for each in self._extracts if each.cutout.first_not_finite is not None]
+        return (
+            f"Samples that are NaN or infinite, from sample {min(places):,} on, were taken as zero." if places else ""
+        )
 
     def _require_free(self, name: Path) -> None:
         meta, data = pair_of(name)
@@ -81,7 +94,8 @@ def extract_boxes(
     ]
     job = ExtractJob(extracts, recording, overwrite=len(boxes) == 1)
     job.run(checkpoint)
-    return f"{job.written[0]} and {len(boxes) - 1} more" if len(boxes) > 1 else str(job.written[0])
+    where = f"{job.written[0]} and {len(boxes) - 1} more" if len(boxes) > 1 else str(job.written[0])
+    return f"{where}. {job.caution}".rstrip(". ")
 
 
 def numbered(name: Path, count: int) -> list[Path]:

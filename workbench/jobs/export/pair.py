@@ -1,21 +1,49 @@
-"""Writes a SigMF pair that appears whole or not at all."""
+"""Writes a SigMF pair. At any moment it is the old one, the new one, or marked as unfinished."""
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from workbench.errors import RecordingError
 from workbench.storage.disk.atomic import replacing, write_atomically
+from workbench.storage.disk.locks import locked
+from workbench.storage.metadata import json_text
 from workbench.storage.metadata.exact_json import serialise
 from workbench.storage.metadata.fields import Fields
+from workbench.storage.metadata.metadata_file import mark_unfinished
+from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_of
 
 
 @contextmanager
-def writing_pair(meta: Path, data: Path, document: Fields) -> Iterator[BinaryIO]:
-    """The metadata appears just before the samples, which without it would mean nothing."""
-    with replacing(data) as file:
-        yield file
-        file.flush()
-        os.fsync(file.fileno())  # so that a full disk shows before anything is replaced
-        write_atomically(meta, serialise(document))
+def writing_pair(meta: Path, data: Path, document: Fields, sidecar: bytes | None = None) -> Iterator[BinaryIO]:
+    """Yield the file for the samples. `sidecar` is the self-calibration to put beside them."""
+    contents = {meta: serialise(naming_sidecar(document, meta) if sidecar else document)}
+    contents |= {sidecar_of(meta): sidecar} if sidecar else {}
+    with ExitStack() as the_rest, ExitStack() as samples:  # each puts its files in place as it ends, the last first
+        for path, whole in contents.items():
+            (file := the_rest.enter_context(replacing(path))).write(whole)
+            _sync(file)
+        yield (file := samples.enter_context(replacing(data)))
+        _sync(file)
+        with locked(meta):
+            old = json_text.read_limited(meta) if meta.exists() else None
+            mark_unfinished(meta)
+            try:
+                samples.close()
+            except RecordingError:  # as when Windows has the old samples open
+                with suppress(RecordingError, OSError):
+                    meta.unlink() if old is None else write_atomically(meta, old)
+                raise
+            the_rest.close()
+
+
+def naming_sidecar(document: Fields, export: Path) -> Fields:
+    return document | {"global": document["global"] | {SIDECAR_KEY: sidecar_of(export).name}}
+
+
+def _sync(file: BinaryIO) -> None:
+    """So that a full disk shows before anything is replaced."""
+    file.flush()
+    os.fsync(file.fileno())

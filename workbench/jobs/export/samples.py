@@ -4,17 +4,18 @@ A file appears only once it is whole, so cancelling a job leaves nothing behind.
 """
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from datetime import timedelta
 from pathlib import Path
 from typing import BinaryIO
 
 from workbench.counting import in_batches
 from workbench.errors import RecordingError
-from workbench.jobs.export.pair import writing_pair
-from workbench.jobs.export.sidecar import carrying_sidecar
+from workbench.jobs.export.pair import naming_sidecar, writing_pair
+from workbench.jobs.export.sidecar import sidecar_for
 from workbench.progress import Checkpoint, unwatched
 from workbench.storage.annotate.annotations import COUNT, LOWER, START, UPPER, Annotation
-from workbench.storage.disk.atomic import write_atomically
+from workbench.storage.disk.atomic import replacing, write_atomically
 from workbench.storage.disk.names import SIGMF_VERSION, pair_of
 from workbench.storage.export.archive_writer import writing_archive
 from workbench.storage.metadata import fields
@@ -22,6 +23,7 @@ from workbench.storage.metadata.captures import capture_entries
 from workbench.storage.metadata.exact_json import serialise
 from workbench.storage.metadata.extension import CONTAINER_KEY, PARTS_KEY, RATE_KEY, SWAP_KEY, declare, is_ours
 from workbench.storage.metadata.fields import Fields
+from workbench.storage.record.noise_sidecar import sidecar_of
 from workbench.storage.recording import Recording
 from workbench.storage.samples.packing import SDRANGEL_KEYS, Packing
 
@@ -65,13 +67,19 @@ def export_selection(
     if path.suffix.lower() != ".sigmf":
         meta, data = pair_of(path)
         recording.require_apart_from(meta, data)
-        with carrying_sidecar(recording, document, meta) as document, writing_pair(meta, data, document) as file:
+        with writing_pair(meta, data, document, sidecar_for(recording, meta)) as file:
             copy_samples(file)
         return
     recording.require_apart_from(path)
     size = len(samples) * recording.format.sample_bytes
-    with carrying_sidecar(recording, document, path) as document, writing_archive(path, document, size) as file:
-        copy_samples(file)
+    sidecar = sidecar_for(recording, path)
+    with ExitStack() as stack:  # which puts the sidecar in place last
+        if sidecar:
+            stack.enter_context(replacing(sidecar_of(path))).write(sidecar)
+        with writing_archive(path, naming_sidecar(document, path) if sidecar else document, size) as file:
+            copy_samples(file)
+            if sidecar:  # an archive that lacks its own says so, and one beside another's could not
+                sidecar_of(path).unlink(missing_ok=True)
 
 
 def _excerpt_document(recording: Recording, annotations: Sequence[Annotation], samples: range) -> Fields:
@@ -122,7 +130,7 @@ def save_copy(recording: Recording, document: Fields, path: Path, checkpoint: Ch
     else:
         captures = [{k: v for k, v in entry.items() if k != "core:header_bytes"} for entry in capture_entries(document)]
         document = document | {"global": _plain_header(recording, document), "captures": captures}
-    with carrying_sidecar(recording, document, meta) as document, writing_pair(meta, data, document) as file:
+    with writing_pair(meta, data, document, sidecar_for(recording, meta)) as file:
         for frames in in_batches(range(dataset.frame_count), 4 * _BLOCK // dataset.frame_bytes):
             file.write(dataset.read_frames(frames.start, len(frames)).data)
             checkpoint(frames.start, dataset.frame_count)

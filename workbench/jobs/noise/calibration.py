@@ -28,7 +28,7 @@ from workbench.units import format_frequency, format_rate, format_seconds
 
 USUAL_S = 1.0
 LONGEST_S, MOST_SAMPLES = 2.0, 1 << 23
-_FEWEST_SAMPLES = 32 * MIN_DWELLS
+FEWEST_SAMPLES = 32 * MIN_DWELLS
 _STEADY_WITHIN_DB = 3.0
 _SAME_TUNING_HZ = 100.0
 
@@ -126,10 +126,10 @@ def learn(
     segment = max(segments, key=lambda each: min(each.stop, last) - max(each.start, first))
     start = max(segment.start, first)
     count = min(
-        min(segment.stop, last) - start, max(_FEWEST_SAMPLES, round(longest_s * timeline.sample_rate)), MOST_SAMPLES
+        min(segment.stop, last) - start, max(FEWEST_SAMPLES, round(longest_s * timeline.sample_rate)), MOST_SAMPLES
     )
-    if count < _FEWEST_SAMPLES:
-        raise SettingsError(f"A noise reference needs at least {_FEWEST_SAMPLES} samples. Half a second is ample.")
+    if count < FEWEST_SAMPLES:
+        raise SettingsError(f"A noise reference needs at least {FEWEST_SAMPLES} samples. Half a second is ample.")
     stored = timeline.read_stored(start, count).copy()
     values = timeline.format.decode(stored)
     if not np.isfinite(values).all() or (values == values[0]).all():

@@ -44,7 +44,8 @@ def open_for_exploring(request: OpenRequest, preferred: Settings, checkpoint: Ch
         recording = replace(recording, metadata=None)
     annotations = Placement(recording).read_all(fields.objects(recording.document, "annotations"))
     # The window has choosers in place of flags.
-    notes = [re.sub(r"; choose with --.*", ".", note).replace("--join", "File → Join") for note in recording.notes]
+    notes = [re.sub(r"(; choose with|\. Give) --.*", ".", note) for note in recording.notes]
+    notes = [note.replace("--join", "File → Join") for note in notes]
     if unreadable := sum(annotation.box is None for annotation in annotations):
         notes.append(f"{unreadable:,} annotation(s) have numbers that cannot be read. They are kept, but not shown.")
     if recording.dataset:

@@ -11,6 +11,7 @@ def describe(recording: Recording) -> dict[str, Any]:
     count, rate, began = recording.sample_count, recording.sample_rate, recording.captures[0].time
     return {
         "datatype": recording.datatype,
+        "likely_datatype": recording.likely_datatype,
         "sample_rate": rate,
         "sample_count": count,
         "duration_s": recording.duration_s,

@@ -28,6 +28,7 @@ class OpenRequest:
     plan: ChannelPlan | None = None  # None unless the user chose one
     self_calibrate: bool | None = None  # None does so unless the user fixed the centre or gave a reference
     reconnect_s: float | None = None  # None is RECONNECT_S for a command, and for ever in the window
+    mends: bool = False  # the datatype is one that the window suggested
 
     @property
     def self_calibration_choice(self) -> bool | None:

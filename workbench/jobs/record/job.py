@@ -41,7 +41,7 @@ def record(job_input: JobInput, recorder: Recorder, rolls: Rolls | None, warn: C
             trigger = Trigger(recorder, rolls)
             for job in jobs_for(job_input, warn):
                 for step in job.steps(lambda t, samples: recorder.mark(t, samples, NOT_ANALYSED)):
-                    trigger.consider(step, job.plan)
+                    trigger.consider(step, job.plan, job.watch)
                     recorder.write(step.timeline)
                     yield
     finally:

@@ -72,9 +72,9 @@ class Recorder:
             else:
                 self._wanted.append(_Wanted(timeline.identity, start, stop))
 
-    def mark(self, timeline: Timeline, samples: range, label: str) -> None:
+    def mark(self, timeline: Timeline, samples: range, label: str, facts: Fields | None = None) -> None:
         with self._lock:
-            self._marks.append(_Mark(timeline.identity, samples, label))
+            self._marks.append(_Mark(timeline.identity, samples, label, facts or {}))
 
     def write(self, timeline: Timeline) -> None:
         """Write all that is wanted and has arrived."""

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from workbench.errors import SettingsError
 from workbench.jobs.detect.walk import Step
 from workbench.jobs.record.recorder import Recorder
+from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
+from workbench.storage.annotate.annotations import LOWER, UPPER
 
 _LABEL = "Trigger"
 MAX_PRE_ROLL_S = 10.0
@@ -52,18 +54,18 @@ class Trigger:
         self._run_length, self._next_in_run = 0, -1
         self._marked: tuple[Hashable, int] | None = None  # the timeline and start of the latest episode
 
-    def consider(self, step: Step, plan: Plan) -> None:
+    def consider(self, step: Step, plan: Plan, watch: WatchedFrequency) -> None:
         if self._rolls.run:
-            self._follow_runs(step, plan, self._rolls.run)
+            self._follow_runs(step, plan, watch, self._rolls.run)
             return
         for episode in step.episodes:
             samples = range(episode.start, episode.stop)
             self._keep(step.timeline, plan, samples)
             if (this := (step.timeline.identity, episode.start)) != self._marked:
                 self._marked = this
-                self._recorder.mark(step.timeline, samples[: plan.window_samples], _LABEL)
+                self._mark(step.timeline, samples[: plan.window_samples], plan, watch)
 
-    def _follow_runs(self, step: Step, plan: Plan, needed: int) -> None:
+    def _follow_runs(self, step: Step, plan: Plan, watch: WatchedFrequency, needed: int) -> None:
         for decision in step.decisions:
             if not decision.detected:
                 self._next_in_run = -1
@@ -75,7 +77,12 @@ class Trigger:
             if self._run_length >= needed:
                 self._keep(step.timeline, plan, self._run)
             if self._run_length == needed:
-                self._recorder.mark(step.timeline, self._run, _LABEL)
+                self._mark(step.timeline, self._run, plan, watch)
+
+    def _mark(self, timeline: Timeline, samples: range, plan: Plan, watch: WatchedFrequency) -> None:
+        center_hz = timeline.segment_at(samples.start).center_hz
+        middle_hz, bf = (center_hz or 0.0) + watch.offset_from(center_hz), plan.settings.bf
+        self._recorder.mark(timeline, samples, _LABEL, {LOWER: middle_hz - bf, UPPER: middle_hz + bf})
 
     def _keep(self, timeline: Timeline, plan: Plan, samples: range) -> None:
         start = start_before(timeline, plan, samples.start, self._rolls.pre_s)

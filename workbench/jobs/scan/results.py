@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from workbench.jobs.report.wording import EMITTER_COLUMNS, brevity, emitter_cells, snr_text
 from workbench.sources.plan_file import Channel
-from workbench.storage.export.tables import write_csv
+from workbench.storage.export.tables import GrowingCsv
 from workbench.storage.metadata.fields import format_timestamp
 from workbench.storage.scan.sweep import ChannelReading, Emitter, Levels, Setup, Sweep
 from workbench.units import format_frequency
@@ -106,8 +106,8 @@ def _emitter_record(emitter: Emitter) -> Record:
     return hertz | {"snr_db": round(emitter.snr_db, 1), "standard": emitter.standard} | timing
 
 
-def save_records(records: Sequence[Record], of_channels: bool, path: Path) -> None:
-    write_csv(path, records, (_CHANNEL_KEYS if of_channels else _EMITTER_KEYS).split())
+def csv_of_records(of_channels: bool, path: Path) -> GrowingCsv:
+    return GrowingCsv(path, (_CHANNEL_KEYS if of_channels else _EMITTER_KEYS).split())
 
 
 def table_of(findings: SweepFindings) -> list[Sequence[str]]:

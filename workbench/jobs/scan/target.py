@@ -1,15 +1,14 @@
 """What a survey covers: some channels of a plan, or a range of frequencies."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from workbench.errors import SettingsError, WorkbenchError
+from workbench.errors import SettingsError
 from workbench.sensing.identify.standards import CLOCK_ERROR
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.plan_file import Channel
 from workbench.storage.scan.sweep import Emitter
-from workbench.units import format_frequency, parse_hertz
+from workbench.units import format_frequency, parse_ranges
 
 NARROWEST_HZ, WIDEST_HZ = 25e3, 6e9
 _SAME_EDGE_HZ = 1.0
@@ -33,20 +32,12 @@ class Target:
     @staticmethod
     def of_range(text: str) -> "Target":
         """Read a range such as "430M-440M", or several with commas between them."""
-        spans = []
-        for part in text.replace("–", "-").split(","):
-            try:
-                first, last = (end.strip() for end in re.split(r"(?<![eE])-", part))
-                unit = last.lstrip("0123456789. ") if first[-1:].isdigit() and "e" not in part.lower() else ""
-                lower_hz, upper_hz = sorted((parse_hertz(first + unit), parse_hertz(last)))  # as in 520-526 MHz
-            except (ValueError, WorkbenchError):
-                raise SettingsError(f"Cannot read the range {text!r}. Write it like 430M-440M.") from None
-            if not (lower_hz > 0 and upper_hz - lower_hz >= NARROWEST_HZ):
-                raise SettingsError(
-                    f"A range must lie above 0 Hz and be at least {format_frequency(NARROWEST_HZ)} wide. "
-                    "Give each end its unit, like 430M-440M."
-                )
-            spans.append((lower_hz, upper_hz))
+        spans = parse_ranges(text)
+        if not all(lower_hz > 0 and upper_hz - lower_hz >= NARROWEST_HZ for lower_hz, upper_hz in spans):
+            raise SettingsError(
+                f"A range must lie above 0 Hz and be at least {format_frequency(NARROWEST_HZ)} wide. "
+                "Give each end its unit, like 430M-440M."
+            )
         return _within_limit(Target(joined(spans)))
 
     @property

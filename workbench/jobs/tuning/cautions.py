@@ -13,6 +13,7 @@ from workbench.sensing.spectral.receiver import CLIPPING_SHARE, clipped_share
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.span import band_warnings
 from workbench.sources.timeline import Timeline
+from workbench.storage.samples.damage import clipping_bits
 from workbench.storage.samples.datatypes import SampleFormat
 from workbench.units import format_probability
 
@@ -27,8 +28,9 @@ def clips(stored: NDArray[np.uint8], stored_as: SampleFormat) -> bool:
     size = stored_as.sample_bytes
     samples = stored.view(f"u{size}" if size <= 8 else f"V{size}")  # whole numbers are the quicker to gather
     odd_step = len(samples) // _PROBES | 1  # an even one could fall in step with the signal
-    probes = stored_as.decode(samples[::odd_step].copy().view(np.uint8))
-    return clipped_share(probes, stored_as.rail) > CLIPPING_SHARE
+    probes = samples[::odd_step].copy().view(np.uint8)
+    is_at_full_scale = clipped_share(stored_as.decode(probes), stored_as.rail) > CLIPPING_SHARE
+    return is_at_full_scale or clipping_bits(probes, stored_as) is not None
 
 
 def noting_clipping(timeline: Timeline, clipping: SharedFlag) -> Timeline:

@@ -6,11 +6,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from workbench.errors import RecordingError
 
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
 _WAIT_S = 30.0
-_ABANDONED_S = 20.0  # no save holds a lock file this long
 
 
 def try_to_lock(descriptor: int) -> bool:
@@ -28,7 +31,7 @@ def try_to_lock(descriptor: int) -> bool:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Lock the file's folder, since a save replaces the file itself. That leaves nothing on disk."""
+    """Lock the file's folder, since a save replaces the file itself. That leaves nothing on disk, as `filelock` may."""
     folder = path.resolve().parent
     with ExitStack() as stack:
         try:
@@ -36,22 +39,21 @@ def locked(path: Path) -> Iterator[None]:
             stack.callback(os.close, descriptor)
             _wait_until(lambda: try_to_lock(descriptor), path)
         except OSError:  # Windows and some network file systems
-            marker = folder / ".scs-lock"
-            with suppress(OSError):  # where nothing can be written, the save itself will say so
-                _wait_until(lambda: _try_to_create(marker), path)
-                stack.callback(marker.unlink, missing_ok=True)
+            import filelock  # only where it is needed, to keep start-up quick
+
+            lock = filelock.FileLock(folder / ".scs-lock")
+            # Where nothing can be written, the save itself will say so.
+            with suppress(OSError, NotImplementedError):
+                _wait_until(lambda: _try_to_acquire(lock), path)
+                stack.callback(lock.release)
         yield
 
 
-def _try_to_create(marker: Path) -> bool:
+def _try_to_acquire(lock: "BaseFileLock") -> bool:
     try:
-        marker.touch(exist_ok=False)
-    except FileExistsError:
-        with suppress(FileNotFoundError):
-            if time.time() - marker.stat().st_mtime > _ABANDONED_S:
-                marker.unlink()
+        return bool(lock.acquire(blocking=False))
+    except TimeoutError:
         return False
-    return True
 
 
 def _wait_until(acquired: Callable[[], bool], path: Path) -> None:

@@ -16,13 +16,18 @@ from workbench.storage.metadata.fields import Fields
 @contextmanager
 def writing_archive(path: Path, document: Fields, data_bytes: int) -> Iterator[BinaryIO]:
     """Yield a file to write exactly `data_bytes` of samples to."""
-    name, metadata = f"{path.stem}/{path.stem}", serialise(document)
-    with replacing(path) as file:
-        file.write(_header(name + DATA, data_bytes))
+    with replacing(path) as file, archive_around(file, path.stem, document, data_bytes):
         yield file
-        file.write(bytes(-file.tell() % tarfile.BLOCKSIZE))
-        file.write(_header(name + META, len(metadata)) + metadata)
-        file.write(bytes(-file.tell() % tarfile.BLOCKSIZE + 2 * tarfile.BLOCKSIZE))
+
+
+@contextmanager
+def archive_around(file: BinaryIO, stem: str, document: Fields, data_bytes: int) -> Iterator[None]:
+    name, metadata = f"{stem}/{stem}", serialise(document)
+    file.write(_header(name + DATA, data_bytes))
+    yield
+    file.write(bytes(-file.tell() % tarfile.BLOCKSIZE))
+    file.write(_header(name + META, len(metadata)) + metadata)
+    file.write(bytes(-file.tell() % tarfile.BLOCKSIZE + 2 * tarfile.BLOCKSIZE))
 
 
 def _header(name: str, size: int) -> bytes:

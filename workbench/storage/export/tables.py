@@ -2,11 +2,13 @@
 
 import csv
 import io
+import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
+from workbench.errors import RecordingError, os_reason
 from workbench.storage.disk.atomic import replacing
 
 
@@ -31,6 +33,36 @@ def writing_csv(path: Path, columns: Sequence[str]) -> Iterator[AddRows]:
             yield lambda rows: writer.writerows(map(_cell, row) for row in rows)
         finally:
             text.detach()
+
+
+class GrowingCsv:
+    """A table that gains rows over days. Those that cannot be written wait, and the file never ends in half a row."""
+
+    def __init__(self, path: Path, columns: Sequence[str]) -> None:
+        self._path, self._columns = path, columns
+        self._size: int | None = None  # once the heading is written
+        self.waiting: list[dict[str, Any]] = []
+
+    def add(self, records: Sequence[dict[str, Any]]) -> None:
+        self.waiting += records
+        if self._size is None:
+            write_csv(self._path, self.waiting, self._columns)
+            self._size = self._path.stat().st_size
+        else:
+            csv.writer(text := io.StringIO()).writerows(
+                [_cell(record[column]) for column in self._columns] for record in self.waiting
+            )
+            self._size += self._append(text.getvalue().encode(errors="replace"), self._size)
+        self.waiting = []
+
+    def _append(self, rows: bytes, size: int) -> int:
+        try:
+            with self._path.open("ab") as file:
+                return file.write(rows)
+        except OSError as error:
+            with suppress(OSError):
+                os.truncate(self._path, size)
+            raise RecordingError(f"Cannot write {self._path}: {os_reason(error)}.") from error
 
 
 def write_csv(path: Path, records: Sequence[dict[str, Any]], columns: Sequence[str]) -> None:

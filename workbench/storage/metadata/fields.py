@@ -5,7 +5,8 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
-from workbench.errors import RecordingError
+from workbench.errors import RecordingError, SettingsError
+from workbench.units import parse_hertz
 
 Fields = dict[str, Any]
 _LARGEST_INDEX = 1 << 63
@@ -19,8 +20,13 @@ def number(fields: Fields, key: str) -> float | None:
     try:
         if not isinstance(value, bool) and math.isfinite(float(value)):
             return float(value)
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, OverflowError):
         pass
+    except ValueError:  # someone has typed it
+        try:
+            return parse_hertz(value)
+        except SettingsError as error:
+            raise RecordingError(f"{key} must be a plain number. {error}") from error
     raise RecordingError(f"{key} must be a plain number, but is {repr(value)[:40]}.")
 
 

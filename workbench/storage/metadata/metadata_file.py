@@ -14,6 +14,18 @@ from workbench.storage.metadata import json_text
 from workbench.storage.metadata.exact_json import serialise
 from workbench.storage.metadata.fields import Fields
 
+_UNFINISHED_KEY = "scs:unfinished"
+
+
+def mark_unfinished(meta: Path) -> None:
+    """Two files cannot be replaced at once. Meanwhile this stands in for the metadata, so that no mixture opens."""
+    write_atomically(meta, serialise({_UNFINISHED_KEY: "This recording was still being written."}))
+
+
+def require_finished(document: Fields, meta: Path) -> None:
+    if _UNFINISHED_KEY in document:
+        raise RecordingError(f"{meta.name} is still being written, or its writer was stopped. Write it again.")
+
 
 class ChangedElsewhereError(RecordingError):
     """Another program has written the file since it was read."""

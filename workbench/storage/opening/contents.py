@@ -30,12 +30,16 @@ class Contents:
     layout: Layout
     container: str | None = None  # the format's name, if there is more to it than bare samples
     datatype: str | None = None
+    is_converted: bool = False  # the layout is of a copy that the reader made, so no other datatype can suit it
     channels: int = 1
+    swap_iq: bool = False
     rate: float | None = None
     center: float | None = None
     time: datetime | None = None
     changes: list[Change] = field(default_factory=list)
     continues_in: Path | None = None
+    members: tuple[str, ...] = ()  # the recordings in the file, if there are several
+    member: int = 0
     notes: list[str] = field(default_factory=list)
     use_name: bool = True  # false if the reader has weighed the name itself
 

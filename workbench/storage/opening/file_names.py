@@ -17,6 +17,7 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 class NameFacts:
     program: str | None = None  # whose form the name has
     datatype: str | None = None
+    channels: int = 1
     rate: float | None = None
     center: float | None = None
     time: datetime | None = None
@@ -43,6 +44,7 @@ _DECIMAL = r"\d{1,12}(?:[.,]\d{1,9})?"
 _URH = r"\d{1,3}(?:[_.,]\d{1,3})?[kmg]?"  # it writes the decimal mark as an underscore
 _EXPONENT = rf"{_DECIMAL}(?:e\+?\d{{1,2}})?"
 _KIWI_AUDIO = "amn?|amw|sa[mul]|[lu]s[bn]|cwn?|n[bn]fm"
+_WAVVIEWDX = rf"iq_pcm16_ch(?P<channels>[12])_cf{_CENTER}_sr{_RATE}(?!\d)"
 _FORMS = (
     _Form("Gqrx", rf"gqrx_{_DATE}_{_CLOCK}_{_CENTER}_{_RATE}_fc", datatype="cf32_le"),
     _Form("Gqrx", rf"gqrx_{_DATE}_{_CLOCK}_(?P<audio>\d+)$"),
@@ -63,6 +65,8 @@ _FORMS = (
         True,
     ),
     _Form("KiwiSDR", rf"^{_DATE}T{_CLOCK}Z_{_CENTER}_(?:.*_)?(?:iq|drm|(?P<audio>{_KIWI_AUDIO}|sas|qam))$"),
+    _Form("WavViewDX", rf"{_WAVVIEWDX}(?:_dt{_DATE}-{_CLOCK}z|(?!_dt))", datatype="ci16_le"),
+    _Form("WavViewDX", rf"{_WAVVIEWDX}(?:_dt{_DATE}-{_CLOCK})?", True, "ci16_le"),
     _Form("SDRangel", rf"{_DASHED_DATE}T{_HOUR}_{_MINUTE}_{_SECOND}_{_MILLI}"),
     _Form("PortaPack", rf"_{_DATE}T{_CLOCK}_{_CENTER}Hz", True),
 )
@@ -90,6 +94,7 @@ def facts_in_name(path: Path) -> NameFacts:
 
 def _facts_in_form(form: _Form, parts: dict[str, str | None]) -> NameFacts:
     facts = NameFacts(form.program, form.datatype, time_is_local=form.time_is_local, is_audio=bool(parts.get("audio")))
+    facts.channels = int(parts.get("channels") or 1)
     if rate := parts.get("rate"):
         facts.rate = _hertz(rate) or None
     if (center := parts.get("center")) and not facts.is_audio:

@@ -22,17 +22,22 @@ from workbench.storage.samples.packing import Packing
 
 def recording_from(candidate: Candidate, contents: Contents) -> Recording:
     path, overrides = candidate.path, candidate.overrides
+    if contents.is_converted and overrides.datatype not in (None, contents.datatype):
+        contents.notes.append(f"The file holds numbers and not bare bytes, so {overrides.datatype} has no effect.")
+        overrides = replace(overrides, datatype=None)
     if contents.use_name:
         add_name_facts(contents, facts_in_name(path), overrides)
     layout = layout_for(contents, overrides.datatype)
     document = _document_for(path, _with_overrides(contents, overrides), layout)
-    if overrides.swap_iq:
+    if contents.swap_iq if overrides.swap_iq is None else overrides.swap_iq:
         document["global"][SWAP_KEY] = True
     if any(key.startswith("scs:") for section in (document["global"], *document["captures"]) for key in section):
         # Without the extension, another reader would take the container's bytes for samples.
         declare(document["global"], optional=CONTAINER_KEY not in document["global"])
     notes = contents.notes + hint_of_parts(path, contents.continues_in, overrides)
     recording = build_recording(path, document, layout, overrides, notes)
+    if contents.members:  # one sidecar could not describe them all
+        return replace(recording, members=contents.members, member=contents.member)
     return replace(
         recording, metadata=MetadataFile(_sidecar_for(path), digest=None), continues_in=contents.continues_in
     )

@@ -11,7 +11,9 @@ from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.tuning.settings import require_finite, require_sample_rate
 from workbench.storage.disk.names import ARCHIVES, COLLECTION, beside
 from workbench.storage.opening.contents import Contents
+from workbench.storage.opening.doubts import with_doubts
 from workbench.storage.opening.foreign import recording_from
+from workbench.storage.opening.not_samples import HEAD_BYTES
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.opening.parts import joined, layout_across
 from workbench.storage.opening.reader import Candidate
@@ -20,8 +22,6 @@ from workbench.storage.opening.registry import READERS, reader_for
 from workbench.storage.recording import Recording
 from workbench.storage.samples.dataset import Layout
 from workbench.storage.samples.datatypes import datatype_meant_by
-
-_HEAD_BYTES = 512
 
 
 def open_recording(
@@ -35,12 +35,14 @@ def open_recording(
     swap_iq: bool | None = None,
     join: bool = False,
     follow_links: bool = False,
+    force_samples: bool = False,
 ) -> Recording:
     """Open SigMF in any form, or another program's file, without reading its samples.
 
     `rate`, `center` and `datatype` supply or override what the file says. `recording` is a name or
     number within an archive or a collection. Recordings and input channels count from 0.
     `join` reads on into the files that continue this one. `follow_links` allows data linked from another folder.
+    `force_samples` reads the bytes as bare samples, whatever they seem to be.
 
     Example:
         >>> import workbench
@@ -55,7 +57,8 @@ def open_recording(
     member = None if recording is None else str(recording)
     datatype = datatype_meant_by(datatype) if datatype else None
     fixed_path = Path(os.path.expanduser(path)).absolute()  # noqa: PTH111 (it never raises)
-    return open_with(fixed_path, Overrides(rate, center, datatype, member, input_channel, swap_iq, join, follow_links))
+    overrides = Overrides(rate, center, datatype, member, input_channel, swap_iq, join, follow_links, force_samples)
+    return open_with(fixed_path, overrides)
 
 
 def open_with(path: Path, overrides: Overrides, checkpoint: Checkpoint = unwatched) -> Recording:
@@ -67,6 +70,7 @@ def open_with(path: Path, overrides: Overrides, checkpoint: Checkpoint = unwatch
         recording = _open(path, overrides, checkpoint)
         if overrides.join:
             recording = joined(recording, overrides, partial(_open, overrides=overrides, checkpoint=checkpoint))
+        recording = with_doubts(recording)
     except OSError as error:
         raise RecordingError(f"Cannot read {error.filename or path}: {os_reason(error)}.") from error
     except RecordingError as error:
@@ -120,4 +124,4 @@ def _head_of(path: Path) -> bytes:
     if not path.is_file():
         return b""
     with path.open("rb") as file:
-        return file.read(_HEAD_BYTES)
+        return file.read(HEAD_BYTES)

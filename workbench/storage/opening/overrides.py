@@ -13,3 +13,4 @@ class Overrides:
     swap_iq: bool | None = None
     join: bool = False  # read on into the files that continue this one
     follow_links: bool = False  # to data in another folder
+    force_samples: bool = False  # whatever the file seems to be

@@ -7,6 +7,7 @@ from workbench.storage.opening.overrides import Overrides
 from workbench.units import format_frequency, format_rate
 
 _SAME_CENTRE_HZ = 1000.0  # names are often cut to the kilohertz
+_WRAPS_AT_HZ = 2.0**32
 _SAME_RATE = 1e-3
 _SAME_TIME_S = 60.0
 
@@ -16,6 +17,12 @@ def add_name_facts(contents: Contents, named: NameFacts, overrides: Overrides) -
     if not (contents.datatype or overrides.datatype):
         contents.datatype = named.datatype
         notes += [named.datatype_doubt] if named.datatype_doubt else []
+    if contents.container is None:
+        contents.channels = named.channels
+    if named.center and contents.center and contents.container == "wav":  # whose field for it has 32 bits
+        wraps = round((named.center - contents.center) / _WRAPS_AT_HZ)
+        if wraps > 0 and abs(contents.center + wraps * _WRAPS_AT_HZ - named.center) <= _SAME_CENTRE_HZ:
+            contents.center += wraps * _WRAPS_AT_HZ
     wants_rate = not (contents.rate or overrides.rate)
     wants_center = contents.center is None and overrides.center is None
     if wants_rate or wants_center:

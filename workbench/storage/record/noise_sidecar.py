@@ -1,5 +1,6 @@
 """The self-calibration that a recording was made with. It lies beside the pair, as a SigMF archive of noise."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from workbench.errors import RecordingError
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.storage.disk.names import SIGMF_VERSION, base_of
-from workbench.storage.export.archive_writer import writing_archive
+from workbench.storage.export.archive_writer import archive_around
 from workbench.storage.metadata.extension import GENERATOR, declare
 from workbench.storage.metadata.fields import Fields
 from workbench.storage.recording import Recording
@@ -44,9 +45,11 @@ def reference_header(datatype: str, rate: float) -> Fields:
     return header
 
 
-def write_sidecar(path: Path, reference: NoiseReference) -> None:
-    stored = reference.samples.astype("<c8").view(np.uint8)
+def sidecar_holding(reference: NoiseReference, path: Path) -> bytes:
+    """Return the contents for a file of this name."""
+    stored, contents = reference.samples.astype("<c8").view(np.uint8), io.BytesIO()
     header = reference_header("cf32_le", reference.sample_rate)
     document = {"global": header, "captures": [{"core:sample_start": 0}], "annotations": []}
-    with writing_archive(path, document, len(stored)) as file:
-        file.write(stored.data)
+    with archive_around(contents, path.stem, document, len(stored)):
+        contents.write(stored.data)
+    return contents.getvalue()

@@ -23,7 +23,8 @@ from workbench.storage.disk.names import SIGMF_VERSION, base_of, is_taken, pair_
 from workbench.storage.metadata.exact_json import serialise
 from workbench.storage.metadata.extension import GENERATOR, declare
 from workbench.storage.metadata.fields import Fields
-from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_of, write_sidecar
+from workbench.storage.metadata.metadata_file import mark_unfinished
+from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_holding, sidecar_of
 from workbench.storage.samples.datatypes import SampleFormat
 
 _SYNC_S = 0.5
@@ -112,14 +113,17 @@ class PairWriter:
 
     def _create(self, reference: NoiseReference | None) -> io.FileIO:
         try:
-            self._remove_files()
+            mark_unfinished(self.meta_path)
+            for path in self.data_path, self._sidecar:
+                path.unlink(missing_ok=True)
             if reference:
-                write_sidecar(self._sidecar, reference)
-            self._save_metadata()  # first, so that there are never samples without it
-            return self.data_path.open("xb", buffering=0)
+                write_atomically(self._sidecar, sidecar_holding(reference, self._sidecar))
+            self.data_path.touch(exist_ok=False)
+            self._save_metadata()
+            return self.data_path.open("r+b", buffering=0)
         except OSError as error:
             with suppress(OSError):
-                self.meta_path.unlink()
+                self._remove_files()
             raise RecordingError(f"Cannot create {self.data_path}: {os_reason(error)}.") from error
 
     def _finish(self) -> None:
@@ -134,7 +138,7 @@ class PairWriter:
             self._remove_files()
 
     def _remove_files(self) -> None:
-        for path in self.data_path, self.meta_path, self._sidecar:
+        for path in self.meta_path, self.data_path, self._sidecar:
             path.unlink(missing_ok=True)
 
     def _write_waiting(self) -> None:

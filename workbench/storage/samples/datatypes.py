@@ -119,6 +119,12 @@ def sample_format(name: str) -> SampleFormat:
     return SampleFormat(plain, plain[0] == "c", np.dtype(code))
 
 
+def datatype_of(component: np.dtype[Any], is_complex: bool) -> str:
+    """Return the name that SigMF would give it, which is among DATATYPES only if SigMF has it."""
+    order = "" if component.itemsize == 1 else "_be" if component.str.startswith(">") else "_le"
+    return f"{'c' if is_complex else 'r'}{component.kind}{8 * component.itemsize}{order}"
+
+
 def datatype_meant_by(name: str) -> str:
     """Return the SigMF datatype for what a user typed, which may be a short name such as cs16."""
     return sample_format(SHORT_NAMES.get(name.strip().lower().removeprefix("."), name)).name

@@ -73,7 +73,7 @@ class LiveDecisionsModel(DerivedModel):
         pacer = Pacer(_TURN_S, _TURN_S)  # a long turn, since what only draws can skip ahead and this cannot
         for step in walk.advance(timeline):
             if trigger := self._recording.trigger:
-                trigger.consider(step, walk.plan)
+                trigger.consider(step, walk.plan, walk.watch)
             score.add(timeline, step.decisions)
             if pacer.due():
                 yield score.tally

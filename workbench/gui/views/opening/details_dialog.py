@@ -13,7 +13,7 @@ from workbench.gui.views.widgets.text import Note
 from workbench.sensing.tuning.settings import require_sample_rate
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.samples.datatypes import DATATYPES
-from workbench.units import parse_hertz
+from workbench.units import forgotten_unit, parse_hertz
 
 _USUAL_FIRST = ("cu8", "ci8", "ci16_le", "cf32_le")
 
@@ -54,6 +54,12 @@ class DetailsDialog(QDialog):
                 raise SettingsError(f"The sample {'rate' if self._missing == 'rate' else 'format'} is needed.")
             if overrides.rate is not None:
                 require_sample_rate(overrides.rate)
+            doubts = rate and forgotten_unit(rate, is_rate=True), center and forgotten_unit(center)
+            if (
+                any(doubts)
+                and (said := f"{' '.join(filter(None, doubts))} Open again to keep it.") != self.complaint.text()
+            ):
+                raise SettingsError(said)
         except WorkbenchError as error:
             self.complaint.setText(str(error))
             return

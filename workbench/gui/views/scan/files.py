@@ -12,7 +12,7 @@ from workbench.gui.views.export.exporter import CSV, Exporter
 from workbench.gui.views.widgets.actions import add_action
 from workbench.jobs.report.choices import FORMATS
 from workbench.jobs.report.job import write_report
-from workbench.jobs.scan.results import records_of, save_records
+from workbench.jobs.scan.results import csv_of_records, records_of
 from workbench.progress import Checkpoint
 from workbench.storage.scan.log_reader import LogReader
 
@@ -68,7 +68,9 @@ class ReportMenu(QMenu):
     def _save_last_sweep(self) -> None:
         if (progress := self._survey.progress) and (last := progress.last):
             records = records_of(last.findings, progress.sweeps_done - 1, last.sweep.time)
-            self._exporter.run("scan", CSV, lambda path, _: save_records(records, bool(last.findings.channels), path))
+            self._exporter.run(
+                "scan", CSV, lambda path, _: csv_of_records(bool(last.findings.channels), path).add(records)
+            )
 
 
 def _write(log: Path, kind: str, path: Path, checkpoint: Checkpoint) -> None:

@@ -14,6 +14,7 @@ from workbench.gui.views.export.menu import ExportMenu
 from workbench.gui.views.live.gain_control import GainSlider
 from workbench.gui.views.live.source_menu import SourceMenu
 from workbench.gui.views.opening.choosers import Choosers
+from workbench.gui.views.opening.doubt import offer_for
 from workbench.gui.views.plots.frames import Split
 from workbench.gui.views.plots.plot import Plot
 from workbench.gui.views.shell.enlarger import Enlarger
@@ -33,6 +34,7 @@ from workbench.gui.views.watch.waterfall_menu import WaterfallMenu
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.layouts import FLUSH, column
 from workbench.gui.views.widgets.text import characters
+from workbench.jobs.opening.for_window import Opened
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.annotate.journal import recordings_with_edits
 from workbench.storage.opening.overrides import Overrides
@@ -82,6 +84,7 @@ class WindowContents(QObject):
         on_any(
             self._show_source, workspace.source.opened, workspace.playback.center_changed, workspace.document.changed
         )
+        workspace.source.opened.connect(self._offer_another_datatype)
         workspace.document.changed_elsewhere.connect(self._offer_to_merge)
         workspace.source.opened.connect(self._offer_recovery, Qt.ConnectionType.SingleShotConnection)
         on_any(
@@ -168,6 +171,10 @@ class WindowContents(QObject):
         self.source_facts.set_text("  ·  ".join(facts), "muted")
         self.window.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SCS Workbench")
         self.window.setWindowModified(self.workspace.document.modified)
+
+    def _offer_another_datatype(self, opened: Opened) -> None:
+        if offer := offer_for(opened, self.workspace, self.file_menu.saving.save):
+            self.banner.report(*offer)
 
     def _offer_to_merge(self) -> None:
         self.banner.report(

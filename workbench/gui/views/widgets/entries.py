@@ -14,6 +14,7 @@ from workbench.gui.guard import guarded, guarded_or
 from workbench.gui.models.base.notices import Notices
 from workbench.gui.views.widgets.layouts import FLUSH, column, row
 from workbench.gui.views.widgets.text import Readout, characters, named
+from workbench.units import has_unit
 
 
 def nearest_reading(text: str, parse: Callable[[str], float], unit: str, current: float) -> float:
@@ -22,8 +23,8 @@ def nearest_reading(text: str, parse: Callable[[str], float], unit: str, current
     So with 20 kHz on show, both 30 and 30000 mean 30 kHz.
     """
     value = parse(text)
-    with suppress(ValueError, SettingsError):
-        if float(text) > 0 and current > 0:
+    with suppress(SettingsError):
+        if not has_unit(text) and value > 0 and current > 0:
             return min(value, parse(f"{text} {unit}"), key=lambda each: abs(math.log(each / current)))
     return value
 

@@ -9,21 +9,20 @@ import lzma
 import math
 import struct
 import tarfile
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, cast
 
 from workbench.errors import RecordingError, os_reason
 from workbench.progress import Checkpoint
-from workbench.storage.disk.byte_range import ByteRange, NamelessFile
+from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.disk.names import META
-from workbench.storage.disk.space import free_bytes
 from workbench.storage.metadata import json_text
-from workbench.units import format_bytes
+from workbench.storage.opening.containers.converted import unpacked
 
 MAX_UNPACKED_BYTES = 32 << 30
 MAX_MEMBERS = 20_000
@@ -40,6 +39,14 @@ def is_archive(start: bytes) -> bool:
     if start.startswith(b"BZh"):
         return start[4:10] == b"1AY&SY"  # the first block's mark
     return start.startswith((b"PK\x03\x04", *_DECOMPRESSORS)) or start[257:262] == b"ustar"
+
+
+def holds_a_tar(path: Path) -> bool:
+    """Whether a compressed file unpacks to one."""
+    for opener in _DECOMPRESSORS.values():
+        with suppress(*_DAMAGE, OSError), opener(path) as file:
+            return bool(file.read(262)[257:] == b"ustar")
+    return False
 
 
 class _Watched:
@@ -108,15 +115,13 @@ class Archive:
         if self._zip is None and not (self._compressed or member.issparse()):
             return ByteRange(self._path, member.offset_data, size)
         _require_unpacked_size(size)
-        if size > (free := free_bytes(Path(tempfile.gettempdir())) or size):
-            raise RecordingError(f"Unpacking needs {format_bytes(size)}, and {format_bytes(free)} is free for it.")
         with self._open(name) as packed:
-            unpacked = NamelessFile(tempfile.TemporaryFile(prefix="scs-"))  # noqa: SIM115 (it closes itself)
-            while block := packed.read(_BLOCK):
-                self._checkpoint(unpacked.file.tell(), size)
-                unpacked.file.write(block)
-        unpacked.file.flush()
-        return ByteRange(self._path, 0, unpacked.file.tell(), unpacked)
+            return unpacked(self._path, self._blocks(packed, size), size)
+
+    def _blocks(self, packed: IO[bytes], size: int) -> Iterator[bytes]:
+        for done, block in enumerate(iter(partial(packed.read, _BLOCK), b"")):
+            self._checkpoint(done * _BLOCK, size)
+            yield block
 
     def _list(self, members: Iterator[tuple[str, int, Any]]) -> None:
         total = 0

@@ -14,7 +14,7 @@ from workbench.storage.opening.contents import Contents
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.opening.readers.raw import bare_if_told
 from workbench.storage.samples.dataset import Layout
-from workbench.storage.samples.datatypes import DATATYPES
+from workbench.storage.samples.datatypes import DATATYPES, datatype_of
 
 _MARK = b"\x93NUMPY"
 _MOST_HEADER_BYTES = 10_000
@@ -56,10 +56,8 @@ def _header(whole: ByteRange) -> tuple[tuple[int, ...], np.dtype[Any], int]:
 
 
 def _datatype_of(dtype: np.dtype[Any]) -> str:
-    name = f"cf{4 * dtype.itemsize}" if dtype.kind == "c" else f"r{dtype.kind}{8 * dtype.itemsize}"
-    if dtype.itemsize > 1:
-        name += "_be" if dtype.str.startswith(">") else "_le"
-    if name not in DATATYPES:
+    component = np.dtype(f"{dtype.str[0]}f{dtype.itemsize // 2}") if dtype.kind == "c" else dtype
+    if (name := datatype_of(component, dtype.kind == "c")) not in DATATYPES:
         raise RecordingError(f"The array holds {str(dtype)[:60]} values. Save it as complex64 or float32.")
     return name
 

@@ -1,14 +1,16 @@
 """A PortaPack's .C16 and .C8, whose rate and centre are in a .TXT of the same name."""
 
-import json
 import re
 from pathlib import Path
 
+from workbench.errors import SettingsError
 from workbench.storage.disk.byte_range import ByteRange
 from workbench.storage.disk.names import beside
+from workbench.storage.disk.text import decoded
 from workbench.storage.opening.contents import Contents
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.opening.readers.raw import bare_contents
+from workbench.units import parse_hertz
 
 _SUFFIXES = ".c16", ".c8"
 _MOST_TEXT_BYTES = 4096
@@ -21,15 +23,18 @@ def _text_beside(path: Path) -> Path | None:
 def _read(candidate: Candidate) -> Contents:
     contents, text_file = bare_contents(candidate), _text_beside(candidate.path)
     assert text_file is not None
-    raw = ByteRange.whole(text_file).read(0, _MOST_TEXT_BYTES).tobytes()
-    text = raw.decode(json.detect_encoding(raw), "replace")
+    text = decoded(ByteRange.whole(text_file).read(0, _MOST_TEXT_BYTES).tobytes())
+    lines = (re.split(r"[=:]", line, maxsplit=1) for line in text.splitlines())
+    values = {re.sub(r"\W|_", "", cells[0]).lower().replace("centre", "center"): cells[-1] for cells in lines}
 
     def stated(key: str) -> float | None:
-        found = re.search(rf"^\s*{key}\s*=\s*(\d{{1,12}}(?:\.\d+)?)\s*$", text, re.MULTILINE | re.IGNORECASE)
-        if not found:
-            contents.notes.append(f"{text_file.name} has no {key} that can be read.")
+        try:
+            hertz = parse_hertz(re.split(r"[#;]|//", values[key.replace("_", "")])[0].strip(" \t\"',"))
+        except (KeyError, SettingsError) as error:
+            why = f" {error}" if isinstance(error, SettingsError) else ""
+            contents.notes.append(f"{text_file.name} has no {key} that can be read.{why}")
             return None
-        return float(found[1]) or None
+        return hertz if hertz > 0 else None
 
     contents.rate, contents.center = stated("sample_rate"), stated("center_frequency")
     return contents

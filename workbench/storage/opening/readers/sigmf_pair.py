@@ -11,7 +11,7 @@ from workbench.storage.metadata import fields, json_text
 from workbench.storage.metadata.captures import capture_entries
 from workbench.storage.metadata.extension import CONTAINER_KEY, PARTS_KEY
 from workbench.storage.metadata.fields import Fields
-from workbench.storage.metadata.metadata_file import MetadataFile
+from workbench.storage.metadata.metadata_file import MetadataFile, require_finished
 from workbench.storage.opening.building import (
     build_recording,
     data_name,
@@ -21,6 +21,7 @@ from workbench.storage.opening.building import (
 )
 from workbench.storage.opening.containers.members import choose_member
 from workbench.storage.opening.contents import UNREAD, layout_for
+from workbench.storage.opening.not_samples import HEAD_BYTES, require_samples
 from workbench.storage.opening.parts import MAX_PARTS
 from workbench.storage.opening.reader import Candidate, Reader
 from workbench.storage.recording import Recording
@@ -36,6 +37,7 @@ def _open_metadata(meta: Path, candidate: Candidate, in_collection: bool = False
     notes: list[str] = []
     text = json_text.read_limited(meta)
     document = json_text.parse_object(text, meta.name, notes)
+    require_finished(document, meta)
     if "collection" in document and "global" not in document:
         if in_collection:
             raise RecordingError(f"{meta.name} is a collection within a collection.")
@@ -62,6 +64,8 @@ def _data_of(meta: Path, document: Fields, candidate: Candidate, notes: list[str
         return _Data(candidate.layout_of_parts(files, fields.text(header, "core:datatype")))
     name = data_name(base_of(meta).name, document)
     data = beside(meta.parent / name.removesuffix(DATA), DATA if name.endswith(DATA) else "")
+    if data is None and name.lower().endswith(DATA + DATA):  # x.sigmf-data.sigmf-meta
+        data = beside(base_of(meta), "")
     if data is None:
         note_missing(name, document, notes)
         return _Data(None)
@@ -71,6 +75,8 @@ def _data_of(meta: Path, document: Fields, candidate: Candidate, notes: list[str
         c.get("core:header_bytes") for c in capture_entries(document)
     )
     if data.suffix.lower() == DATA:
+        if not (is_laid_out or candidate.overrides.force_samples):
+            require_samples(whole.read(0, HEAD_BYTES).tobytes(), data.name)
         return _Data(whole)
     if is_laid_out and CONTAINER_KEY not in header:
         return _Data(whole, _named_next(data, header, candidate) if candidate.overrides.join else None)
@@ -133,7 +139,7 @@ def metadata_of(path: Path) -> Path | None:
     """Return the SigMF metadata that `path` is, or that describes it."""
     if path.suffix.lower() in (META, COLLECTION):
         return path
-    if meta := beside(base_of(path), META):
+    if meta := beside(base_of(path), META) or beside(path, META):
         return meta
     sidecar = beside(path.with_suffix(""), META) if path.name else None
     return sidecar if sidecar and describes(sidecar, path) else None

@@ -54,7 +54,7 @@ def _read(candidate: Candidate) -> Contents:
     contents.center = auxi.center
     contents.time = None if named.program == "SDRangel" else auxi.time  # its header has the local time
     contents.continues_in = beside(candidate.path.parent / auxi.next_file, "") if auxi.next_file.strip(".") else None
-    if contents.channels == 2 and contents.datatype:
+    if contents.channels in (2, 4) and contents.datatype:
         _pair_or_part_channels(contents, named, candidate.overrides.datatype)
     if not candidate.overrides.rate:
         _doubt_an_audio_rate(contents, named, candidate.path)
@@ -89,23 +89,24 @@ def _contents_by_format(whole: ByteRange, chunks: Chunks, given_datatype: str | 
 
 
 def _pair_or_part_channels(contents: Contents, named: NameFacts, given_datatype: str | None) -> None:
-    """Two channels are I and Q, unless the name or their being equal shows them to be sound."""
+    """Each two channels are a tuner's I and Q, unless the name or their being equal shows them to be sound."""
     assert contents.datatype is not None
     if given_datatype:
         is_iq = given_datatype.startswith("c")
-    elif named.is_audio or _channels_are_equal(contents.layout, sample_format(contents.datatype)):
+    elif named.is_audio or _channels_are_equal(contents, sample_format(contents.datatype)):
         is_iq, named.center = False, None
         why = f"It has the name of {named.program}'s audio" if named.is_audio else "Its two channels are equal"
         contents.notes.append(f"{why}, so it was read as sound and not as I and Q.")
     else:
         is_iq = True
-        contents.notes.append("Read the WAV's two channels as I and Q.")
+        how = "two channels as I and Q" if contents.channels == 2 else "four channels as the I and Q of two tuners"
+        contents.notes.append(f"Read the WAV's {how}.")
     if is_iq:
-        contents.datatype, contents.channels = f"c{contents.datatype[1:]}", 1
+        contents.datatype, contents.channels = f"c{contents.datatype[1:]}", contents.channels // 2
 
 
-def _channels_are_equal(layout: Layout, stored_as: SampleFormat) -> bool:
-    dataset, varies = Dataset(layout, stored_as.sample_bytes, channels=2), False
+def _channels_are_equal(contents: Contents, stored_as: SampleFormat) -> bool:
+    dataset, varies = Dataset(contents.layout, stored_as.sample_bytes, contents.channels), False
     count = min(_FRAMES_A_LOOK, dataset.frame_count)
     for start in np.linspace(0, dataset.frame_count - count, _LOOKS).astype(np.int64).tolist():
         left, right = dataset.read_frames(start, count).view(f"u{stored_as.sample_bytes}").reshape(-1, 2).T
