@@ -1,0 +1,1 @@
+"""The folder that is being worked through."""

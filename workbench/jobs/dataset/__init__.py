@@ -1,0 +1,1 @@
+"""Annotations written out as examples for training."""

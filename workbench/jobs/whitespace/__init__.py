@@ -1,0 +1,1 @@
+"""Where one can transmit: the gaps in a scan, and frequencies in them."""

@@ -1,0 +1,1 @@
+"""A signal's own figures: its symbol rate, its width and its symbols."""
