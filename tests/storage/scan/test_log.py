@@ -8,6 +8,7 @@ import sys
 from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import timedelta
+from pathlib import PurePosixPath, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from tests.helpers import ROOT, SAMPLES
 from tests.surveys import BEGAN, SETUP, made_up_sweep, write_log
 from workbench import RecordingError
 from workbench.jobs.report.job import write_report
+from workbench.storage.scan.log_file import uri_of
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
 from workbench.storage.scan.sweep import Emitter
@@ -201,3 +203,17 @@ def test_version_2_opens_whole_and_can_be_carried_on(tmp_path):
     path = write_log(shutil.copy(SAMPLES / "survey_log_v2.sqlite", tmp_path / "log"), 1, channels=range(15, 18))
     histories = [(each.latest.standard, each.latest.duration_s, each.seen) for each in summary_of(path).emitters]
     assert histories == [("ATSC 1.0", None, 3), (None, 3e-4, 1), (None, None, 1)]
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (PureWindowsPath(r"\\server\share\hall 1.sqlite"), "file:////server/share/hall%201.sqlite"),
+        (PureWindowsPath(r"C:\logs\50%#.sqlite"), "file:///C:/logs/50%25%23.sqlite"),
+        (PurePosixPath("/logs/é?.sqlite"), "file:///logs/%C3%A9%3F.sqlite"),
+    ],
+)
+def test_sqlite_takes_the_address_of_any_path(path, uri):
+    assert uri_of(path) == uri
+    with closing(sqlite3.connect(f"{uri}?mode=memory", uri=True)) as connection:  # it is parsed, and nothing is opened
+        assert connection.execute("SELECT 1").fetchone() == (1,)

@@ -80,7 +80,7 @@ class _Scan:
         finally:
             if self._log and self._log.waiting:
                 _flush_at_last(self._log.flush, f"{len(self._log.waiting):,} of the sweeps")
-            if self._log and self._table and self._table.waiting:
+            if self._log and self._table and self._table.is_behind:
                 _flush_at_last(partial(self._table.add, []), f"{len(self._table.waiting):,} rows")
 
     def _sweep(self, number: int, deadline: float) -> None:
@@ -107,7 +107,7 @@ class _Scan:
             if self._log:
                 _write_or_wait(partial(self._log.append, outcome.sweep), bool(self._log.waiting), "log")
             if self._table and self._log:  # the log could go on
-                _write_or_wait(partial(self._table.add, records), bool(self._table.waiting), "table")
+                _write_or_wait(partial(self._table.add, records), self._table.is_behind, "table")
             elif self._table:
                 self._table.add(records)
         finally:

@@ -42,9 +42,11 @@ class GrowingCsv:
         self._path, self._columns = path, columns
         self._size: int | None = None  # once the heading is written
         self.waiting: list[dict[str, Any]] = []
+        self.is_behind = False  # even with no rows waiting, the heading may be
 
     def add(self, records: Sequence[dict[str, Any]]) -> None:
         self.waiting += records
+        self.is_behind = True
         if self._size is None:
             write_csv(self._path, self.waiting, self._columns)
             self._size = self._path.stat().st_size
@@ -53,7 +55,7 @@ class GrowingCsv:
                 [_cell(record[column]) for column in self._columns] for record in self.waiting
             )
             self._size += self._append(text.getvalue().encode(errors="replace"), self._size)
-        self.waiting = []
+        self.waiting, self.is_behind = [], False
 
     def _append(self, rows: bytes, size: int) -> int:
         try:

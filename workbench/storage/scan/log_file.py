@@ -1,10 +1,12 @@
 """The survey log's file: an SQLite database of version 1, or of version 2 once it holds a burst."""
 
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import numpy as np
 
@@ -72,7 +74,7 @@ def is_log(path: Path) -> bool:
 def open_to_append(path: Path) -> sqlite3.Connection:
     """Make the log if there is none."""
     with explaining(path, "write"):
-        connection = _connect(f"{path.absolute().as_uri()}?mode=rwc")
+        connection = _connect(f"{uri_of(path.absolute())}?mode=rwc")
         try:
             is_new = _is_empty(connection)
             if not is_new:
@@ -107,7 +109,7 @@ def open_to_read(path: Path) -> sqlite3.Connection:
 
 
 def _reading(path: Path, how: str) -> sqlite3.Connection:
-    connection = _connect(f"{path.absolute().as_uri()}?{how}")
+    connection = _connect(f"{uri_of(path.absolute())}?{how}")
     try:
         _require_ours(connection, path)
         connection.execute("PRAGMA query_only = ON")
@@ -142,6 +144,11 @@ def unpack(first_step: int, packed: bytes) -> Levels:
 
 def tables_in(connection: sqlite3.Connection) -> set[str]:
     return {name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+
+
+def uri_of(absolute: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a Windows share's server must stay in the path."""
+    return f"file:///{quote(os.fsencode(absolute.as_posix().removeprefix('/')), safe='/:')}"
 
 
 def _connect(address: str) -> sqlite3.Connection:
