@@ -83,3 +83,9 @@ def test_a_forgotten_unit_is_pointed_out_and_the_figure_kept(cli, tmp_path):
     assert "--center 433.92 was understood as 433.92 Hz. For 433.92 MHz, write 433.92M." in outcome.err
     assert "For 2.4 MS/s, write 2.4M." in outcome.err
     assert cli("info", path, "--center", "433.92Hz", "--rate", "48000").err == ""
+
+
+def test_a_plan_that_forgot_its_unit_is_read_as_written_with_a_warning(cli, tmp_path):
+    plan = tmp_path / "plan.json"
+    plan.write_text('{"version": "2", "width_hz": "8 MHz", "blocks": [{"first": 21, "lower_edge_hz": 470}]}')
+    assert "470 was understood as 470 Hz. For 470 MHz, write 470M" in cli("predict", "--plan", plan).err

@@ -55,13 +55,18 @@ PROBABILITY, NUMBER = typed(units.parse_probability), typed(units.parse_number)
 class Doubted(NamedTuple):
     """A value that is taken as it was typed, with a warning."""
 
-    value: float
+    value: object
     doubt: str
 
 
 def _minding_the_unit(text: str, is_rate: bool = False) -> float | Doubted:
     value, doubt = units.parse_hertz(text), units.forgotten_unit(text, is_rate)
     return Doubted(value, doubt) if doubt else value
+
+
+def _plan(text: str) -> object:
+    plan = channel_plan(text)
+    return Doubted(plan, f"{text}: {plan.doubt}") if plan.doubt else plan
 
 
 def _file_name(text: str) -> Path:
@@ -118,7 +123,7 @@ def add_source_options(parser: Parser) -> None:
 
 def add_plan(parser: Parser, purpose: str = "the channel plan (default us)") -> None:
     names = ",".join([*plan_names(), "FILE"])
-    parser.add_argument("--plan", type=typed(channel_plan), metavar=f"{{{names}}}", help=purpose)
+    parser.add_argument("--plan", type=typed(_plan), metavar=f"{{{names}}}", help=purpose)
 
 
 def add_noise_ref(parser: Parser) -> None:

@@ -21,6 +21,7 @@ class ChannelPlan:
     channels: dict[ChannelName, Channel]  # in the file's order
     usual: str  # the channels worth scanning, as `select` reads them
     aliases: tuple[str, ...] = ()  # other names for it, such as the codes of the countries that use it
+    doubt: str | None = None  # of a figure in its file that seems to lack its unit
 
     def channel(self, name: ChannelName) -> Channel:
         """Take a number, or a name such as "9A" in either case."""
@@ -113,7 +114,8 @@ def _built_in(name: str) -> ChannelPlan:
 def _from_file(key: str, path: Path) -> ChannelPlan:
     contents = read_plan(path)
     channels = {channel.name: channel for channel in contents.channels}
-    plan = ChannelPlan(key, contents.name, channels, contents.usual or ",".join(map(str, channels)), contents.aliases)
+    usual = contents.usual or ",".join(map(str, channels))
+    plan = ChannelPlan(key, contents.name, channels, usual, contents.aliases, contents.doubt)
     if contents.usual:
         plan.select(contents.usual)  # a mistake is refused now, not in the middle of a scan
     return plan

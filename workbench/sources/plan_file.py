@@ -12,13 +12,14 @@ from workbench.errors import RecordingError, SettingsError, WorkbenchError
 from workbench.sensing.identify.standards import ATSC_1, DVB_EITHER, DVB_T, DVB_T2, STANDARDS
 from workbench.storage.metadata.json_text import parse_object, read_limited
 from workbench.synthesis.atsc_constants import CHANNEL_WIDTH, PILOT_ABOVE_EDGE
-from workbench.units import parse_hertz
+from workbench.units import forgotten_unit, parse_hertz
 
 ChannelName = int | str  # a number wherever it can be one
 
 VERSION = 2
 MAX_CHANNELS, _MAX_OFFSETS, _MAX_BYTES, _HIGHEST_HZ = 2000, 16, 1 << 20, 1e12
 _NARROWEST_HZ = 100.0  # less is a width in megahertz, without its unit
+_PLACES = "lower_edge_hz", "center_hz"
 _INHERITED = ("width_hz", "standards", "offsets_hz")
 _BLOCK_KEYS = {*_INHERITED, "first", "last", "names", "lower_edge_hz", "center_hz", "step_hz", "comment"}
 
@@ -63,6 +64,7 @@ class PlanFile:
     channels: list[Channel]
     usual: str
     aliases: tuple[str, ...]
+    doubt: str | None
 
 
 def channel_name(name: object) -> ChannelName:
@@ -84,7 +86,7 @@ def read_plan(path: Path) -> PlanFile:
 
 
 def _plan_in(document: Mapping[str, Any], default_name: str) -> PlanFile:
-    if (version := document.get("version", VERSION)) not in (1, VERSION):
+    if (version := channel_name(document.get("version", VERSION))) not in (1, VERSION):
         raise SettingsError(f"Its version is {version!r}, and this release reads 1 and {VERSION}.")
     blocks = document.get("blocks")
     if not isinstance(blocks, list) or not blocks or not all(isinstance(block, dict) for block in blocks):
@@ -104,7 +106,9 @@ def _plan_in(document: Mapping[str, Any], default_name: str) -> PlanFile:
             raise SettingsError(f"In block {number}: {error}") from error
     aliases = tuple(str(document.get("aliases", "")).upper().split())
     name = str(document.get("name") or default_name)
-    return PlanFile(name, list(channels.values()), str(document.get("usual") or ""), aliases)
+    doubts = (forgotten_unit(str(block[key])) for block in blocks for key in _PLACES if key in block)
+    doubt = next(filter(None, doubts), None)
+    return PlanFile(name, list(channels.values()), str(document.get("usual") or ""), aliases, doubt)
 
 
 def _channels_in(block: Mapping[str, Any]) -> list[Channel]:

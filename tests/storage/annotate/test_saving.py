@@ -101,7 +101,7 @@ def test_annotating_again_replaces_only_its_own(cli, tmp_path):
     document = json.loads(meta.read_text())
     ours, kept = document["annotations"]
     assert (kept, ours["core:generator"], ours["scs:detector"]["nd"]) == (theirs, "scs-workbench detect", 12)
-    assert document["global"]["core:extensions"] == [{"name": "scs", "version": "1.1.0", "optional": True}]
+    assert document["global"]["core:extensions"] == [{"name": "scs", "version": "1.2.0", "optional": True}]
 
 
 def test_a_save_refuses_a_changed_or_read_only_file(awkward):

@@ -186,7 +186,14 @@ def test_every_reference_file_opens_as_its_manifest_says_or_names_the_cause(cli,
     row = next((row for row in rows if row[0].endswith(f"/{path.name}")), None)
     outcome = cli("info", path, "--json")
     if outcome.status:
-        causes = "--format", "not valid JSON", "outside its folder", "is not supported", "holds no .sigmf-meta"
+        causes = (
+            "--format",
+            "not valid JSON",
+            "outside its folder",
+            "is not supported",
+            "holds no .sigmf-meta",
+            "not samples",
+        )
         assert any(cause in outcome.err for cause in causes)
     elif row and not row[5].upper().startswith("WAV"):
         (facts,) = outcome.records

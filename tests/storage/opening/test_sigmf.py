@@ -141,3 +141,13 @@ def test_the_demos_are_valid_and_small():
     for meta in DEMOS.values():
         sigmf.fromfile(meta).validate()
     assert 0 < sum(path.stat().st_size for path in meta.parent.iterdir()) <= 8_000_000
+
+
+@pytest.mark.parametrize("form", ["// noted\n{}", "```json\n{}\n```", "/* a\n b */ {} // end"])
+def test_comments_and_fences_are_not_part_of_the_metadata(tmp_path, form):
+    meta = write_pair(tmp_path / "x", noise(9), description="https://a.example /* kept */")
+    meta.write_text(form.format(meta.read_text()))
+    recording = open_recording(meta)
+    assert recording.sample_count == 9
+    assert "https://a.example /* kept */" in str(vars(recording))
+    assert "Ignored comments" in recording.notes[0]

@@ -8,8 +8,8 @@ from workbench.errors import SettingsError
 from workbench.sensing.tuning.settings import Settings
 from workbench.storage.metadata.fields import Fields
 
-NAME, VERSION = "scs", "1.1.0"
-_OLDER_VERSIONS = ("1.0.0",)
+NAME, VERSION = "scs", "1.2.0"
+_OLDER_VERSIONS = "1.0.0", "1.1.0"
 GENERATOR = "scs-workbench"
 DETECT_GENERATOR, FIND_GENERATOR = f"{GENERATOR} detect", f"{GENERATOR} find"
 DETECTOR_KEY, SWAP_KEY = "scs:detector", "scs:swap_iq"

@@ -14,6 +14,7 @@ MAX_BYTES = 128 << 20
 MAX_DEPTH = 100
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+_ASIDES = r"//[^\r\n]*|/\*(?s:.*?)(?:\*/|\Z)|```\w*"  # comments, and the fence round code copied from a page
 
 
 def read_limited(path: Path) -> bytes:
@@ -42,10 +43,13 @@ def parse_object(raw: bytes, name: str, notes: list[str]) -> dict[str, Any]:
         try:
             document = exact_json.parse(text, has_raw_bytes)
         except json.JSONDecodeError:
-            # Blanking rather than removing keeps the line and column of any other error true.
-            mended = re.sub(rf"{_STRING}|,(?=\s*[}}\]])", lambda m: " " if m[0] == "," else m[0], text)
+            plain = _blanked(text, _ASIDES)
+            mended = _blanked(plain, r",(?=\s*[}\]])")
             document = exact_json.parse(mended, has_raw_bytes)
-            notes.append("Ignored trailing commas in the metadata.")
+            if plain != text:
+                notes.append("Ignored comments in the metadata. JSON has none, so a save leaves them out.")
+            if mended != plain:
+                notes.append("Ignored trailing commas in the metadata.")
     except json.JSONDecodeError as error:
         raise RecordingError(
             f"{name} is not valid JSON: {error.msg.lower()} at line {error.lineno}, column {error.colno}."
@@ -55,6 +59,11 @@ def parse_object(raw: bytes, name: str, notes: list[str]) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise RecordingError(f"{name} must hold a JSON object, but holds {text[:20]!r}.")
     return document
+
+
+def _blanked(text: str, pattern: str) -> str:
+    """Blank what matches outside strings. Removing it would shift the line and column of any other error."""
+    return re.sub(f"{_STRING}|({pattern})", lambda m: re.sub(r"\S", " ", m[1]) if m[1] else m[0], text)
 
 
 def _decode(raw: bytes, name: str, notes: list[str]) -> tuple[str, bool]:

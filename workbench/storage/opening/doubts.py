@@ -9,7 +9,7 @@ from workbench.storage.samples.damage import clipping_bits, went_through_text_mo
 from workbench.storage.samples.likeliest import ROW_BYTES, likelier_datatype
 from workbench.storage.samples.packing import Packing
 
-_STRETCHES, _STRETCH_BYTES = 8, 1 << 16  # so that a long file takes no longer
+_STRETCHES, _STRETCH_BYTES = 8, 1 << 15  # so that a long file takes no longer
 _TYPED_BYTES = 1 << 11  # of each, which are plenty to tell a datatype by
 TEXT_MODE = (
     "It seems to have gone through a text-mode pipe on Windows, which puts a byte 0D before each 0A, so that I and Q "

@@ -1,6 +1,6 @@
 """The numeric arrays in a MAT-file of level 5, by MathWorks' "MAT-File Format".
 
-SciPy's reader holds whole arrays in memory, and a damaged type code crashes it.
+SciPy's reader holds whole arrays in memory, which a long recording does not fit.
 """
 
 import math
