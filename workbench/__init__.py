@@ -7,6 +7,7 @@ from workbench.bundled import VERSION as __version__
 from workbench.errors import RecordingError, SettingsError, WorkbenchError, WorkbenchWarning
 
 if TYPE_CHECKING:
+    from workbench.jobs.api.datasets import dataset
     from workbench.jobs.api.detecting import detect, events, matrices, threshold
     from workbench.jobs.api.detector import Detector
     from workbench.jobs.api.finding import find
@@ -27,6 +28,7 @@ __all__ = [
     "WorkbenchError",
     "WorkbenchWarning",
     "__version__",
+    "dataset",
     "detect",
     "events",
     "find",
@@ -43,6 +45,7 @@ _HOMES = {
     "Detector": "jobs.api.detector",
     "Recording": "storage.recording",
     "Settings": "sensing.tuning.settings",
+    "dataset": "jobs.api.datasets",
     "detect": "jobs.api.detecting",
     "events": "jobs.api.detecting",
     "find": "jobs.api.finding",

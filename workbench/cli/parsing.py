@@ -17,6 +17,7 @@ COMMANDS = (
     "calibrate",
     "find",
     "extract",
+    "dataset",
     "identify",
     "scan",
     "report",
