@@ -44,6 +44,7 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     for name in "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_STATE_HOME":
         monkeypatch.setenv(name, str(home / name))
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
     return home
 
 

@@ -1,5 +1,10 @@
 """Errors and warnings whose text is meant for the user."""
 
+import sys
+from pathlib import Path
+
+_WINDOWS_LONGEST_PATH = 259  # unless long paths are switched on
+
 
 class WorkbenchError(Exception):
     """A failure with a one-line message that names the cause and, where known, the remedy.
@@ -70,4 +75,10 @@ class WorkbenchWarning(UserWarning):
 
 def os_reason(error: OSError) -> str:
     """Return the system's own words for a failure, fit to end a sentence."""
+    if sys.platform == "win32" and isinstance(error, FileNotFoundError) and _is_past_windows_limit(error.filename):
+        return f"it is not there, or its path is past Windows' limit of {_WINDOWS_LONGEST_PATH} characters"
     return (error.strerror or str(error) or type(error).__name__).rstrip(".").lower()
+
+
+def _is_past_windows_limit(name: object) -> bool:
+    return len(str(Path(str(name)).absolute())) > _WINDOWS_LONGEST_PATH

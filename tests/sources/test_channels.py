@@ -103,6 +103,7 @@ def test_a_range_keeps_to_one_kind_of_channel():
     {
         **{"de_DE": "europe", "en_GB.UTF-8": "europe", "ca_ES@valencia": "europe", "pt_PT": "europe", "de": "europe"},
         **{"pt_BR": "brazil", "ja_JP": "japan", "ja": "japan", "zh-Hans-CN": "china", "ko_KR": "korea"},
+        **{"zh_TW": "taiwan", "es_CO": "colombia", "es_PA": "colombia", "zh_HK": "hongkong", "es_CU": None, "es": None},
         **{"en_AU": "australia", "fr_CA": "us", "en_US": "us", "C": "us", "C.UTF-8": "us", "": "us", None: "us"},
     }.items(),
 )
@@ -112,3 +113,35 @@ def test_a_locale_suggests_its_countrys_plan(locale, plan):
 
 def lower_edges(plan):
     return {name: channel.lower_hz for name, channel in plan.channels.items()}
+
+
+@pytest.mark.parametrize(
+    ("country", "channel", "center_mhz", "width_mhz", "standard"),
+    [
+        ("tw", 24, 533, 6, "DVB-T"),
+        ("co", 28, 557, 6, "DVB-T2"),
+        ("pa", 47, 671, 6, "DVB-T"),
+        ("hk", 35, 586, 8, "DTMB"),
+    ],
+)
+def test_countries_whose_raster_and_standard_are_not_their_neighbours(
+    country, channel, center_mhz, width_mhz, standard
+):
+    found = channel_plan(country).channel(channel)
+    assert (found.center_hz, found.width_hz, standard in found.standards) == (center_mhz * 1e6, width_mhz * 1e6, True)
+
+
+@pytest.mark.parametrize(
+    ("locale", "flags", "words"),
+    [
+        ("zh_TW.UTF-8", [], "--plan taiwan"),
+        ("es_CU.UTF-8", [], "No plan is known for your locale"),
+        ("zh_TW.UTF-8", ["--plan", "us"], None),
+        ("en_US.UTF-8", [], None),
+    ],
+)
+def test_a_command_says_when_its_default_plan_is_not_the_locales(cli, monkeypatch, locale, flags, words):
+    monkeypatch.setenv("LC_ALL", locale)
+    outcome = cli("detect", "sim", "--channel", "20", "--duration", "0.04", "--no-self-calibrate", *flags)
+    assert outcome.status == 0
+    assert words in outcome.err if words else "plan" not in outcome.err

@@ -23,7 +23,15 @@ def soapy_module_in(folder):
     """Return the test module's path, or None where it cannot be built."""
     if not shutil.which("g++") or not Path("/usr/include/SoapySDR").is_dir():
         return None
-    return compiled(folder, "g++", [HERE / "soapy_module.cpp"], "-lSoapySDR")
+    return compiled(
+        folder,
+        "g++",
+        list((HERE / "soapy").iterdir()),
+        "-std=c++17",
+        "-Wno-overloaded-virtual",
+        "-fcx-limited-range",
+        "-lSoapySDR",
+    )
 
 
 @pytest.fixture(scope="session", autouse=True)

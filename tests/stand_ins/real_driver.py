@@ -15,7 +15,7 @@ import pytest
 from tests.helpers import ROOT, eventually
 
 HERE = Path(__file__).parent
-R828D, BLOG_V4, NO_TUNER = 1, 2, 3
+R828D, BLOG_V4, NO_TUNER, BLOG_V4L = 1, 2, 3, 4
 
 
 def compiled(folder, compiler, sources, *flags):

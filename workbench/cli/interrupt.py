@@ -9,7 +9,7 @@ from workbench.cli import output
 from workbench.jobs.opening.for_job import JobInput, open_input
 from workbench.jobs.opening.request import OpenRequest
 
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
 @contextmanager

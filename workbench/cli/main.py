@@ -6,9 +6,11 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr
 
 from workbench.cli import output
 from workbench.errors import WorkbenchError, os_reason
+from workbench.jobs.system.windows import show_error_box
 
 PROGRAM = "scs-workbench"
 
@@ -24,28 +26,49 @@ def main(argv: Sequence[str]) -> int:
         with tuned_for_blocks():
             command.run(args)
         sys.stdout.flush()
-    except BrokenPipeError:
+    except Exception as error:
+        if not (isinstance(error, OSError) and output.is_closed_pipe(error)):
+            output.tell(f"{PROGRAM}: {_explain(error)}")
+            return 1
         # The reader, such as head, has had enough. Python would complain at its last flush.
         output.discard_the_rest(sys.stdout)
-    except Exception as error:
-        output.tell(f"{PROGRAM}: {_explain(error)}")
-        return 1
     return 0
 
 
 def run() -> None:
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # legacy code pages have no γ
+    output.prepare_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or it starts threads that spin
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # so that unfinished files are removed
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)  # Ctrl+Break would end it on the spot
     try:
         sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)
     finally:
         gc.freeze()  # or Python spends a tenth of a second on collections as it exits
+
+
+def run_without_console() -> None:
+    """Windows' launcher for the window. What a failure would have printed is shown in a box."""
+    if sys.stderr is not None:
+        return run()
+    with redirect_stderr(_LastWords()) as said:
+        try:
+            run()
+        except SystemExit as stop:
+            if stop.code:
+                show_error_box(PROGRAM, said.last_line or f"It stopped with status {stop.code}.")
+            raise
+
+
+class _LastWords(io.TextIOBase):
+    last_line = ""
+
+    def write(self, text: str) -> int:
+        self.last_line = text.strip() or self.last_line
+        return len(text)
 
 
 def _explain(error: Exception) -> str:

@@ -13,12 +13,15 @@ from workbench import units
 from workbench.errors import WorkbenchError
 from workbench.jobs.opening.request import RECONNECT_S, OpenRequest
 from workbench.jobs.opening.spool import spooled
+from workbench.jobs.system.windows import user_locale
 from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.registry import DETECTORS
 from workbench.sensing.tuning.settings import THRESHOLD_RULES, Settings, require_valid
-from workbench.sources.channels import channel_plan, plan_names
+from workbench.sources.channels import DEFAULT_PLAN, channel_plan, plan_for_locale, plan_names
 from workbench.sources.devices.pipe import is_pipe
 from workbench.sources.devices.registry import ADDRESS_FORMS
+from workbench.sources.live.gain_stages import parse_stage_gains
+from workbench.storage.disk.windows import require_possible_name
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.samples.datatypes import datatype_meant_by
 
@@ -27,10 +30,16 @@ Run = Callable[[argparse.Namespace], None]
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **keywords: Any) -> None:
+        self.positionals: list[str] = []
         # An abbreviation that works today would break when a later flag shares its prefix.
         super().__init__(allow_abbrev=False, **keywords)
         #: Each raises WorkbenchError for values that no source could make work.
         self.checks: list[Callable[[argparse.Namespace], object]] = []
+
+    def add_argument(self, *names: Any, **keywords: Any) -> argparse.Action:
+        action = super().add_argument(*names, **keywords)
+        self.positionals += [] if action.option_strings else [action.dest]
+        return action
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message.rstrip('.')}. See {self.prog} --help.\n")
@@ -72,6 +81,7 @@ def _plan(text: str) -> object:
 def _file_name(text: str) -> Path:
     if re.split(r"[/\\]" if os.name == "nt" else "/", text)[-1] in ("", ".", ".."):
         raise WorkbenchError(f"{text!r} is a folder, and a file's name is needed.")
+    require_possible_name(Path(text))
     return Path(text)
 
 
@@ -112,10 +122,15 @@ def add_source_options(parser: Parser) -> None:
     group.add_argument("--force-samples", action="store_true", help="read any file's bytes as bare samples")
     group.add_argument("--start", type=SECONDS, default=0.0, metavar="TIME", help="skip this much")
     group.add_argument("--duration", type=SECONDS, metavar="TIME", help="use only this much")
-    group.add_argument("--gain", type=typed(_parse_gain), metavar="DB", help="a receiver's gain, or auto")
+    gain = "a receiver's gain, or auto, or gains by stage such as LNA=16,VGA=20"
+    group.add_argument("--gain", type=typed(_parse_gain), metavar="DB", help=gain)
     group.add_argument("--ppm", type=COUNT, help="a receiver's crystal correction")
     group.add_argument("--agc", action="store_true", help="switch on a dongle's digital AGC")
     group.add_argument("--bias-tee", action="store_true", help="put power on a receiver's antenna")
+    group.add_argument("--antenna", metavar="NAME", help="one of a receiver's antenna ports")
+    group.add_argument("--if-bandwidth", type=HERTZ, metavar="HZ", help="the width of a receiver's analogue filter")
+    converter = "what an upconverter adds, such as 125M, or an LNB, such as -9750M"
+    group.add_argument("--converter-offset", type=HERTZ, metavar="HZ", help=converter)
     waiting = f"how long to try for a lost receiver (default {RECONNECT_S:g}; in the window, for ever)"
     group.add_argument("--reconnect", type=SECONDS, metavar="TIME", help=waiting)
     parser.checks.append(_check_source)
@@ -124,6 +139,19 @@ def add_source_options(parser: Parser) -> None:
 def add_plan(parser: Parser, purpose: str = "the channel plan (default us)") -> None:
     names = ",".join([*plan_names(), "FILE"])
     parser.add_argument("--plan", type=typed(_plan), metavar=f"{{{names}}}", help=purpose)
+
+
+def doubt_of_the_default_plan(args: argparse.Namespace) -> str | None:
+    """A command's default does not follow the locale, so that a script does the same everywhere."""
+    names_channels = getattr(args, "channel", None) or (hasattr(args, "channels") and args.range is None)
+    if not names_channels or args.plan:
+        return None
+    suggested = plan_for_locale(os.environ.get("LC_ALL") or os.environ.get("LANG") or user_locale())
+    if suggested == DEFAULT_PLAN:
+        return None
+    if suggested:
+        return f"Channels are those of the US. For your locale's, give --plan {suggested}."
+    return "Channels are those of the US. No plan is known for your locale, so choose one with --plan."
 
 
 def add_noise_ref(parser: Parser) -> None:
@@ -193,10 +221,10 @@ def watch_from(args: argparse.Namespace) -> WatchedFrequency | None:
 
 
 def request_from(args: argparse.Namespace, source: str | None = None) -> OpenRequest:
-    receiver = {"ppm": args.ppm, "agc": args.agc, "bias_tee": args.bias_tee}
+    receiver = {name: getattr(args, name) for name in ("ppm", "agc", "bias_tee", "antenna")}
+    receiver |= {"if_bandwidth_hz": args.if_bandwidth, "converter_offset_hz": args.converter_offset}
     receiver = {name: value for name, value in receiver.items() if value is not None and value is not False}
-    if args.gain is not None:
-        receiver["gain_db"] = None if args.gain == "auto" else args.gain
+    receiver |= args.gain or {}
     source = source or args.source
     watch, given = watch_from(args), given_settings(args)
     return OpenRequest(
@@ -233,8 +261,10 @@ def reading_pipes_whole(name: str = "source") -> Callable[[Run], Run]:
     return decorate
 
 
-def _parse_gain(text: str) -> float | str:
-    return "auto" if text.lower() == "auto" else units.parse_decibels(text)
+def _parse_gain(text: str) -> dict[str, object]:
+    if re.search("[=:]", text):
+        return {"stage_gains_db": parse_stage_gains(text)}
+    return {"gain_db": None if text.lower() == "auto" else units.parse_decibels(text)}
 
 
 def _check_source(args: argparse.Namespace) -> None:

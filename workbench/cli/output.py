@@ -1,5 +1,6 @@
 """Results go to standard output; warnings and progress to standard error."""
 
+import errno
 import io
 import json
 import os
@@ -8,12 +9,34 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
 from typing import Any, TextIO
 
 from workbench.jobs.base.pacing import Pacer
 
 _ENCODER = json.JSONEncoder(allow_nan=False)
-_ERASE_LINE = "\r\x1b[K"
+
+
+def prepare_streams() -> None:
+    """Redirected output is UTF-8 even on Windows, whose code pages have no γ. With no console, output is dropped."""
+    for name in "stdout", "stderr":
+        if (stream := getattr(sys, name)) is None:
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115 (it lasts to the end)
+        elif isinstance(stream, io.TextIOWrapper):
+            is_ours_to_choose = not (stream.isatty() or os.environ.get("PYTHONIOENCODING"))
+            stream.reconfigure(encoding="utf-8" if is_ours_to_choose else None, errors="backslashreplace")
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to one an invalid argument."""
+    is_invalid_write = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid_write)
+
+
+def _line_erased() -> str:
+    if sys.platform == "win32":  # whose older console prints escape codes
+        return f"\r{' ' * (shutil.get_terminal_size().columns - 1)}\r"
+    return "\r\x1b[K"
 
 
 def printable(text: str) -> str:
@@ -22,7 +45,7 @@ def printable(text: str) -> str:
 
 
 def tell(message: str) -> None:
-    erase = _ERASE_LINE if sys.stderr.isatty() else ""
+    erase = _line_erased() if sys.stderr.isatty() else ""
     print(erase + printable(message), file=sys.stderr)
 
 
@@ -74,7 +97,9 @@ class _Unbreakable(io.TextIOBase):
     def _surviving(self) -> Iterator[None]:
         try:
             yield
-        except BrokenPipeError:
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
             discard_the_rest(self._stream)
 
 
@@ -108,7 +133,7 @@ class Progress(Pacer):
     def show(self, text: str) -> None:
         if sys.stderr.isatty():
             width = shutil.get_terminal_size().columns - 1
-            print(_ERASE_LINE + printable(text)[:width], end="", file=sys.stderr, flush=True)
+            print(_line_erased() + printable(text)[:width], end="", file=sys.stderr, flush=True)
 
     def __call__(self, done: float, total: float) -> None:
         if self.due():

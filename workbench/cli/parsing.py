@@ -2,10 +2,11 @@
 
 import argparse
 import re
+import sys
 from importlib import import_module
 from types import ModuleType
 
-from workbench.cli import options, output
+from workbench.cli import options, output, wildcards
 from workbench.errors import WorkbenchError
 
 # Each names a pair of modules. The one in `flags` has `configure(parser)`, and its docstring is the help.
@@ -36,7 +37,11 @@ def parse(program: str, argv: list[str]) -> tuple[ModuleType, argparse.Namespace
             output.warn(f"--{flag.replace('_', '-')} {value.doubt}")
             setattr(args, flag, value.value)
     command = import_module(f"workbench.cli.commands.{name}")
+    if name != "window" and (doubt := options.doubt_of_the_default_plan(args)):
+        output.warn(doubt)
     try:
+        if sys.platform == "win32":
+            wildcards.expand(args, parser.positionals)
         for check in parser.checks:
             check(args)
         if hasattr(command, "check"):

@@ -15,6 +15,7 @@ from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.preferences import Preferences
 
 _AUTOSAVE_MS = 30_000
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 
 def run_window(request: OpenRequest) -> None:
@@ -26,7 +27,7 @@ def run_window(request: OpenRequest) -> None:
             reporting_errors(contents.workspace, data / "log.txt"),
         ):
             window = contents.window
-            for number in signal.SIGINT, signal.SIGTERM:
+            for number in _ENDING_SIGNALS:
                 signal.signal(number, lambda *_: QTimer.singleShot(0, window, window.close_at_once))
             contents.tour.offer_once()
             autosave = QTimer(window, interval=_AUTOSAVE_MS)  # so that a crash does not forget them

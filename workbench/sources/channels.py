@@ -88,12 +88,17 @@ def channel_plan(name: str | os.PathLike[str] = DEFAULT_PLAN) -> ChannelPlan:
     return _from_file(str(Path(path).absolute()), Path(path))
 
 
-def plan_for_locale(locale_name: str | None) -> str:
-    """Return the plan for a locale such as "de_DE.UTF-8" or "zh-Hans-CN", or the default if none is known."""
+def plan_for_locale(locale_name: str | None) -> str | None:
+    """Return the plan for a locale such as "de_DE.UTF-8" or "zh-Hans-CN", or None if the user must be asked.
+
+    With no locale at all, it is the default.
+    """
     language, *others = re.split(r"[_-]", re.split(r"[.@]", locale_name or "")[0])
+    if language in ("", "C", "POSIX"):
+        return DEFAULT_PLAN
     countries = [part for part in others if len(part) == 2] or [_HOMELANDS.get(language.lower(), "")]
     plan = _known_as(countries[0])
-    return plan.key if plan else DEFAULT_PLAN
+    return plan.key if plan else None
 
 
 # For a locale that names no country.

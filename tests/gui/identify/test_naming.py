@@ -138,3 +138,15 @@ def test_the_locale_suggests_a_plan_until_one_is_chosen(app, preferences, tmp_pa
         assert (plan_at_launch(), "no channel plan" in app.contents.notice_line.text()) == ("japan", True)
     finally:
         QLocale.setDefault(QLocale.c())
+
+
+def test_a_locale_with_no_plan_asks_for_one_until_it_is_chosen(app, preferences):
+    QLocale.setDefault(QLocale("es_CU"))
+    try:
+        channels = ChannelsModel(preferences, app.workspace.notices, app.workspace)
+        assert (channels.is_a_guess, "Which TV channel plan" in app.contents.notice_line.text()) == (True, True)
+        channels.choose("us")
+        assert "channel plan" not in app.contents.notice_line.text()
+        assert not ChannelsModel(preferences, app.workspace.notices, app.workspace).is_a_guess
+    finally:
+        QLocale.setDefault(QLocale.c())

@@ -141,3 +141,28 @@ def test_the_window_plays_a_pipe(app, tmp_path):
     assert app.workspace.detection.moment.offset_hz == pytest.approx(100e3, abs=200)
     wait_for(lambda: app.workspace.source.stream is None)
     assert (app.workspace.source.timeline.stop, app.contents.banner.isVisible()) == (500_000, False)
+
+
+def test_a_receivers_port_filter_stages_and_converter_are_set_in_the_window(app, soapy_log):
+    front = radio_tab(app, "soapy:driver=hackrf,like=lime", self_calibrate=False).front_end
+    stream, receiver = app.workspace.source.stream, app.workspace.receiver
+    assert (front.antenna.currentText(), front.filter.isVisible()) == ("LNAL", False)
+    QTest.keyClick(front.antenna, Key.Key_Down)
+    label, slider = next(row for stage, row in front.stages.items() if stage.name == "PGA")
+    slider.setValue(0)
+    app.type(front.converter, "-9750")  # the dial cannot stay, so the receiver does
+    wait_for(lambda: not stream.settling and receiver.settings.in_force("antenna") == "LNAW")
+    facts = stream.timeline().segments[-1].receiver
+    assert (facts["antenna"], facts["stage_gains_db"]["PGA"], facts["converter_offset_hz"]) == ("LNAW", -12, -9750e6)
+    assert (label.text(), receiver.watched_hz) == ("PGA -12", pytest.approx(PILOT_20 + 9750e6, abs=1e3))
+
+
+def test_narrowing_the_filter_keeps_the_band_inside_it(app, soapy_log):
+    panel, receiver = radio_tab(app, "soapy:driver=hackrf,like=sdrplay", self_calibrate=False), app.workspace.receiver
+    assert panel.front_end.filter.placeholderText() == "auto: 1.536 MHz"
+    watched_hz = receiver.watched_hz
+    app.type(panel.front_end.filter, "300k")
+    wait_for(lambda: receiver.settings.span_hz == 300e3)
+    assert (receiver.watched_hz, abs(watched_hz - receiver.settings.center_hz) < 120e3) == (watched_hz, True)
+    app.type(panel.front_end.filter, "")
+    wait_for(lambda: receiver.settings.span_hz == 1536e3)

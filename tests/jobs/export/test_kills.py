@@ -60,7 +60,9 @@ def with_sidecar(base, samples, rate, sidecar):
 def state_of(folder):
     try:
         recording = open_recording(folder / "out.sigmf-meta")
-        assert recording.dataset is not None, "metadata with no samples"
+        if recording.dataset is None:  # a recorder, just before it makes its empty dataset
+            assert (recording.document["captures"], "is missing" in recording.notes[-1]) == ([], True)
+            return "unfinished"
     except RecordingError as error:
         return "unfinished" if "Write it again" in str(error) else "absent"
     sidecar = folder / recording.global_text("scs:noise_reference")

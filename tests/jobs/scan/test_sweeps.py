@@ -12,6 +12,7 @@ from workbench.jobs.scan.sweeps.routes import FullRoute
 from workbench.jobs.scan.target import Target
 from workbench.sources.channels import channel_plan
 from workbench.sources.devices.rtl_tuners import R820T, TUNERS
+from workbench.sources.live.receiver import ReceiverSettings
 
 PILOT_20 = 506e6 + PILOT_ABOVE_EDGE
 PLANS = {"ATSC 3.0": ("us", "20"), "ISDB-T": ("japan", "20"), "DVB-T/T2": ("europe", "25"), "DVB-T2": ("europe", "25")}
@@ -35,7 +36,7 @@ def test_every_frequency_is_seen_twice(seed):
     rate, lower = rng.choice([1.024e6, 2.048e6, 2.4e6, 10e6]), rng.uniform(60e6, 900e6)
     edges = lower + np.cumsum(10 ** rng.uniform(4.5, 7.3, 4))
     spans = [(edges[0], edges[1]), (edges[2], edges[3])]
-    route = FullRoute(Target(tuple(spans)), rate, TUNERS[R820T])
+    route = FullRoute(Target(tuple(spans)), ReceiverSettings(center_hz=0, rate=rate), TUNERS[R820T])
     grid = route.grid
     tunings = np.array(route.blocks) * grid.block_hz
     probes = np.concatenate([np.linspace(*span, 500) for span in spans])
@@ -70,7 +71,7 @@ def test_a_quick_scan_takes_few_looks_and_logs_only_what_it_saw():
     air, target = RecordedAir(stations), channels("18-27")
     findings, looks = swept(air, target, quick=True)
     assert compare(stations, emitters_of(findings)) == ([], [])
-    assert looks < len(FullRoute(target, air.rate, TUNERS[R820T]).blocks) / 3
+    assert looks < len(FullRoute(target, ReceiverSettings(center_hz=0, rate=air.rate), TUNERS[R820T]).blocks) / 3
     measured_hz = findings.levels.frequencies_hz[~np.isnan(findings.levels.dbfs)]
     for claimed_hz in measured_hz, np.ravel(findings.spans):
         assert np.abs(claimed_hz[:, None] - air.tunings_hz).min(axis=1).max() < 0.44 * air.rate

@@ -45,7 +45,7 @@ def test_defaults_come_from_the_device_and_the_frequency_is_read_back(soapy_log)
         timeline = eventually(lambda: stream.timeline() or stream.error)
     assert (timeline.sample_rate, timeline.segments[0].center_hz, soapy_log()) == (2.5e6, 433_920_000, ["gain 30"])
     # Noise of deviation 100 in each of I and Q, where 2048 is full scale.
-    assert input_level(timeline, stream.hardware.full_scale).mean_dbfs == pytest.approx(-23.2, abs=0.3)
+    assert input_level(timeline).mean_dbfs == pytest.approx(-23.2, abs=0.3)
 
 
 @pytest.mark.parametrize(

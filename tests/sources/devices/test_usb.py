@@ -12,8 +12,9 @@ from datetime import datetime
 import pytest
 
 from tests.helpers import eventually
-from tests.stand_ins.real_driver import BLOG_V4, NO_TUNER, R828D, tags_in
+from tests.stand_ins.real_driver import BLOG_V4, BLOG_V4L, NO_TUNER, R828D, tags_in
 from tests.stand_ins.tagged import assert_honest, stretches_in
+from workbench import open_recording
 from workbench.errors import SettingsError, SourceError
 from workbench.jobs.record.background_recorder import BackgroundRecorder
 from workbench.jobs.record.recorder import Recorder
@@ -188,6 +189,35 @@ def test_only_a_blog_v4_reaches_short_wave(cli, dongle):
     ] == [True]
 
 
+def test_a_blog_v4l_is_known_by_its_strings_and_told_which_driver_it_needs(cli, dongle):
+    dongle.set(model=BLOG_V4L)
+    (found,) = (each["detail"] for each in cli("doctor", "--json").records if each["check"] == "rtlsdr:0")
+    assert ("Blog V4L" in found, "2.0.3" in found) == (True, True)
+    outcome = cli("detect", "rtlsdr", *BRIEFLY, "--json")
+    assert (outcome.records[0]["statistic"] > 10, "2.0.3" in outcome.err) == (True, True)
+    # The driver that is installed with the app knows nothing of its upconverter.
+    outcome = cli("detect", "rtlsdr", "--frequency", "7.1M", *BRIEFLY)
+    assert (outcome.status, "2.0.3" in outcome.err) == (1, True), outcome
+
+
+def test_a_dongles_filter_is_set_and_its_width_recorded(cli, dongle, tmp_path):
+    outcome = cli("detect", "rtlsdr", "--if-bandwidth", "700k", *BRIEFLY, "--json")
+    assert [record["statistic"] > 10 for record in outcome.records] == [True]
+    cli("record", "rtlsdr", "--if-bandwidth", "700k", *BRIEFLY, "--output", tmp_path / "r")
+    assert open_recording(tmp_path / "r").captures[0].receiver["if_bandwidth_hz"] == pytest.approx(700e3, rel=0.2)
+
+
+def test_an_upconverter_brings_short_wave_to_any_dongle(cli, dongle, tmp_path):
+    dongle.set(stations={132.1e6: 0.02})
+    through = "rtlsdr", "--frequency", "7.1M", "--converter-offset", "125M", *BRIEFLY
+    assert [record["statistic"] > 10 for record in cli("detect", *through, "--json").records] == [True]
+    cli("record", *through, "--output", tmp_path / "r")
+    (capture,) = open_recording(tmp_path / "r").captures
+    assert (capture.center_hz, capture.receiver["converter_offset_hz"]) == (7.35e6, 125e6)
+    refused = cli("detect", "rtlsdr", "--converter-offset", "-9750M").err
+    assert "Through the converter it covers 9774 to 11516 MHz" in refused
+
+
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
@@ -209,7 +239,15 @@ def test_the_remedies_for_windows_and_for_a_driver_that_does_not_load(cli, monke
     assert "pip install --force-reinstall" in cli("detect", "rtlsdr").err
     monkeypatch.setattr(usb_faults, "sys", type(sys)("sys"))
     usb_faults.sys.platform = "win32"
-    assert "Zadig" in usb_faults.explain_open_failure(-12)
+    assert all("Zadig" in usb_faults.explain_open_failure(code) for code in (-12, -5, -1))
+
+
+def test_doctor_explains_winusb_for_a_dongle_that_is_there_but_does_not_open(cli, dongle, monkeypatch):
+    monkeypatch.setattr(usb_faults, "sys", type(sys)("sys"))
+    usb_faults.sys.platform = "win32"
+    dongle.set(denied=0)
+    (finding,) = (each for each in cli("doctor", "--json").records if each["check"] == "rtlsdr:0")
+    assert (finding["ok"], "WinUSB" in finding["detail"], "Interface 0" in finding["detail"]) == (False, True, True)
 
 
 def test_doctor_passes_a_good_dongle_and_the_udev_rule_ships(cli, dongle):

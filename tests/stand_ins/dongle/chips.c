@@ -58,9 +58,10 @@ static uint8_t reversed(uint8_t byte) {
 }
 
 static int talk_to_tuner(bool is_read, uint16_t address, uint8_t *data, uint16_t length) {
-    if (options.model == NO_TUNER || address != (options.model == R820T ? R820T_ADDRESS : R828D_ADDRESS)) return STALL;
+    bool is_like_r820t = options.model == R820T || options.model == BLOG_V4L;
+    if (options.model == NO_TUNER || address != (is_like_r820t ? R820T_ADDRESS : R828D_ADDRESS)) return STALL;
     if (is_read) { /* always from register 0, and backwards */
-        uint8_t status[] = {0x96, 0, is_locked() << 6, 0, options.model == R820T ? 0x20 : 0x10};
+        uint8_t status[] = {0x96, 0, is_locked() << 6, 0, is_like_r820t ? 0x20 : 0x10};
         for (int i = 0; i < length; i++) data[i] = reversed(i < (int)sizeof status ? status[i] : tuner[i & 0xff]);
     } else {
         for (int i = 1; i < length; i++) tuner[(data[0] + i - 1) & 0xff] = data[i];

@@ -9,7 +9,7 @@
 #define MOST_LINES 256
 #define CRYSTAL_HZ 28.8e6
 
-enum model { R820T, R828D, BLOG_V4, NO_TUNER };
+enum model { R820T, R828D, BLOG_V4, NO_TUNER, BLOG_V4L };
 
 struct lines {
     int count;

@@ -92,10 +92,10 @@ int libusb_get_device_descriptor(libusb_device *device, struct libusb_device_des
 }
 
 int libusb_get_string_descriptor_ascii(libusb_device_handle *handle, uint8_t which, unsigned char *text, int length) {
-    bool is_v4 = options.model == BLOG_V4;
+    const char *blog = options.model == BLOG_V4 ? "Blog V4" : options.model == BLOG_V4L ? "Blog V4L" : NULL;
     if (which == SERIAL) return snprintf((char *)text, length, "SN%d", handle->device->index);
-    if (which == MAKER) return snprintf((char *)text, length, is_v4 ? "RTLSDRBlog" : "Realtek");
-    return snprintf((char *)text, length, is_v4 ? "Blog V4" : "RTL2838UHIDIR");
+    if (which == MAKER) return snprintf((char *)text, length, blog ? "RTLSDRBlog" : "Realtek");
+    return snprintf((char *)text, length, "%s", blog ? blog : "RTL2838UHIDIR");
 }
 
 /* Opening */

@@ -18,9 +18,9 @@ class InputLevel(NamedTuple):
     clips: bool
 
 
-def input_level(timeline: Timeline, full_scale: float) -> InputLevel:
+def input_level(timeline: Timeline) -> InputLevel:
     count = min(_SAMPLES, timeline.stop - max(timeline.start, timeline.segments[-1].start))
     samples = np.nan_to_num(timeline.read(timeline.stop - count, count))
-    sizes = np.abs(samples.view(samples.real.dtype)).astype(np.float64).clip(max=1e6) / full_scale
+    sizes = np.abs(samples.view(samples.real.dtype)).astype(np.float64).clip(max=1e6)
     mean, peak = 10 * np.log10(np.maximum([np.sum(sizes**2) / count, sizes.max() ** 2], 10 ** (FLOOR_DBFS / 10)))
     return InputLevel(float(mean), float(peak), bool(np.mean(sizes >= _AT_THE_RAIL) > CLIPPING_SHARE))

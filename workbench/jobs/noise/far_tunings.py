@@ -24,7 +24,7 @@ def noise_elsewhere(stream: LiveStream, detour: Detour) -> Steps[float | None]:
     for shift_hz in _SHIFTS_HZ:
         if hardware.tuner.reaches(center_hz := stream.settings.center_hz + shift_hz):
             timeline = yield from detour.taking(center_hz, _BINS * _FRAMES)
-            low, high = usable_band(*timeline.span)
+            low, high = usable_band(-stream.settings.span_hz / 2, stream.settings.span_hz / 2)
             power = stft.mean(timeline.read(timeline.start, _BINS * _FRAMES))
             levels.append(float(np.median(power[(stft.offsets_hz > low) & (stft.offsets_hz < high)])))
     heard = [level / rank_share(_FRAMES) / stft.bin_hz for level in levels if level > 0]

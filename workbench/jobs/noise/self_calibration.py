@@ -85,7 +85,7 @@ def calibrating(
         views.append(view)
 
     def place_among(spurs_hz: NDArray[np.float64]) -> float:
-        cleanest_hz = cleanest_offset(watched_hz - center_hz, spurs_hz, rate, settings.bf)
+        cleanest_hz = cleanest_offset(watched_hz - center_hz, spurs_hz, stream.settings.span_hz, settings.bf)
         return cleanest_hz if may_move and hardware.tuner.reaches(watched_hz - cleanest_hz) else watched_hz - center_hz
 
     scores = penalties_db(views, place_among(own_spurs(views)), 1.2 * settings.bf)

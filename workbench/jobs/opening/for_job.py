@@ -151,7 +151,7 @@ def _prepare_receiver(
     """Wait for it to open, and let it calibrate itself. Return what to tell the user, and its noise elsewhere."""
     with Detour(stream) as detour:
         finished(detour.connecting())
-        for caution in receiver_cautions(stream):
+        for caution in receiver_cautions(stream, watch.offset_from(stream.settings.center_hz)):
             warn(caution)
         noise = None
         if can_visit(stream, request.self_calibration_choice):

@@ -29,16 +29,18 @@ def start_stream(
     if overrides.datatype not in (None, "cu8"):
         raise SettingsError("A receiver gives its own kind of samples. Leave out --format.")
     rate, center, watch = overrides.rate or DEFAULT_RATE, overrides.center, request.watch
-    side, plan = side_offset(rate, bf), channel_plan()
+    span_hz = min(rate, request.receiver.get("if_bandwidth_hz") or rate)
+    side, plan = side_offset(span_hz, bf), channel_plan()
     if center is None:
         frequency = watch.hertz if watch and watch.absolute else plan.channel(DEFAULT_CHANNEL).pilot_hz
         center = round(frequency - (watch.hertz if watch and not watch.absolute else side))
     if watch is None:
-        pilots = (c.pilot_hz for c in plan.channels.values() if is_well_placed(c.pilot_hz - center, rate, bf))
+        pilots = (c.pilot_hz for c in plan.channels.values() if is_well_placed(c.pilot_hz - center, span_hz, bf))
         watch = WatchedFrequency(next(pilots, center + side), absolute=True)
     chosen = {**request.receiver, **({"rate": rate} if overrides.rate else {})}
     settings = ReceiverSettings(center_hz=center, **chosen, unasked=frozenset(DEFAULTS.keys() - chosen.keys()))
-    return LiveStream(device_at(request.source, center + watch.offset_from(center)), settings, options, after), watch
+    at_input_hz = center + watch.offset_from(center) + settings.converter_offset_hz
+    return LiveStream(device_at(request.source, at_input_hz), settings, options, after), watch
 
 
 def _pipe_details(request: OpenRequest) -> tuple[float, SampleFormat]:

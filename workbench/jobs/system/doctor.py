@@ -51,7 +51,8 @@ def _dongles() -> Iterator[Diagnosis]:
     for dongle in dongles:
         device = UsbDevice(str(dongle.index))
         try:
-            diagnosis = Diagnosis(f"rtlsdr:{dongle.index}", True, device.open(Event()).name)
+            hardware = device.open(Event())
+            diagnosis = Diagnosis(f"rtlsdr:{dongle.index}", True, ". ".join([hardware.name, *hardware.cautions]))
         except WorkbenchError as error:
             diagnosis = Diagnosis(f"rtlsdr:{dongle.index}", False, str(error))
         finally:

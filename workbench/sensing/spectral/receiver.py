@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from workbench.sensing.dsp.filters import Samples
 from workbench.sensing.spectral.stft import Stft, Values
 
+_TOP_OF_TWELVE_BITS = 0.9995  # of a wider word's rail, for a converter whose bits lie at its top
 USABLE_SHARE = 0.88  # of a receiver's span; aliases and the roll-off spoil the rest
 IMAGE_REJECTION = 30.0  # 15 dB, which 3 dB or 20° of imbalance between I and Q would give. No receiver is worse
 CLIPPING_SHARE = 1e-3
@@ -75,4 +76,6 @@ def clipped_share(probes: Samples, rail: float | None) -> float:
         rail = float(values.max(initial=0))
         if not 0.99 <= rail <= 1.0 or np.count_nonzero(values == rail) < 3:
             return 0.0
+    else:
+        rail *= _TOP_OF_TWELVE_BITS
     return float(np.mean(values >= rail)) if len(values) else 0.0

@@ -19,6 +19,7 @@ from workbench.storage.samples.datatypes import SampleFormat
 
 STANDARD_INPUT = "-"
 _PIPE_BYTES = 1 << 20
+_PIPE_FLAGS = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
 _BLOCK_S = 0.02
 _PATIENCE_S = 0.05
 
@@ -48,7 +49,7 @@ class PipeDevice:
                     raise SettingsError("No program is writing to standard input. Write it like: rtl_sdr - | ...")
                 self._descriptor = os.dup(sys.stdin.fileno())
             else:  # a plain open would wait for the writer, and could not be stopped
-                self._descriptor = os.open(self._source, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0))
+                self._descriptor = os.open(self._source, _PIPE_FLAGS)
         except OSError as error:
             raise SourceError(f"{self._name} cannot be read: {os_reason(error)}.") from error
         _enlarge(self._descriptor)

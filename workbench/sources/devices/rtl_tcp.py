@@ -65,7 +65,7 @@ class RtlTcpDevice:
         self._round_trip_s = self._busy_until = 0.0
 
     def open(self, stopping: Event) -> Hardware:
-        self._stopping, self._bias_tee, self._uses_tuner, began = stopping, False, False, time.monotonic()
+        self._stopping, self._bias_tee, self._uses_tuner, began = stopping, False, False, time.perf_counter()
         try:
             self._socket = socket.create_connection(self._address, _CONNECT_S)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -75,9 +75,9 @@ class RtlTcpDevice:
                 f"Cannot reach {self._name}: {reason}. Start it there with: rtl_tcp -a ADDRESS -p {self._address[1]}"
             ) from error
         self._socket.settimeout(0.1)
-        connected = time.monotonic()
+        connected = time.perf_counter()
         number = self._greeting()
-        greeted = time.monotonic()  # a long wait for this was the server's doing, not the network's
+        greeted = time.perf_counter()  # a long wait for this was the server's doing, not the network's
         self._round_trip_s = (greeted if greeted - connected < _SLOWEST_ROUND_TRIP_S else connected) - began
         if number == 0:
             raise SourceError(NO_TUNER)
@@ -113,7 +113,7 @@ class RtlTcpDevice:
         return wanted
 
     def stale_samples(self, rate: float) -> int:
-        waiting_s = max(0.0, self._busy_until - time.monotonic()) + _NETWORK_S + self._round_trip_s
+        waiting_s = max(0.0, self._busy_until - time.perf_counter()) + _NETWORK_S + self._round_trip_s
         return _SERVER_BLOCK_SAMPLES + round(waiting_s * rate)
 
     def stream(self, deliver: Callable[[Block], None]) -> None:
@@ -145,10 +145,10 @@ class RtlTcpDevice:
 
     def _greeting(self) -> int:
         """Return the tuner's number."""
-        header, deadline = b"", time.monotonic() + GREETING_S
+        header, deadline = b"", time.perf_counter() + GREETING_S
         while len(header) < _HEADER.size and (more := self._receive(_HEADER.size - len(header))) != b"":
             header += more or b""
-            if self._stopping.is_set() or time.monotonic() > deadline:
+            if self._stopping.is_set() or time.perf_counter() > deadline:
                 raise SourceError(f"{self._name} does not answer. It serves one client at a time: close the other.")
         if len(header) < _HEADER.size or not header.startswith(b"RTL0"):
             raise SourceError(f"The server did not greet as rtl_tcp does. Check the port of {self._name}.")
@@ -176,7 +176,7 @@ class RtlTcpDevice:
         except OSError as error:
             raise SourceError(f"{self._name} closed the connection.") from error
         transfers = sum(_TRANSFERS.get(code, _FEW_TRANSFERS) for code, _ in commands)
-        self._busy_until = max(self._busy_until, time.monotonic()) + transfers * _TRANSFER_S
+        self._busy_until = max(self._busy_until, time.perf_counter()) + transfers * _TRANSFER_S
 
 
 def _device_at(place: str, watched_hz: float) -> RtlTcpDevice:

@@ -43,5 +43,12 @@ TUNERS = {
 }
 #: An R828D behind an upconverter, which a driver that knows it uses below 28.8 MHz.
 BLOG_V4 = _tuner("R828D", ((0.5, 1766),), _R82XX_GAINS)
+#: By the dongle's own strings. The V4L has an upconverter too, and its R828S passes for an R820T.
+BLOG_MODELS: dict[str | None, Tuner] = {"V4": BLOG_V4, "V4L": _tuner("R828S", ((0.5, 1766),), _R82XX_GAINS)}
+V4L_CAUTION = (
+    "A V4L needs the driver of rtl-sdr 2.0.3 or later. An older one does not set its input switch, so it may hear "
+    "little. If so, install that driver, and use the dongle through its rtl_tcp or soapy:rtlsdr."
+)
+R82XX_FILTERS_HZ = ((290e3, 8e6),)
 #: Some forks of the driver number more tuners.
 UNLISTED = _tuner("unlisted", ((0.5, 2200),), _R82XX_GAINS)

@@ -90,8 +90,8 @@ class SimulatedDevice:
         return round(_BLOCK_S * rate)
 
     def stream(self, deliver: Callable[[Block], None]) -> None:
-        rng, start, due = np.random.default_rng(0), 0, time.monotonic()
-        while (settings := self._settings) and not self._stopping.wait(max(0.0, due - time.monotonic())):
+        rng, start, due = np.random.default_rng(0), 0, time.perf_counter()
+        while (settings := self._settings) and not self._stopping.wait(max(0.0, due - time.perf_counter())):
             scene, rate = self.scene, settings.rate
             samples = self._render(scene, settings, start, rng)
             if settings.gain_db is not None:
@@ -101,7 +101,7 @@ class SimulatedDevice:
             deliver(Block(CU8.encode(samples).tobytes(), signal_on=truth))
             start += len(samples)
             # After a hold-up, carry on from now rather than rush to catch up.
-            due = max(due + _BLOCK_S, time.monotonic() - 1.0)
+            due = max(due + _BLOCK_S, time.perf_counter() - 1.0)
 
     def cancel(self) -> None:
         pass

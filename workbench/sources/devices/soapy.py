@@ -7,12 +7,14 @@ from dataclasses import replace
 from threading import Event, Lock
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.errors import SourceError
 from workbench.sources.devices import soapy_library
+from workbench.sources.devices.soapy_controls import Controls
 from workbench.sources.devices.soapy_library import END_ABRUPT, OVERFLOW, TIMEOUT, Radio
 from workbench.sources.live.device import Block, DeviceKind, Hardware, changed
-from workbench.sources.live.receiver import ReceiverSettings, Tuner
+from workbench.sources.live.receiver import ReceiverSettings
 from workbench.storage.samples.datatypes import sample_format
 
 #: Searches that stay on this computer. Any other driver is asked only when the user names it.
@@ -22,28 +24,27 @@ LOCAL_SEARCHES = (
 )
 _DONGLES = "driver=rtlsdr"  # not listed, since they have an entry of their own
 _DATATYPES = {"CU8": "cu8", "CS8": "ci8", "CS16": "ci16_le", "CF32": "cf32_le"}
-_BIAS_TEE_KEYS = ("biastee", "bias_tx", "biasT_ctrl")
-_USUAL_RATES = (250e3, 1e6, 2.048e6, 4e6, 8e6, 10e6, 20e6)
+_WORD_SCALE = 1 << 15
 _BLOCK_S, _READ_S, _SETTLING_S = 0.02, 0.1, 0.03
 _MOST_BLOCK_SAMPLES = 1 << 20
 _USUAL_TRANSFER_SAMPLES = 1 << 17
 
 
 class SoapyDevice:
-    """A crystal's error is corrected here, in the tuning, because most modules ignore a correction."""
+    opening_s = 180.0  # a USRP B210 loads its FPGA for a minute or more over USB 2
 
     def __init__(self, arguments: str) -> None:
         self._arguments = arguments
         self._radio: Radio | None = None
+        self._controls: Controls | None = None
         self._stream: int | None = None
         self._reading = Lock()
         self._stopping = Event()
-        self._format, self._bias_tee_key = "CF32", ""
-        self._bias_tee, self._rate, self._transfer_samples = False, 1.0, _USUAL_TRANSFER_SAMPLES
+        self._format, self._spare_bits = "CF32", 0
+        self._rate, self._transfer_samples = 1.0, _USUAL_TRANSFER_SAMPLES
 
     def open(self, stopping: Event) -> Hardware:
-        self._stopping, self._bias_tee = stopping, False
-        self._arguments = _with_driver(self._arguments)
+        self._stopping, self._arguments = stopping, _with_driver(self._arguments)
         if not soapy_library.find(self._arguments):
             raise SourceError(
                 f"SoapySDR found no device for {self._arguments!r}. Check that it is plugged in, and that its module "
@@ -52,40 +53,31 @@ class SoapyDevice:
         self._radio = radio = Radio(self._arguments)
         native, full_scale = radio.native_format()
         self._format = native if native in _DATATYPES else "CF32"
-        stored_as = sample_format(_DATATYPES[self._format])
-        widest = 1.0 if self._format == "CF32" else 2.0 ** (8 * stored_as.component.itemsize - 1)
-        self._bias_tee_key = next((key for key in radio.setting_keys() if key in _BIAS_TEE_KEYS), "")
-        tuner = _tuner_of(radio, bool(self._bias_tee_key))
-        return Hardware(
-            f"{tuner.name}, through SoapySDR",
-            tuner,
-            stored_as,
-            full_scale=min(1.0, full_scale / widest) if self._format == native and full_scale > 0 else 1.0,
-        )
+        has_spare_bits = native == "CS16" and 1 <= full_scale < _WORD_SCALE
+        self._spare_bits = int(math.log2(_WORD_SCALE / full_scale)) if has_spare_bits else 0
+        self._controls = Controls(radio)
+        tuner = self._controls.tuner
+        return Hardware(f"{tuner.name}, through SoapySDR", tuner, sample_format(_DATATYPES[self._format]))
 
     def configure(self, wanted: ReceiverSettings, current: ReceiverSettings | None) -> ReceiverSettings:
-        radio, changes, correction = self._radio, changed(wanted, current), 1 + wanted.ppm * 1e-6
+        radio, controls, changes = self._radio, self._controls, changed(wanted, current)
         assert radio is not None
-        if "rate" in changes:
+        assert controls is not None
+        if "rate" not in changes:
+            applied = controls.apply(wanted, changes)
+        else:
             with self._reading:  # many modules cannot change rate in mid-stream
                 self._end_stream()
                 radio.set("setSampleRate", wanted.rate)
                 self._rate = radio.get("getSampleRate") or wanted.rate
+                # A Lime calibrates itself as its stream starts, so it must be tuned by then.
+                applied = controls.apply(replace(wanted, rate=self._rate), changes)
                 self._stream = radio.start_stream(self._format)
                 self._transfer_samples = max(_USUAL_TRANSFER_SAMPLES, radio.call("getStreamMTU", self._stream))
-        if changes & {"center_hz", "ppm", "rate"}:
-            radio.set("setFrequency", wanted.center_hz / correction, None)
-        if "gain_db" in changes:
-            if radio.get("hasGainMode"):
-                radio.set("setGainMode", wanted.gain_db is None)
-            if wanted.gain_db is not None:
-                radio.set("setGain", wanted.gain_db)
-        if wanted.bias_tee != self._bias_tee:
-            radio.switch(self._bias_tee_key, wanted.bias_tee)
-            self._bias_tee = wanted.bias_tee
-        tuned_hz = radio.get("getFrequency") * correction
-        is_elsewhere = tuned_hz and abs(tuned_hz - wanted.center_hz) > 2
-        return replace(wanted, rate=self._rate, center_hz=float(round(tuned_hz)) if is_elsewhere else wanted.center_hz)
+        # A HackRF's bias tee drops whenever its stream stops.
+        if wanted.bias_tee != controls.has_bias_on or (wanted.bias_tee and "rate" in changes):
+            controls.set_bias_tee(wanted.bias_tee)
+        return replace(applied, rate=self._rate)
 
     def stale_samples(self, rate: float) -> int:
         return self._transfer_samples + round(_SETTLING_S * rate)
@@ -96,6 +88,7 @@ class SoapyDevice:
         while not self._stopping.is_set():
             count, gap_follows = self._fill(buffer.ctypes.data, size)
             if count:
+                has_gap |= not self._widen(buffer[: count * size])
                 deliver(Block(buffer[: count * size].tobytes(), lost_before=None if has_gap else 0))
             has_gap = gap_follows or (has_gap and not count)
 
@@ -105,11 +98,24 @@ class SoapyDevice:
     def close(self) -> None:
         if self._radio:
             self._end_stream()
-            if self._bias_tee:
+            if self._controls and self._controls.has_bias_on:
                 with suppress(SourceError):  # closing may leave power on the antenna
-                    self._radio.switch(self._bias_tee_key, False)
+                    self._controls.set_bias_tee(False)
             self._radio.call("unmake")
-            self._radio = None
+            self._radio = self._controls = None
+
+    def _widen(self, stored: NDArray[np.uint8]) -> bool:
+        """Move a 12-bit converter's values to the top of their words, where every program expects full scale.
+
+        A module may misstate its full scale. At the first value beyond it, return False and stop moving them.
+        """
+        if self._spare_bits:
+            values, full_scale = stored.view(np.int16), _WORD_SCALE >> self._spare_bits
+            if values.min() < -full_scale or values.max() > full_scale:
+                self._spare_bits = 0
+                return False
+            values[:] = np.minimum(values, full_scale - 1) << self._spare_bits
+        return True
 
     def _fill(self, address: int, sample_bytes: int) -> tuple[int, bool]:
         """Gather a block from short reads. Return its length, and whether samples were dropped after it."""
@@ -135,23 +141,6 @@ class SoapyDevice:
         if self._radio and self._stream is not None:
             self._radio.end_stream(self._stream)
             self._stream = None
-
-
-def _tuner_of(radio: Radio, has_bias_tee: bool) -> Tuner:
-    rate_ranges = radio.ranges("getSampleRateRange") or ((1.0, math.inf),)
-    usual = [rate for rate in _USUAL_RATES if any(low <= rate <= high for low, high in rate_ranges)]
-    gain = radio.get("getGainRange")
-    steps = min(200, math.floor((gain.maximum - gain.minimum) / (gain.step or 1.0)))
-    gains = np.linspace(gain.minimum, gain.maximum, steps + 1).round(1).tolist() if steps > 0 else []
-    return Tuner(
-        name=radio.hardware_key() or "receiver",
-        ranges_hz=radio.ranges("getFrequencyRange") or ((1.0, math.inf),),
-        rate_ranges=rate_ranges,
-        rates=tuple(sorted(radio.listed_rates() or usual)),
-        gains_db=tuple(gains),
-        has_auto_gain=radio.get("hasGainMode"),
-        controls=frozenset(["ppm", *(["gain_db"] if gains else []), *(["bias_tee"] if has_bias_tee else [])]),
-    )
 
 
 def _with_driver(arguments: str) -> str:

@@ -12,7 +12,10 @@ from workbench.errors import SourceError
 TIMEOUT, OVERFLOW = -1, -4  # what a read returns in place of a count
 END_ABRUPT = 1 << 3  # a read's flag: samples were dropped after these
 _ABI, _RECEIVE, _LOG_ERRORS = "0.8", 1, 3
-LIBRARY_NAMES = ("libSoapySDR.so.0.8", "/opt/homebrew/lib/libSoapySDR.dylib", "libSoapySDR.dylib", "SoapySDR.dll")
+LIBRARY_NAMES = (
+    *(f"libSoapySDR.so.{_ABI}{revision}" for revision in ("", "-4", "-3", "-2", "-1")),  # built from source, it has one
+    *("/opt/homebrew/lib/libSoapySDR.dylib", "libSoapySDR.dylib", "SoapySDR.dll"),
+)
 
 Item = TypeVar("Item")
 
@@ -56,6 +59,16 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "getSampleRate": (c_double, *_CHANNEL),
     "getGainRange": (Range, *_CHANNEL),
     "setGain": (c_int, *_CHANNEL, c_double),
+    "listGains": (POINTER(c_char_p), *_CHANNEL, _LENGTH),
+    "getGainElementRange": (Range, *_CHANNEL, c_char_p),
+    "setGainElement": (c_int, *_CHANNEL, c_char_p, c_double),
+    "getGainElement": (c_double, *_CHANNEL, c_char_p),
+    "listAntennas": (POINTER(c_char_p), *_CHANNEL, _LENGTH),
+    "setAntenna": (c_int, *_CHANNEL, c_char_p),
+    "getAntenna": (c_void_p, *_CHANNEL),
+    "getBandwidthRange": (POINTER(Range), *_CHANNEL, _LENGTH),
+    "setBandwidth": (c_int, *_CHANNEL, c_double),
+    "getBandwidth": (c_double, *_CHANNEL),
     "hasGainMode": (c_bool, *_CHANNEL),
     "setGainMode": (c_int, *_CHANNEL, c_bool),
     "setupStream": (c_void_p, c_void_p, c_int, c_char_p, c_void_p, c_size_t, c_void_p),
@@ -130,6 +143,16 @@ class Radio:
 
     def listed_rates(self) -> list[float]:
         return self._items("listSampleRates", float)
+
+    def names(self, function: str) -> tuple[str, ...]:
+        length = c_size_t()
+        array = self.get(function, byref(length))
+        names = tuple(map(_text, array[: length.value]))
+        self._library.SoapySDRStrings_clear(byref(array), length)
+        return names
+
+    def antenna(self) -> str:
+        return self._owned_text(self.get("getAntenna"))
 
     def hardware_key(self) -> str:
         return self._owned_text(self.call("getHardwareKey"))

@@ -10,7 +10,16 @@ from threading import Event
 from typing import Any
 
 from workbench.errors import SourceError
-from workbench.sources.devices.rtl_tuners import BLOG_V4, NO_TUNER, R820T, R828D, TUNERS, UNLISTED
+from workbench.sources.devices.rtl_tuners import (
+    BLOG_MODELS,
+    NO_TUNER,
+    R82XX_FILTERS_HZ,
+    R820T,
+    R828D,
+    TUNERS,
+    UNLISTED,
+    V4L_CAUTION,
+)
 from workbench.sources.devices.usb_faults import ACCESS, NO_DEVICE, explain_open_failure
 from workbench.sources.live.clock import SampleClock
 from workbench.sources.live.device import Block, DeviceKind, Hardware, changed
@@ -27,7 +36,7 @@ class Dongle:
     index: int
     name: str
     serial: str | None  # unreadable without permission
-    is_blog_v4: bool = False
+    blog_model: str | None = None  # such as V4, if it is one of RTL-SDR Blog's
 
 
 def load_driver() -> Any:
@@ -56,7 +65,7 @@ def _describe(library: Any, index: int) -> Dongle:
     if library.rtlsdr_get_device_usb_strings(index, *buffers) != 0:
         return Dongle(index, name, None)
     maker, product, serial = (bytes(each).partition(b"\0")[0].decode(errors="replace") for each in buffers)
-    return Dongle(index, name, serial, (maker, product) == ("RTLSDRBlog", "Blog V4"))
+    return Dongle(index, name, serial, product.removeprefix("Blog ") if maker == "RTLSDRBlog" else None)
 
 
 class Overflows:
@@ -92,6 +101,7 @@ class UsbDevice:
         self._sdr: Any = None
         self._ppm = self._tuner_number = 0
         self._rate = 1.0
+        self._cautions: tuple[str, ...] = ()
         self._stopping = Event()
 
     def open(self, stopping: Event) -> Hardware:
@@ -122,10 +132,15 @@ class UsbDevice:
             raise SourceError(NO_TUNER if has_no_tuner else explain_open_failure(error.errno)) from error
         if self._tuner_number == 0:
             raise SourceError(NO_TUNER)
-        tuner = BLOG_V4 if dongle.is_blog_v4 else TUNERS.get(self._tuner_number, UNLISTED)
+        tuner = BLOG_MODELS.get(dongle.blog_model) or TUNERS.get(self._tuner_number, UNLISTED)
         tuner = replace(tuner, gains_db=tuple(self._sdr.valid_gains_db) or tuner.gains_db)
+        if self._tuner_number in (R820T, R828D):
+            tuner = replace(tuner, bandwidths_hz=R82XX_FILTERS_HZ)
         serial = f", serial {dongle.serial}" if dongle.serial else ""
-        return Hardware(f"{dongle.name} (RTL-SDR, {tuner.name}{serial})", tuner, burst_samples=_BLOCK_SAMPLES)
+        model = f"RTL-SDR Blog {dongle.blog_model}" if dongle.blog_model in BLOG_MODELS else "RTL-SDR"
+        self._cautions = (V4L_CAUTION,) if dongle.blog_model == "V4L" else ()
+        name = f"{dongle.name} ({model}, {tuner.name}{serial})"
+        return Hardware(name, tuner, burst_samples=_BLOCK_SAMPLES, cautions=self._cautions)
 
     def configure(self, wanted: ReceiverSettings, current: ReceiverSettings | None) -> ReceiverSettings:
         changes, sdr = changed(wanted, current), self._sdr
@@ -136,6 +151,8 @@ class UsbDevice:
             if "rate" in changes:
                 sdr.set_sample_rate(wanted.rate)
                 self._rate = wanted.rate
+            if "if_bandwidth_hz" in changes:
+                sdr.set_bandwidth(wanted.if_bandwidth_hz or 0)  # 0 has it follow the rate
             if "center_hz" in changes:
                 sdr.set_center_freq(wanted.center_hz)
             if "gain_db" in changes:
@@ -147,8 +164,9 @@ class UsbDevice:
                 sdr.set_bias_tee(wanted.bias_tee)
         except OSError as error:
             what = getattr(error, "msg", "") or str(error)
-            raise SourceError(f"The dongle refused a setting: {what} (USB error {error.errno}).") from error
-        return wanted
+            refusal = f"The dongle refused a setting: {what} (USB error {error.errno})."
+            raise SourceError(" ".join([refusal, *self._cautions])) from error
+        return replace(wanted, read_back={"if_bandwidth_hz": float(sdr.bandwidth)} if wanted.if_bandwidth_hz else {})
 
     def stale_samples(self, rate: float) -> int:
         # The tuner's settling, and a block in case the clock has seen none arrive promptly.
@@ -161,7 +179,7 @@ class UsbDevice:
             data = bytes(buffer)  # the driver reuses its buffer
             if (lost := overflows.lost_before_next()) is not None:
                 deliver(Block(data[: len(data) & ~1], lost))
-            overflows.hand_back(len(data) // 2, self._rate, time.monotonic())
+            overflows.hand_back(len(data) // 2, self._rate, time.perf_counter())
 
         with suppress(OSError):  # an unplugged dongle may return any code, or none
             self._sdr.read_bytes_async(receive, _BLOCK_BYTES)

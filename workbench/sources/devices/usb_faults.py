@@ -9,7 +9,11 @@ from workbench.bundled import RESOURCES
 UDEV_RULE = RESOURCES / "60-scs-workbench-rtlsdr.rules"
 NO_DEVICE = "No RTL-SDR dongle was found. Plug one in, or try another port or cable."
 _DVB_MODULE = "dvb_usb_rtl28xxu"
-ACCESS, _GONE, _NOT_FOUND, _BUSY, _NOT_SUPPORTED = -3, -4, -5, -6, -12  # libusb's codes
+ACCESS, _GONE, _BUSY = -3, -4, -6  # libusb's codes
+_INSTALL_WINUSB = (
+    'Install the WinUSB driver with Zadig: tick Options > List All Devices, choose "Bulk-In, Interface (Interface 0)" '
+    "with the USB ID 0BDA 2838 or 2832, and press Replace Driver. A Windows update or another USB port may undo that."
+)
 
 
 def dvb_driver_loaded() -> bool:
@@ -17,12 +21,10 @@ def dvb_driver_loaded() -> bool:
 
 
 def explain_open_failure(code: int | None) -> str:
-    windows = sys.platform == "win32"
-    if windows and code in (ACCESS, _NOT_FOUND, _NOT_SUPPORTED):
-        return (
-            "Windows has no WinUSB driver on the dongle. Install WinUSB on its interface 0 with Zadig, "
-            "and close any other program that uses it."
-        )
+    if sys.platform == "win32" and code != _GONE:
+        if code in (ACCESS, _BUSY):  # WinUSB lets one program in
+            return f"Another program probably has the dongle open, so close that. If none has: {_INSTALL_WINUSB}"
+        return f"The dongle is plugged in, but Windows has its TV driver on it, or none. {_INSTALL_WINUSB}"
     if code == ACCESS:
         if sys.platform != "linux":
             return "There is no permission to open the dongle. Close any other program that uses it."

@@ -2,6 +2,8 @@
 
 No receiver marks a retune in its samples, and few mark a loss. But a receiver samples at a steady rate, so whatever
 has not arrived is either queued or lost. A queue drains or grows. A shortfall that stays level is a loss.
+
+Times come from `time.perf_counter`, since `time.monotonic` ticks only every 16 ms on Windows.
 """
 
 import math

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 from workbench.errors import SourceError, WorkbenchError
 from workbench.sources.live.device import Block, Device
@@ -90,7 +91,8 @@ class Connection:
 
     def _apply(self, wanted: ReceiverSettings, current: ReceiverSettings | None) -> None:
         self.signs_of_life += 1
-        applied = self._device.configure(wanted, current)
+        tuned = self._device.configure(_past_converter(wanted), current and _past_converter(current))
+        applied = replace(tuned, center_hz=tuned.center_hz - wanted.converter_offset_hz)
         # Until the change takes hold, samples come at the old rate, which may be the faster.
         stale = self._device.stale_samples(max(applied.rate, current.rate if current else 0))
         with self._changed:
@@ -112,3 +114,8 @@ class Connection:
                 if self._intake.is_complete:
                     self.stop()
                 self._changed.notify_all()
+
+
+def _past_converter(settings: ReceiverSettings) -> ReceiverSettings:
+    """A device is told the frequency at its own input."""
+    return replace(settings, center_hz=settings.center_hz + settings.converter_offset_hz)

@@ -121,7 +121,7 @@ class Detour:
 
     def _require_progress(self, look: Look) -> None:
         arrivals, slow = self._intake.arrivals, self._stream.slow_link
-        if slow and arrivals and arrivals.backlog_s(time.monotonic()) > _LONGEST_BACKLOG_S:
+        if slow and arrivals and arrivals.backlog_s(time.perf_counter()) > _LONGEST_BACKLOG_S:
             raise SourceError(slow)
         if look.restarts > _MOST_RESTARTS:
             raise SourceError(f"The receiver loses samples too often to give {look.count:,} in a row. Lower the rate.")

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from threading import Event
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
-from workbench.sources.live.receiver import ReceiverSettings, Tuner
+from workbench.sources.live.receiver import RARE, ReceiverSettings, Tuner
 from workbench.storage.samples.datatypes import SampleFormat, sample_format
 
 CU8 = sample_format("cu8")
@@ -24,7 +24,6 @@ class Hardware:
     tuner: Tuner
     format: SampleFormat = CU8
     pace: Pace = Pace.CLOCKED
-    full_scale: float = 1.0  # where it clips, as a share of the format's range
     burst_samples: int = 0  # how many it gathers before it sends any
     flawless: bool = False  # it has no spurs or ripple to learn
     cautions: tuple[str, ...] = ()
@@ -61,6 +60,13 @@ class Device(Protocol):
     def close(self) -> None: ...
 
 
+@runtime_checkable
+class SlowToOpen(Protocol):
+    """A device that may rightly take this long, as when it loads firmware."""
+
+    opening_s: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class DeviceKind:
     """How to make one kind of device, and how the Source menu offers it: by one of the last three fields."""
@@ -74,5 +80,5 @@ class DeviceKind:
 
 
 def changed(wanted: ReceiverSettings, current: ReceiverSettings | None) -> set[str]:
-    before = current.stated() if current else {}
-    return {name for name, value in wanted.stated().items() if name not in before or value != before[name]}
+    before, after = RARE | (current.stated() if current else {}), RARE | wanted.stated()
+    return {name for name, value in after.items() if name not in before or value != before[name]}

@@ -66,9 +66,7 @@ class History:
             self._segments[-1] = replace(self._segments[-1], stop=self.next_sample)
         else:
             began = datetime.now(UTC) - timedelta(seconds=age_s + count / self.rate)
-            facts = {name: "auto" if value is None else value for name, value in settings.stated().items()}
-            del facts["center_hz"], facts["rate"]
-            center_hz = settings.center_hz or None
+            center_hz, facts = settings.center_hz or None, settings.facts()
             self._segments.append(Segment(start, self.next_sample, center_hz, True, began, facts, self._lost))
             self._lost = 0
         self._chunks.append(_Chunk(start, self.next_sample, data, signal_on))

@@ -77,10 +77,10 @@ class Intake:
         if self.settings == asked and not self.look:
             self.settings = self._asked = self.last_good = applied
         self.last_good = self.last_good or applied
+        tuner = self.hardware.tuner.behind_converter(applied.converter_offset_hz)
         if applied.rate != asked.rate:  # so that it is not refused when it is asked for with the next change
-            tuner = self.hardware.tuner
             tuner = replace(tuner, rate_ranges=(*tuner.rate_ranges, (applied.rate, applied.rate)))
-            self.hardware = replace(self.hardware, tuner=tuner)
+        self.hardware = replace(self.hardware, tuner=tuner)
         waits = self.hardware.pace is Pace.WAITS
         if waits or (applied.rate, self.hardware.format) != (self.history.rate, self.history.format):
             self._settle_doubt()
@@ -91,7 +91,7 @@ class Intake:
             self.history.next_sample = round(self._skip_s * applied.rate)
         if self.hardware.pace is Pace.CLOCKED:
             self.arrivals = self.arrivals or Arrivals(applied.rate, self.hardware.burst_samples)
-            self.arrivals.retuned(applied.rate, stale_samples, time.monotonic())
+            self.arrivals.retuned(applied.rate, stale_samples, time.perf_counter())
         else:
             self._stale = stale_samples
 
@@ -102,7 +102,7 @@ class Intake:
             self.settings, self.refusal = before, reason
 
     def receive(self, block: Block) -> None:
-        now, arrivals, history = time.monotonic(), self.arrivals, self.history
+        now, arrivals, history = time.perf_counter(), self.arrivals, self.history
         count = len(block.data) // history.format.sample_bytes
         if block.lost_before != 0:
             self._lose(arrivals.lost_here(block.lost_before, count, now) if arrivals else block.lost_before or 1)
@@ -124,7 +124,7 @@ class Intake:
             history.set_doubt(arrivals.doubt(history.next_sample))
 
     def _accept(self, block: Block, count: int, applied: ReceiverSettings, age_s: float) -> None:
-        history, size, taken = self.history, self.history.format.sample_bytes, time.monotonic() - age_s
+        history, size, taken = self.history, self.history.format.sample_bytes, time.perf_counter() - age_s
         if self._broken_off and self.last_fresh is not None:
             self._lose(max(1, round((taken - self.last_fresh) * history.rate) - count))
         self._broken_off, self.last_fresh = False, taken

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from workbench.errors import SettingsError, SourceError, WorkbenchError
 from workbench.sources.live.connection import Connection
-from workbench.sources.live.device import Block, Device, Hardware, Pace
+from workbench.sources.live.device import Block, Device, Hardware, Pace, SlowToOpen
 from workbench.sources.live.history import History
 from workbench.sources.live.intake import Intake
 from workbench.sources.live.receiver import ReceiverSettings
@@ -17,6 +17,7 @@ from workbench.units import format_rate
 STALL_S, _DEAD_S = 1.5, 4.0  # without samples: when to say so, and when to open the device again
 _OPEN_S, _CLOSE_S, _RETRY_S, _POLL_S = 15.0, 2.0, 0.5, 0.05
 _STALLED = f"The stream stalled: no samples came for {STALL_S:g} s."
+_SLOW_TO_OPEN = "The receiver is slow to open, perhaps because it is loading its firmware. Waiting for it."
 _REAL_TIME = 1.01  # a live writer's crystal may be fast
 
 
@@ -169,10 +170,10 @@ class LiveStream:
         if self.hardware is None or self.hardware.pace is not Pace.WAITS:
             return False
         history: History = self.intake.history
-        self._began = self._began or time.monotonic()
+        self._began = self._began or time.perf_counter()
         first = round(self._options.skip_s * history.rate)
         if self._options.real_time:
-            if history.next_sample - first > _REAL_TIME * history.rate * (time.monotonic() - self._began):
+            if history.next_sample - first > _REAL_TIME * history.rate * (time.perf_counter() - self._began):
                 return True
         elif not self._places:
             return history.next_sample > first  # its reader is yet to come
@@ -207,6 +208,7 @@ class LiveStream:
     def _watch(self, connection: Connection) -> None:
         """Return when the connection is over. Time is counted in polls, so a suspended process is not a stall."""
         signs, fresh, silent_s = 0, self.intake.last_fresh, 0.0
+        opening_s = self.device.opening_s if isinstance(self.device, SlowToOpen) else _OPEN_S
         while not connection.stopping.wait(_POLL_S):
             if self.hardware and self.hardware.pace is Pace.WAITS:
                 continue
@@ -219,10 +221,12 @@ class LiveStream:
                     self._options.warn("The source is back.")
             elif silent_s or self.outage:
                 self._pass_quietly(_POLL_S)
-            if silent_s > (_DEAD_S if connection.is_streaming else _OPEN_S):
+            if silent_s > (_DEAD_S if connection.is_streaming else opening_s):
                 connection.stop(SourceError(_STALLED if connection.is_streaming else "The source did not answer."))
             elif silent_s > STALL_S and connection.is_streaming and self._can_reconnect():
                 self._report_outage(_STALLED)
+            elif silent_s - _POLL_S <= _OPEN_S < silent_s and not connection.is_streaming:
+                self._options.warn(_SLOW_TO_OPEN)
             if not self._said_slow and (warning := self.slow_link):
                 self._said_slow = True
                 self._options.warn(warning)

@@ -10,11 +10,13 @@ from typing import BinaryIO
 
 from workbench.errors import RecordingError, os_reason
 from workbench.storage.disk.leftovers import create_temporary
+from workbench.storage.disk.windows import replace_patiently, require_possible_name
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` only if the block finishes."""
+    require_possible_name(path)
     target = path.resolve()  # through a link, so that the link survives
     try:
         if target.exists() and not target.is_file():  # renaming would put a plain file in place of a pipe or a device
@@ -29,7 +31,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                     shutil.copymode(target, temporary)
                 if sys.platform == "win32":  # which cannot rename an open file; elsewhere the lock must last
                     file.close()
-                temporary.replace(target)
+                replace_patiently(temporary, target)
         finally:
             with suppress(OSError):
                 temporary.unlink()

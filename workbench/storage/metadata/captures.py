@@ -13,7 +13,10 @@ from workbench.storage.metadata.extension import RATE_KEY
 from workbench.storage.metadata.fields import Fields
 
 CAPTURE_RATE_KEYS = RATE_KEY, "sdrangel:sample_rate"
-_RECEIVER_KEYS = "gain_db", "ppm", "agc", "bias_tee"
+_RECEIVER_KEYS = (
+    *("gain_db", "ppm", "agc", "bias_tee"),
+    *("antenna", "if_bandwidth_hz", "stage_gains_db", "converter_offset_hz"),
+)
 _CLOCK_TOLERANCE_S = 1.0  # some recorders stamp captures to the second
 
 

@@ -118,8 +118,8 @@ class PairWriter:
                 path.unlink(missing_ok=True)
             if reference:
                 write_atomically(self._sidecar, sidecar_holding(reference, self._sidecar))
-            self.data_path.touch(exist_ok=False)
             self._save_metadata()
+            self.data_path.touch(exist_ok=False)
             return self.data_path.open("r+b", buffering=0)
         except OSError as error:
             with suppress(OSError):

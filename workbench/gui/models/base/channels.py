@@ -4,8 +4,10 @@ from PySide6.QtCore import QLocale, QObject, Signal
 
 from workbench.errors import SettingsError
 from workbench.gui.models.base.notices import Notices
-from workbench.sources.channels import ChannelPlan, channel_plan, plan_for_locale
+from workbench.sources.channels import DEFAULT_PLAN, ChannelPlan, channel_plan, plan_for_locale
 from workbench.storage.preferences import Preferences
+
+_WHICH_PLAN = "Which TV channel plan is used where you are? Choose it under More. Until then, channels are the US's."
 
 
 class ChannelsModel(QObject):
@@ -16,13 +18,16 @@ class ChannelsModel(QObject):
     def __init__(self, preferences: Preferences, notices: Notices, parent: QObject) -> None:
         super().__init__(parent)
         self._preferences = preferences
-        suggested = plan_for_locale(QLocale().name())
+        stored, suggested = preferences.get("channel_plan", ""), plan_for_locale(QLocale().name())
+        self.is_a_guess = not (stored or suggested)
         try:
-            self.plan = channel_plan(preferences.get("channel_plan", "") or suggested)
+            self.plan = channel_plan(stored or suggested or DEFAULT_PLAN)
         except SettingsError as error:
-            self.plan = channel_plan(suggested)
+            self.plan = channel_plan(suggested or DEFAULT_PLAN)
             notices.show("plan", f"{error} The {self.plan.name} plan is in force.")
-            self.changed.connect(lambda: notices.show("plan", None))
+        if self.is_a_guess:
+            notices.show("plan", _WHICH_PLAN)
+        self.changed.connect(lambda: notices.show("plan", None))
 
     def choose(self, name: str) -> None:
         """Take a plan's name or file, and remember it. Raises SettingsError."""
@@ -30,5 +35,5 @@ class ChannelsModel(QObject):
         self._preferences.set("channel_plan", self.plan.key)
 
     def use(self, plan: ChannelPlan) -> None:
-        self.plan = plan
+        self.plan, self.is_a_guess = plan, False
         self.changed.emit()

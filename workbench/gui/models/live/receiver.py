@@ -20,7 +20,7 @@ from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sources.devices.rtl_tuners import MAX_PPM, R820T, TUNERS
 from workbench.sources.devices.simulator import SimulatedDevice
 from workbench.sources.live.device import Hardware
-from workbench.sources.live.receiver import DEFAULTS, ReceiverSettings
+from workbench.sources.live.receiver import ReceiverSettings
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.preferences import Preferences
 from workbench.synthesis.scene import Scene
@@ -61,7 +61,7 @@ class ReceiverControls(QObject):
     def level(self) -> InputLevel | None:
         stream = self._source.stream
         if stream and stream.hardware and not stream.outage and (timeline := stream.timeline()):
-            return input_level(timeline, stream.hardware.full_scale)
+            return input_level(timeline)
         return None
 
     def change_scene(self, **changes: Any) -> None:
@@ -75,13 +75,14 @@ class ReceiverControls(QObject):
             return
         before, bf, watched = stream.settings, self._tuning.settings.bf, self.watched_hz
         settings, offset = before.choosing(**changes), watched - before.center_hz
-        if (
-            "center_hz" not in changes
-            and settings.rate != before.rate
-            and not is_well_placed(offset, settings.rate, bf)
-        ):
-            settings = replace(settings, center_hz=watched - side_offset(settings.rate, bf))
+        span_hz = min(settings.rate, settings.if_bandwidth_hz or settings.rate)
+        narrows = settings.rate != before.rate or "if_bandwidth_hz" in changes
+        if "center_hz" not in changes and narrows and not is_well_placed(offset, span_hz, bf):
+            settings = replace(settings, center_hz=watched - side_offset(span_hz, bf))
         if stream.hardware:
+            shift_hz = settings.converter_offset_hz - before.converter_offset_hz
+            if shift_hz and not stream.hardware.tuner.reaches(settings.center_hz + shift_hz):
+                settings = replace(settings, center_hz=settings.center_hz - shift_hz)  # only the dial moves
             stream.hardware.tuner.fit(settings)  # so that a refusal interrupts no calibration
         self.self_calibration.cancel()
         stream.change(settings)
@@ -109,8 +110,8 @@ class ReceiverControls(QObject):
                 watch.checked_offset(self._tuning.plan, stream.hardware.format.is_complex, settings.center_hz)
             self._watch(watch)
             return
-        if not is_well_placed(frequency_hz - settings.center_hz, settings.rate, bf):
-            stream.change(replace(settings, center_hz=frequency_hz - side_offset(settings.rate, bf)))
+        if not is_well_placed(frequency_hz - settings.center_hz, settings.span_hz, bf):
+            stream.change(replace(settings, center_hz=frequency_hz - side_offset(settings.span_hz, bf)))
             self.self_calibration.may_move = True
         self.self_calibration.cancel()
         self._watch(WatchedFrequency(frequency_hz, absolute=True))
@@ -135,7 +136,7 @@ class ReceiverControls(QObject):
         if self._source.current is None or self.settings is None:
             return None
         request = self._source.current.request
-        receiver = {name: value for name, value in self.settings.stated().items() if name in DEFAULTS}
+        receiver = {name: value for name, value in self.settings.stated().items() if name != "center_hz"}
         center_hz = None if self.self_calibration.may_move else self.settings.center_hz
         if self.hardware and self.hardware.tuner.ranges_hz:
             request = replace(request, overrides=Overrides(receiver.pop("rate"), center_hz), receiver=receiver)
@@ -163,9 +164,14 @@ class ReceiverControls(QObject):
     def _follow_stream(self) -> None:
         stream = self._source.stream
         self._notices.show("receiver", stream.refusal if stream else None, Level.ERROR)
-        self._notices.show("cautions", " ".join(receiver_cautions(stream)) if stream else None)
+        cautions = (
+            receiver_cautions(stream, self.watched_hz - self.settings.center_hz if self.settings else 0)
+            if stream
+            else []
+        )
+        self._notices.show("cautions", " ".join(cautions) or None)
         self._notices.show("slow link", stream.slow_link if stream else None)
-        if stream and (stream.settings, stream.hardware) != (self.settings, self.hardware):
+        if stream and (stream.settings is not self.settings or stream.hardware != self.hardware):
             self.settings, self.hardware = stream.settings, stream.hardware
             self.changed.emit()
             if self._source.live and self._tuning.sample_rate != stream.settings.rate:  # a change was undone

@@ -49,6 +49,7 @@ class PlanChooser(QComboBox):
         named(self, "Channel plan", "The country's channel plan. It is remembered.")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(7)
+        self.setPlaceholderText("Which plan?")
         self.activated.connect(self._choose)
         follow(self._show_plan, self._channels.changed)
 
@@ -64,4 +65,4 @@ class PlanChooser(QComboBox):
         for key, name in {plan.key: plan.name for plan in (*built_in_plans(), self._channels.plan)}.items():
             self.addItem(name[:40], key)
         self.addItem(_FROM_A_FILE)
-        self.setCurrentIndex(self.findData(self._channels.plan.key))
+        self.setCurrentIndex(-1 if self._channels.is_a_guess else self.findData(self._channels.plan.key))

@@ -69,8 +69,8 @@ class GainSlider(QWidget):
         gains, gain_db = hardware.tuner.gains_db or (0.0,), settings.gain_db
         with QSignalBlocker(self.slider):
             self.slider.setRange(0, len(gains) - 1)
-            if gain_db in gains:
-                self.slider.setValue(gains.index(gain_db))
+            if gain_db is not None:  # the sum of gains by stage may lie between two steps
+                self.slider.setValue(min(range(len(gains)), key=lambda index: abs(gains[index] - gain_db)))
             elif gains != self.gains_db:
                 self.slider.setValue(len(gains) // 2)
         self.gains_db = gains

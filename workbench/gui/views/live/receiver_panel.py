@@ -12,6 +12,7 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.signals import follow, on_any
 from workbench.gui.views.live.bookmarks_row import BookmarksRow
 from workbench.gui.views.live.frequency_dial import FrequencyDial
+from workbench.gui.views.live.front_end import FrontEnd
 from workbench.gui.views.live.gain_control import GainControl
 from workbench.gui.views.widgets.controls import button, choice, tick_box
 from workbench.gui.views.widgets.entries import Entry, nearest_reading
@@ -43,6 +44,7 @@ class ReceiverPanel(QWidget):
         self.agc = tick_box("Digital AGC", lambda on: self._change(agc=on), tip)
         tip = "Puts power on the antenna. A shorted one is harmed."
         self.bias_tee = tick_box("Bias tee", lambda on: self._change(bias_tee=on), tip)
+        self.front_end = FrontEnd(self._change, notices)
 
         tip = "Kept from before Record is pressed, or before a detection."
         self.pre_roll = Entry("Pre-roll", partial(self._set_roll, "pre_s"), notices, tip)
@@ -55,7 +57,7 @@ class ReceiverPanel(QWidget):
         calibrating = (self.self_calibrate, self.calibrate_now), self.calibration
         radio = ("Rate", self.rate), ("Centre", self.center), ("Correction (ppm)", self.ppm), (self.agc, self.bias_tee)
         keeping = self.on_detection, ("Pre-roll", self.pre_roll), ("Post-roll", self.post_roll), (choose, self.folder)
-        form(*tuning, *calibrating, *radio, *keeping, of=self, spacing=4)
+        form(*tuning, *calibrating, *radio, self.front_end, *keeping, of=self, spacing=4)
         on_any(self._show_frequency, workspace.tuning.changed, workspace.source.opened)
         self._calibration.changed.connect(self._show_calibration)
         workspace.source.polled.connect(self._show_level)
@@ -88,7 +90,7 @@ class ReceiverPanel(QWidget):
     def _show_receiver(self) -> None:
         settings, hardware = self._receiver.settings, self._receiver.hardware
         can_tune = self._receiver.can_tune
-        for control in self.dial, self.bookmarks, self.center, self.rate, self.self_calibrate:
+        for control in self.dial, self.bookmarks, self.center, self.rate, self.self_calibrate, self.front_end:
             control.setEnabled(can_tune)
         self.hardware.set_text(hardware.name if hardware else "Connecting…", "muted")
         for name, switch in {"ppm": self.ppm, "agc": self.agc, "bias_tee": self.bias_tee}.items():
@@ -102,6 +104,7 @@ class ReceiverPanel(QWidget):
         rates = sorted({*hardware.tuner.rates, settings.rate})
         _fill(self.rate, {rate: units.format_rate(round(rate)) for rate in rates}, settings.rate)
         self.gain.show_gain(settings, hardware.tuner)
+        self.front_end.show_settings(settings, hardware.tuner)
         self.agc.setChecked(settings.agc)
         self.bias_tee.setChecked(settings.bias_tee)
         self._show_frequency()

@@ -40,9 +40,9 @@ class Trial:
 
 
 class Namer:
-    def __init__(self, target: Target, rate: float) -> None:
-        self._target, self._rate = target, rate
-        self._piece_hz = min(_PIECE_HZ, USABLE_SHARE * rate)
+    def __init__(self, target: Target, rate: float, span_hz: float) -> None:
+        self._target, self._rate, self._usable_hz = target, rate, USABLE_SHARE * span_hz
+        self._piece_hz = min(_PIECE_HZ, self._usable_hz)
         self._trials: list[Trial] = []
         self.long_look_samples = min(window_samples(rate), MOST_SAMPLES)
 
@@ -94,7 +94,7 @@ class Namer:
         return self._try(Cutter(taken.samples, self._rate), piece, taken.tuned_hz, pfa)
 
     def _part_in_view(self, band: Span, taken: Taken) -> Span:
-        half_hz = USABLE_SHARE * self._rate / 2
+        half_hz = self._usable_hz / 2
         return max(band[0], taken.tuned_hz - half_hz), min(band[1], taken.tuned_hz + half_hz)
 
     def _within(self, band: Span) -> list[Trial]:

@@ -72,4 +72,4 @@ def is_crystal_harmonic(stream: LiveStream, hertz: float) -> bool:
         return False
     # The tuner counts from the same crystal, so its harmonics read true whatever its error.
     crystal_hz = stream.hardware.tuner.crystal_hz * (1 + stream.settings.ppm * 1e-6)
-    return abs(math.remainder(hertz, crystal_hz)) < _SAME_LINE_HZ
+    return abs(math.remainder(hertz + stream.settings.converter_offset_hz, crystal_hz)) < _SAME_LINE_HZ

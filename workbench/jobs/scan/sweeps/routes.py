@@ -14,7 +14,7 @@ from workbench.sensing.scan.grid import DialGrid
 from workbench.sensing.scan.stitching import Stitched
 from workbench.sensing.spectral.receiver import IMAGE_REJECTION, ReceiverModel
 from workbench.sensing.spectral.tunings import BLOCK
-from workbench.sources.live.receiver import Tuner
+from workbench.sources.live.receiver import ReceiverSettings, Tuner
 from workbench.sources.plan_file import Channel
 from workbench.units import format_frequency
 
@@ -36,9 +36,9 @@ class FullRoute:
 
     look_s, dwells, fewest_tunings = 0.05, 45, 9  # so that a signal is in a minority of views at any one offset
 
-    def __init__(self, target: Target, rate: float, tuner: Tuner) -> None:
+    def __init__(self, target: Target, settings: ReceiverSettings, tuner: Tuner) -> None:
         _require_reach(target.spans, tuner)
-        self._target, self.grid = target, DialGrid(rate, self.look_s)
+        self._target, self.grid = target, DialGrid(settings.rate, self.look_s, settings.span_hz)
         grid, blocks = self.grid, list[int]()
         half, half_hz, steps = grid.half_blocks, grid.usable_hz / 2, _steps(grid)
         # Spans nearer than a view's width are swept as one.
@@ -73,9 +73,9 @@ class QuickRoute:
 
     look_s, dwells, fewest_tunings = 0.03, 30, 5
 
-    def __init__(self, target: Target, rate: float, tuner: Tuner) -> None:
+    def __init__(self, target: Target, settings: ReceiverSettings, tuner: Tuner) -> None:
         _require_reach(self.searched(target), tuner)
-        self._target, self._tuner, self.grid = target, tuner, DialGrid(rate, self.look_s)
+        self._target, self._tuner, self.grid = target, tuner, DialGrid(settings.rate, self.look_s, settings.span_hz)
         grid, self._places = self.grid, list[Span]()
         self._offsets = range(_NEAREST_DC_BLOCKS, min(_FARTHEST_DC_BLOCKS, grid.half_blocks - _EDGE_BLOCKS) + 1)
         for lower_hz, upper_hz in sorted(map(_place_in, target.channels)):
@@ -173,8 +173,7 @@ def _padded(blocks: list[int], fewest: int, grid: DialGrid, tuner: Tuner) -> lis
 def _require_reach(spans: Sequence[Span], tuner: Tuner) -> None:
     for lower_hz, upper_hz in spans:
         if not any(low <= lower_hz and upper_hz <= high for low, high in tuner.ranges_hz):
-            covered = " and ".join(f"{low / 1e6:g} to {high / 1e6:g}" for low, high in tuner.ranges_hz)
             raise SettingsError(
                 f"The {tuner.name} cannot reach all of {format_frequency(lower_hz)} to "
-                f"{format_frequency(upper_hz)}. It covers {covered} MHz."
+                f"{format_frequency(upper_hz)}. {tuner.coverage}"
             )

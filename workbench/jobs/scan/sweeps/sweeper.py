@@ -58,11 +58,11 @@ class Sweeper:
     def __init__(self, stream: LiveStream, tuner: Tuner, target: Target, pfa: float, quick: bool) -> None:
         self._stream, self._tuner, self._target, self._pfa = stream, tuner, target, pfa
         settings = stream.settings
-        self._route: Route = (QuickRoute if quick else FullRoute)(target, settings.rate, tuner)
+        self._route: Route = (QuickRoute if quick else FullRoute)(target, settings, tuner)
         self._grid, self._searched = self._route.grid, self._route.searched(target)
         self._seen = Seen(self._grid, settings.gain_db is not None and not settings.agc)
         self._pilot_plan = make_plan(Settings(nd=self._route.dwells), settings.rate)
-        self._namer = Namer(target, settings.rate)
+        self._namer = Namer(target, settings.rate, settings.span_hz)
         self._finder = PeakFinder(self._grid, sum(upper - lower for lower, upper in self._searched), _PEAKS_SHARE * pfa)
         # Extra looks are seldom as many as the route's own.
         self._catcher = BurstCatcher(self._grid, _BURSTS_SHARE * pfa / (2 * len(self._route.blocks)))

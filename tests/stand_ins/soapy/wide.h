@@ -1,10 +1,11 @@
-// A SoapySDR module for tests: a 12-bit receiver of up to 20 MS/s, whose buffer overflows as a real one's does.
+// A 12-bit receiver of up to 20 MS/s, whose buffer overflows as a real one's does.
 //
 // Arguments: tagged=1 makes every two samples hold the first one's index and the true centre in kHz, as 32-bit words.
 // silent=1 hides overflows, as Pluto's module does. stumble=N drops 0.1 s after N samples. fail=N ends after N.
+// loading=S takes S seconds to open.
+#pragma once
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
-#include <SoapySDR/Registry.hpp>
 #include <chrono>
 #include <cmath>
 #include <cstring>
@@ -30,11 +31,14 @@ void note(const std::string &line) {
     if (const char *path = std::getenv("SOAPY_TEST_LOG")) std::ofstream(path, std::ios::app) << line << "\n";
 }
 
+double number(const Kwargs &arguments, const char *key) { return arguments.count(key) ? std::stod(arguments.at(key)) : 0; }
+
 class Wide : public SoapySDR::Device {
 public:
     explicit Wide(const Kwargs &arguments) {
-        auto number = [&](const char *key) { return arguments.count(key) ? std::stoull(arguments.at(key)) : 0; };
-        tagged = number("tagged"), silent = number("silent"), stumble = number("stumble"), fail = number("fail");
+        tagged = number(arguments, "tagged"), silent = number(arguments, "silent");
+        stumble = number(arguments, "stumble"), fail = number(arguments, "fail");
+        std::this_thread::sleep_for(std::chrono::duration<double>(number(arguments, "loading")));
         std::minstd_rand random;
         std::normal_distribution<float> normal(0, 100);
         if (!tagged)
@@ -100,12 +104,14 @@ public:
         if (wait > timeoutUs * 1e-6) return SOAPY_SDR_TIMEOUT;
         size_t count = std::min<uint64_t>(most, end - next) & ~size_t(1);
         if (tagged) tag(static_cast<uint32_t *>(buffers[0]), count);
-        else std::memcpy(buffers[0], &noise[2 * (next % LOOP)], 4 * count);
+        else fill(static_cast<int16_t *>(buffers[0]), count);
         next += count;
         return count;
     }
 
-private:
+protected:
+    virtual void fill(int16_t *values, size_t count) { std::memcpy(values, &noise[2 * (next % LOOP)], 4 * count); }
+
     uint64_t taken() const { return (now() - began) * rate; }
 
     void tag(uint32_t *words, size_t count) {
@@ -123,21 +129,5 @@ private:
     std::vector<int16_t> noise;
     std::mutex lock;
 };
-
-SoapySDR::KwargsList findLocal(const Kwargs &arguments) {
-    if (arguments.count("serial") && arguments.at("serial") != "w1") return {};
-    return {{{"label", "Wide One <w1>"}, {"serial", "w1"}}};
-}
-
-SoapySDR::KwargsList findOnTheNetwork(const Kwargs &) {  // it only says that it would have
-    note("searched the network");
-    return {};
-}
-
-SoapySDR::Device *make(const Kwargs &arguments) { return new Wide(arguments); }
-
-// Under real drivers' names, since listing asks only the drivers that it knows.
-SoapySDR::Registry local("hackrf", findLocal, make, SOAPY_SDR_ABI_VERSION);
-SoapySDR::Registry networked("plutosdr", findOnTheNetwork, make, SOAPY_SDR_ABI_VERSION);
 
 }  // namespace
