@@ -186,6 +186,10 @@ def format_rate(value: float) -> str:
     return _format(value, {"GS/s": 1e9, "MS/s": 1e6, "kS/s": 1e3, "S/s": 1}, 7)
 
 
+def format_symbol_rate(value: float) -> str:
+    return _format(value, {"MBd": 1e6, "kBd": 1e3, "Bd": 1}, 5)
+
+
 def format_seconds(value: float, digits: int = 4) -> str:
     return _format(value, {"s": 1, "ms": 1e-3, "µs": 1e-6}, digits) if value else "0 s"
 

@@ -73,6 +73,7 @@ def test_an_edit_in_another_program_makes_the_box_the_users(annotate, meta, key,
             entry[key] = "mine"
         if not with_seal:  # as version 1.0.0 of the extension wrote it
             del entry["scs:seal"], entry["scs:peak_offset_hz"], entry["scs:pilot_snr_db"]
+            del entry["scs:made_by"], entry["scs:accepted"]
 
     annotate("--offset", "50k")
     edit(meta, change)

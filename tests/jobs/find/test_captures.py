@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import resample_poly
 
 from tests.helpers import ROOT, shared
+from tests.real_rates import real_symbol_rates
 from tests.scenes import corpus_captures, first_packets, found_in
 
 
@@ -46,3 +47,9 @@ def test_the_microphone_is_one_box(cli):
     (record,) = cli("find", ROOT / "recordings" / "wireless_microphone.sigmf-meta", "--json").records
     assert record["lower_offset_hz"] < 50e3 < 70e3 < record["upper_offset_hz"]
     assert record["standard"] is None
+
+
+@pytest.mark.slow
+def test_real_symbol_rates_are_within_1_percent_and_analogue_signals_have_none():
+    shared("corpus/TRUTH.jsonl")
+    assert [(name, found) for name, is_right, found in real_symbol_rates() if not is_right] == []

@@ -22,6 +22,17 @@ def pulses(length, period, start=100_000, stop=300_000):
     return during(start, stop) & ((np.arange(COUNT) - start) % period < length)
 
 
+@pytest.mark.parametrize("amplitude", [0.5, 3])
+def test_a_carrier_keyed_on_dc_for_half_of_the_time_is_no_offset(amplitude):
+    assert_one_box(found(noise(COUNT) + amplitude * keying(100_000, 400_000, 500)), 100_000, 400_000, 0)
+
+
+@pytest.mark.parametrize(("start", "stop", "boxes"), [(90_000, 180_000, 1), (150_000, 400_000, 2)])
+def test_a_faint_piece_beside_a_burst_at_much_the_same_times_is_its_sidelobe(start, stop, boxes):
+    burst, lobe = ("psk", Truth(100_000, 200_000, 0.1, 0.15), 12), ("psk", Truth(start, stop, 0.19, 0.2), 0)
+    assert len(found(with_signals(burst, lobe))) == boxes
+
+
 class TestTime:
     def test_short_pulses_with_long_gaps_are_one_message(self):
         assert_one_box(found(noise(COUNT) + pulses(400, 4000) * tone(COUNT, 0.2, 3)), 100_000, 296_400, 200e3)

@@ -11,8 +11,7 @@ from workbench.storage.annotate.annotations import Box
 def power_in(timeline: Timeline, box: Box) -> float | None:
     """Return a box's mean power in dBFS, from a sample of it if it is long; None if it is empty or silent."""
     start, stop = max(box.start, timeline.start), min(box.stop, timeline.stop)
-    low = timeline.span[0] if box.lower is None else max(box.lower, timeline.span[0])
-    high = timeline.span[1] if box.upper is None else min(box.upper, timeline.span[1])
+    low, high = box.edges_in(timeline.span)
     if stop - start < 4 or high <= low:
         return None
     size = 1 << int(np.log2(min(max(256, 64 * timeline.sample_rate / (high - low)), stop - start, 1 << 16)))

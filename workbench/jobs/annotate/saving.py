@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from workbench.errors import RecordingError
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import GENERATOR_KEY, Annotation, Placement
+from workbench.storage.annotate.authorship import PROPOSED
 from workbench.storage.annotate.corrections import corrected
 from workbench.storage.annotate.edits import edited_document
 from workbench.storage.annotate.seal import is_unedited, sealed
@@ -30,7 +31,7 @@ class Findings:
 def merged(existing: Sequence[Annotation], findings: Findings, recording: Recording) -> tuple[list[Annotation], int]:
     """Return the annotations with the findings in them, and how many of the old ones went.
 
-    One goes only if the same job made it, nobody has edited it, and all of it lies in what was examined again.
+    One goes only if the same job made it, nobody has edited or accepted it, and all of it was examined again.
     """
     timeline = findings.timeline
     channel = {CHANNEL_KEY: recording.channel} if recording.channels > 1 else {}
@@ -39,12 +40,18 @@ def merged(existing: Sequence[Annotation], findings: Findings, recording: Record
         entry, box = annotation.fields, annotation.box
         if box is None or entry.get(GENERATOR_KEY) != findings.generator or not is_unedited(entry):
             return False
+        if annotation.accepted:
+            return False
         in_time = timeline.start <= box.start and box.stop <= timeline.stop
         return in_time and entry.get(CHANNEL_KEY) == channel.get(CHANNEL_KEY) and findings.examined(annotation)
 
     kept = [annotation for annotation in existing if not is_outdated(annotation)]
-    fresh = [Annotation(sealed(each.fields | channel), each.box) for each in findings.annotations]
+    fresh = [Annotation(sealed(each.fields | _unstated(each) | channel), each.box) for each in findings.annotations]
     return kept + fresh, len(existing) - len(kept)
+
+
+def _unstated(annotation: Annotation) -> Fields:
+    return {key: value for key, value in PROPOSED.items() if key not in annotation.fields}
 
 
 def require_annotatable(recording: Recording | None) -> Recording:

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,12 +60,18 @@ def calibration_of(noise_ref: Reference, sample_rate: float) -> Calibration:
     return calibration.learn(file_timeline(from_samples(noise_ref, sample_rate)))
 
 
-def input_of(source: Source, request: OpenRequest, noise_ref: Reference | None, as_recorded: bool = True) -> JobInput:
+def input_of(
+    source: Source,
+    request: OpenRequest,
+    noise_ref: Reference | None,
+    as_recorded: bool = True,
+    warn: Callable[[str], None] = warn_in_python,
+) -> JobInput:
     recording = recording_of(source)
     if noise_ref is not None:
         rate = file_timeline(recording, request.start_s, request.duration_s).sample_rate
         request = replace(request, noise_ref=calibration_of(noise_ref, rate))
-    job_input = file_input(recording, request, warn_in_python, as_recorded)
+    job_input = file_input(recording, request, warn, as_recorded)
     for note in recording.notes:
-        warn_in_python(note)
+        warn(note)
     return job_input

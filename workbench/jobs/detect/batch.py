@@ -1,28 +1,23 @@
 """Runs the detector over many files at once. One that fails does not stop the rest."""
 
-import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
-from workbench.errors import WorkbenchError
 from workbench.jobs.base.parallel import cores, in_order_with_progress
 from workbench.jobs.detect.annotating import DetectionAnnotator
 from workbench.jobs.detect.events import Event
 from workbench.jobs.detect.job import jobs_for
 from workbench.jobs.opening.for_job import open_input
+from workbench.jobs.opening.many_files import FileOutcome
 from workbench.jobs.opening.request import OpenRequest
-from workbench.progress import Cancelled, Checkpoint
+from workbench.progress import Checkpoint
 from workbench.sensing.decision import Decision
 
 
 @dataclass
-class FileResult:
-    path: str
+class FileResult(FileOutcome):
     decisions: list[Decision] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    error: str | None = None
     saved: str | None = None  # what annotating did
 
 
@@ -35,21 +30,12 @@ class Batch:
 
     def _run(self, path: str, checkpoint: Checkpoint) -> FileResult:
         result = FileResult(path)
-        try:
+        with result.noting_failure():
             self._detect(result, result.warnings.append, checkpoint)
-        except Cancelled:
-            raise
-        except WorkbenchError as error:
-            result.error = str(error)
-        except Exception as error:
-            logging.getLogger(__name__).debug("%s failed", path, exc_info=True)
-            result.error = f"Unexpected {type(error).__name__}: {error}"
         return result
 
     def _detect(self, result: FileResult, warn: Callable[[str], None], checkpoint: Checkpoint) -> None:
-        # The ./ keeps a file named sim from being taken for the simulator.
-        source = result.path if Path(result.path).is_absolute() else f"./{result.path}"
-        with open_input(replace(self._request, source=source), warn) as job_input:
+        with open_input(replace(self._request, source=result.source), warn) as job_input:
             jobs = jobs_for(job_input, warn, threads=max(1, cores() // len(self._paths)))
             annotator = DetectionAnnotator(job_input, self._shortest_run) if self._annotate else None
             if jobs[0].watch_reason:

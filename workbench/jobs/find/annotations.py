@@ -7,7 +7,8 @@ import numpy as np
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.plan import Plan
 from workbench.storage.annotate.annotations import COMMENT, GENERATOR_KEY, LABEL, Annotation, Box, Placement
-from workbench.storage.metadata.extension import DETECTOR_KEY, FIND_GENERATOR
+from workbench.storage.annotate.authorship import PROPOSED
+from workbench.storage.metadata.extension import DETECTOR_KEY, FIND_GENERATOR, GROUP_KEY, OCCUPIED_KEY, SYMBOL_RATE_KEY
 from workbench.storage.metadata.fields import Fields
 
 _SAME_BOX = 0.5  # the overlap over the union
@@ -21,15 +22,22 @@ def box_of(feature: Feature) -> Box:
 
 def feature_annotations(features: Iterable[Feature], plan: Plan, placement: Placement) -> list[Annotation]:
     settings = {name: getattr(plan.settings, name) for name in ("ts", "nd", "bf", "pfa", "hop")}
-    annotations = []
-    for feature in features:
-        details: Fields = {LABEL: feature.standard or "Feature", GENERATOR_KEY: FIND_GENERATOR, DETECTOR_KEY: settings}
-        if feature.kind == "line":
-            details[COMMENT] = "A steady line, which may be the receiver's own"
-        details["scs:statistic"] = round(feature.statistic, 4)
-        details["scs:snr_db"], details["scs:power_dbfs"] = feature.snr_db, feature.power_dbfs
-        annotations.append(placement.make(box_of(feature), details))
-    return annotations
+    return [
+        placement.make(
+            box_of(each), feature_details(each) | {DETECTOR_KEY: settings, "scs:statistic": round(each.statistic, 4)}
+        )
+        for each in features
+    ]
+
+
+def feature_details(feature: Feature) -> Fields:
+    """Return its annotation's keys, but for its place and what depends on the detector's settings."""
+    details: Fields = {LABEL: feature.standard or "Feature", GENERATOR_KEY: FIND_GENERATOR}
+    if feature.kind == "line":
+        details[COMMENT] = "A steady line, which may be the receiver's own"
+    details["scs:snr_db"], details["scs:power_dbfs"] = feature.snr_db, feature.power_dbfs
+    known = {SYMBOL_RATE_KEY: feature.symbol_rate_hz, OCCUPIED_KEY: feature.occupied_hz, GROUP_KEY: feature.group}
+    return details | {key: value for key, value in known.items() if value} | PROPOSED
 
 
 class AnnotatedBoxes:

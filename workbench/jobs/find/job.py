@@ -35,7 +35,7 @@ class FindJob:
         if (longest := max(segment.length for segment in timeline.segments)) < FEWEST_SAMPLES:
             raise SettingsError(f"A search needs {FEWEST_SAMPLES} unbroken samples, and there are only {longest}.")
         self.timeline, self.plan = timeline, plan
-        self._threads, self._may_fork = min(threads or cores(), _MOST_THREADS), may_fork
+        self.threads, self.may_fork = min(threads or cores(), _MOST_THREADS), may_fork
         self._samples = sum(segment.length for segment in timeline.segments)
         self._finished: list[Feature] = []
         self._clipping = SharedFlag()
@@ -86,7 +86,7 @@ class FindJob:
         self._finished += [described(each, self.timeline, self.plan, start) for each in named]
         joiner, sheets = Joiner(search), search.sheets()
         searching = part_of(checkpoint, prepared, 1)
-        results = in_order_with_progress(search.pieces_in, sheets, self._threads, searching, self._may_fork)
+        results = in_order_with_progress(search.pieces_in, sheets, self.threads, searching, self.may_fork)
         for done, (pieces, unsearched) in enumerate(results, start=1):
             self._unsearched += unsearched
             searched_to = sheets[done].start - MARGIN_FRAMES if done < len(sheets) else math.inf

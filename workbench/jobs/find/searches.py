@@ -14,7 +14,11 @@ from workbench.sensing.tuning.settings import MIN_PFA, Settings
 
 
 def searches_of(
-    job_input: JobInput, given: Mapping[str, Any], warn: Callable[[str], None], may_fork: bool = False
+    job_input: JobInput,
+    given: Mapping[str, Any],
+    warn: Callable[[str], None],
+    may_fork: bool = False,
+    threads: int | None = None,
 ) -> list[FindJob]:
     """Return one for each of the file's rates. They share the P_FA. `given` are the settings that the user chose."""
     parts, wanted, jobs, refusals = job_input.parts(), Settings(**{"pfa": SEARCH_PFA, **given}), [], []
@@ -26,7 +30,7 @@ def searches_of(
         for note in describe_fit(wanted, settings):
             warn(note)
         try:
-            jobs.append(FindJob(part.first, make_plan(settings, rate, part.reference), may_fork=may_fork))
+            jobs.append(FindJob(part.first, make_plan(settings, rate, part.reference), threads, may_fork))
         except SettingsError as error:
             refusals.append((part.first, error))
     if not jobs:

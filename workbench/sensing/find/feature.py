@@ -1,6 +1,6 @@
 """A signal that the finder has boxed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -16,3 +16,7 @@ class Feature:
     power_dbfs: float  # its mean over the box, without the noise
     standard: str | None = None
     kind: Literal["signal", "line"] = "signal"  # a line is bare and always there, as a receiver's spurs are
+    group: int = field(default=0, compare=False)  # from 1, once all the boxes of a search are known
+    file: str | None = field(default=None, compare=False)
+    symbol_rate_hz: float | None = None  # this and the next only if it was measured
+    occupied_hz: float | None = None

@@ -15,6 +15,8 @@ from workbench.sensing.spectral.stretch import kurtosis
 
 _SIDELOBE = 10.0  # the first of square pulses is 13 dB down, and shaping lowers it
 _SIDELOBE_REACH = 4  # widths of the main lobe
+_FAINT_LOBE, _NEAR_THE_NOISE = 30.0, 3.0  # times weaker than its burst; times the noise in its band
+_LOBE_REACH, _LIKE_TIMES = 2.0, 0.5  # widths beyond the burst's edge; the overlap in time, over the union
 _SPURIOUS = 100.0  # even a cheap transmitter or receiver keeps its by-products 20 dB down, until it is overloaded
 _SPUR_FREE, _BRIEF_S = 3000.0, 0.5  # few keep all of them 35 dB down
 _LEAKAGE_REACH = 0.4  # of a signal's width, beyond each edge. The middle of the next channel is further
@@ -23,6 +25,8 @@ _HIGHEST_TONE_HZ = 40e3  # a microphone's squelch tone, the highest that modulat
 _CONSTANT_ENVELOPE = 1.35  # the kurtosis of FM and FSK is 1, and that of unrelated carriers at least 1.44
 _COHERENT = 0.1  # an image has about 1, less where its source pauses; another signal has next to none
 _MOST_SAMPLES = 1 << 19
+_DRIFT_S, _FEWEST_BLOCKS = 5e-3, 8  # an offset is steady for this long, and for this share of its swell
+_DRIFTING = 0.7  # of its power is then in the blocks' means. A keyed carrier has half of its there
 
 
 def transmissions_among(search: StretchSearch, pieces: list[Piece], others: list[Piece]) -> list[Piece]:
@@ -55,7 +59,21 @@ def _is_dc(search: StretchSearch, piece: Piece) -> bool:
     stft = search.receiver.stft
     is_settling = piece.area.start == 0 and piece.area.stop * stft.hop < LONGEST_PAUSE_S * stft.rate
     is_faint = piece.power < _SPURIOUS * search.receiver.floor[stft.dc_bin]
-    return piece.is_bare and _is_on_dc(search, piece) and (is_settling or is_faint)
+    return piece.is_bare and _is_on_dc(search, piece) and (is_settling or (is_faint and not _is_message(search, piece)))
+
+
+def _is_message(search: StretchSearch, piece: Piece) -> bool:
+    """Whether a piece on DC comes and goes, stands well over the floor, and changes faster than an offset drifts."""
+    stft, area = search.receiver.stft, piece.area
+    if not _switches(search, piece) or piece.power < _SIDELOBE * piece.gain * search.receiver.floor[stft.dc_bin]:
+        return False
+    count = min(area.length * stft.hop, _MOST_SAMPLES)
+    samples = (search.stretch.read(area.start * stft.hop, count) - search.receiver.dc) / np.float64(
+        search.receiver.unit
+    )
+    blocks = max(_FEWEST_BLOCKS, round(count / stft.rate / _DRIFT_S))
+    means = np.nan_to_num(samples[: count // blocks * blocks], posinf=0, neginf=0).reshape(blocks, -1).mean(axis=1)
+    return bool(np.mean(np.abs(means) ** 2) < _DRIFTING * piece.power)
 
 
 def _is_on_dc(search: StretchSearch, piece: Piece) -> bool:
@@ -65,6 +83,8 @@ def _is_on_dc(search: StretchSearch, piece: Piece) -> bool:
 def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
     """Whether a stronger signal would make this piece, by itself or through the receiver."""
     one, other, stft = source.area, piece.area, search.receiver.stft
+    if _is_faint_lobe(search, source, piece):
+        return True
     if one.frames_shared_with(other) < 0.8 * other.length - 2:
         return False
     is_mirrored = stft.is_complex and one.low - 1 <= 2 * stft.dc_bin + 1 - piece.centre <= one.high + 1
@@ -92,6 +112,19 @@ def _explains(search: StretchSearch, source: Piece, piece: Piece) -> bool:
         return source.power > (LIKE_POWER if is_the_receivers else _SPURIOUS) * piece.power
     has_own_times = _switches(search, piece) and not (piece.is_slight or _switches(search, source))
     return source.overloads and source.power > _SIDELOBE * piece.power and not (piece.is_steady_line or has_own_times)
+
+
+def _is_faint_lobe(search: StretchSearch, source: Piece, piece: Piece) -> bool:
+    """A burst's sidelobe near the noise has unsure ends, and its twin on the other side may not have shown."""
+    one, other, (lower, upper) = source.area, piece.area, source.edges
+    shared, reach = one.frames_shared_with(other), _LOBE_REACH * (upper - lower)
+    return (
+        _switches(search, source)
+        and shared > _LIKE_TIMES * (one.length + other.length - shared)
+        and lower - reach < piece.centre < upper + reach
+        and source.power > _FAINT_LOBE * piece.power
+        and piece.power < _NEAR_THE_NOISE * piece.gain * search.receiver.floor[other.band].sum()
+    )
 
 
 def _is_conjugate(search: StretchSearch, piece: Piece) -> bool:

@@ -13,6 +13,7 @@ from workbench.sensing.spectral.stft import Mask, Powers, Stft, Values
 _MOST_PARTS, _FEWEST_FRAMES, _MOST_SAMPLES = 48, 8, 1 << 22  # so a long recording takes no longer to learn
 _HIGHEST_CELL = 1e24  # leaves single precision room to add cells up
 _DEPTH = 1e-8  # of the tallest bins: no receiver has more range, and a recording with no noise needs a floor too
+_NEAR_DC, _KEYED = 3, 2.0  # bins; and times their quiet level, which noise does not reach
 _LOUD = 5.0  # times the calmest parts' power. Such a signal's skirts, and the overload it brings, hide the floor
 
 
@@ -81,9 +82,12 @@ def sampled_parts(stretch: Stretch, stft: Stft, checkpoint: Checkpoint) -> Sampl
     if not heard:
         return None
     starts, levels, lowest, means, units = (np.array(column) for column in zip(*heard, strict=True))
-    unit, dc = float(np.median(units)), complex(np.median(means.real), np.median(means.imag))
+    unit = float(np.median(units))
     scales = np.square(np.minimum(units / unit, 1e100))
     levels *= scales[:, None]
+    near_dc = levels[:, max(0, stft.dc_bin - _NEAR_DC) : stft.dc_bin + _NEAR_DC + 1].sum(axis=1)
+    means = means[near_dc <= _KEYED * np.quantile(near_dc, 0.2)]  # a carrier keyed on DC adds to the others' means
+    dc = complex(np.median(means.real), np.median(means.imag))
     least = max(np.quantile(levels.max(axis=1), 0.9, method="lower") * _DEPTH, 1e-30)
     return SampledParts(starts.tolist(), frames, np.maximum(levels, least), lowest * scales, dc, unit, least)
 

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from workbench.errors import RecordingError
 from workbench.storage.metadata import fields
 from workbench.storage.metadata.captures import origin_of, read_captures, stated_rate
-from workbench.storage.metadata.extension import DETECTOR_KEY, SEAL_KEY
+from workbench.storage.metadata.extension import (
+    ACCEPTED_KEY,
+    DETECTOR_KEY,
+    GENERATOR,
+    MADE_BY_KEY,
+    OCCUPIED_KEY,
+    PERSON,
+    PROGRAM,
+    SEAL_KEY,
+    SYMBOL_RATE_KEY,
+)
 from workbench.storage.metadata.fields import Fields
 
 if TYPE_CHECKING:
@@ -27,6 +37,10 @@ ROW_KEYS = [
     "label",
     "comment",
     "generator",
+    "made_by",
+    "accepted",
+    "symbol_rate_hz",
+    "occupied_hz",
 ]
 
 
@@ -35,6 +49,11 @@ class Box(NamedTuple):
     stop: int
     lower: float | None  # from the centre of the capture where it starts; None is the span's edge
     upper: float | None
+
+    def edges_in(self, span: tuple[float, float]) -> tuple[float, float]:
+        """Return its edges, cut to the span. They are in the wrong order if it lies outside."""
+        lower, upper = span[0] if self.lower is None else self.lower, span[1] if self.upper is None else self.upper
+        return max(lower, span[0]), min(upper, span[1])
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -50,6 +69,26 @@ class Annotation:
     @property
     def comment(self) -> str:
         return fields.text(self.fields, COMMENT)
+
+    @property
+    def made_by(self) -> str | None:
+        """Return "person" or "program", or None if another program's annotation does not say."""
+        if (stated := self.fields.get(MADE_BY_KEY)) in (PERSON, PROGRAM):
+            return str(stated)
+        return PROGRAM if fields.text(self.fields, GENERATOR_KEY).startswith(GENERATOR) else None
+
+    @property
+    def accepted(self) -> bool | None:
+        """Whether a person has drawn, edited or accepted it; None if that is not known."""
+        stated = self.fields.get(ACCEPTED_KEY)
+        return stated if isinstance(stated, bool) else None
+
+    def figure(self, key: str) -> float | None:
+        """Return a stored measurement, or None if there is none that can be read."""
+        try:
+            return fields.number(self.fields, key)
+        except RecordingError:
+            return None
 
 
 class Placement:
@@ -154,6 +193,8 @@ def row_of(annotation: Annotation, recording: "Recording") -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(ROW_KEYS)
     row |= {"label": annotation.label, "comment": annotation.comment}
     row["generator"] = fields.text(annotation.fields, GENERATOR_KEY)
+    row |= {"made_by": annotation.made_by, "accepted": annotation.accepted}
+    row |= {"symbol_rate_hz": annotation.figure(SYMBOL_RATE_KEY), "occupied_hz": annotation.figure(OCCUPIED_KEY)}
     if box := annotation.box:
         center = recording.center_at(box.start) or 0.0
         row |= {"sample_start": box.start, "sample_count": box.stop - box.start}

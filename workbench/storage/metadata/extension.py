@@ -14,6 +14,9 @@ GENERATOR = "scs-workbench"
 DETECT_GENERATOR, FIND_GENERATOR = f"{GENERATOR} detect", f"{GENERATOR} find"
 DETECTOR_KEY, SWAP_KEY = "scs:detector", "scs:swap_iq"
 SEAL_KEY, CHANNEL_KEY, PEAK_KEY = "scs:seal", "scs:input_channel", "scs:peak_offset_hz"
+SYMBOL_RATE_KEY, OCCUPIED_KEY, GROUP_KEY = "scs:symbol_rate_hz", "scs:occupied_hz", "scs:group"
+MADE_BY_KEY, ACCEPTED_KEY = "scs:made_by", "scs:accepted"
+PERSON, PROGRAM = "person", "program"
 CONTAINER_KEY, PARTS_KEY, RATE_KEY = "scs:container", "scs:parts", "scs:sample_rate"
 
 

@@ -13,11 +13,21 @@ from workbench.gui.workers.worker import Worker
 from workbench.jobs.annotate.box_power import power_in
 from workbench.jobs.base.pacing import Pacer
 from workbench.sources.timeline import Timeline
-from workbench.storage.annotate.annotations import GENERATOR_KEY, LABEL, Annotation, Box, with_text
-from workbench.storage.metadata.extension import DETECT_GENERATOR, FIND_GENERATOR
+from workbench.storage.annotate.annotations import Annotation, Box, with_text
+from workbench.storage.annotate.authorship import DRAWN, edited
+from workbench.storage.metadata.extension import GROUP_KEY, OCCUPIED_KEY, SYMBOL_RATE_KEY
 from workbench.units import format_hertz, format_seconds
 
-_MEASURED_KEYS = "scs:statistic", "scs:snr_db", "scs:pilot_snr_db", "scs:power_dbfs"  # true only of the box as it was
+# These are true only of the box as it was.
+_MEASURED_KEYS = (
+    "scs:statistic",
+    "scs:snr_db",
+    "scs:pilot_snr_db",
+    "scs:power_dbfs",
+    SYMBOL_RATE_KEY,
+    OCCUPIED_KEY,
+    GROUP_KEY,
+)
 
 
 class BoxesModel(QObject):
@@ -76,7 +86,7 @@ class BoxesModel(QObject):
 
     def add(self, box: Box) -> None:
         if placement := self._document.placement:
-            annotation = placement.make(box, {})
+            annotation = placement.make(box, DRAWN)
             self._document.set_annotations("draw a box", (*self._document.annotations, annotation))
             self.select([annotation])
             self.added.emit()
@@ -99,7 +109,7 @@ class BoxesModel(QObject):
         self._document.set_annotations("delete", (a for a in self._document.annotations if a not in doomed))
 
     def _swap(self, action: str, changes: dict[Annotation, Annotation]) -> None:
-        changes = {old: _as_the_users(new) for old, new in changes.items()}
+        changes = {old: edited(new) for old, new in changes.items()}
         selected = self.selected if changes.keys() <= set(self.selected) else list(changes)
         self._document.set_annotations(action, (changes.get(each, each) for each in self._document.annotations))
         self.select([changes.get(each, each) for each in selected])
@@ -133,17 +143,6 @@ def touching(bounds: NDArray[np.float64], seconds: tuple[float, float], hertz: t
     start, stop, lower, upper = bounds.T
     rows = np.flatnonzero((start <= seconds[1]) & (stop >= seconds[0]) & (lower <= hertz[1]) & (upper >= hertz[0]))
     return rows[np.argsort((stop[rows] - start[rows]) * (upper[rows] - lower[rows]), kind="stable")]
-
-
-def relabelled(annotation: Annotation, label: str) -> Annotation:
-    return _as_the_users(Annotation(with_text(annotation.fields, LABEL, label), annotation.box))
-
-
-def _as_the_users(annotation: Annotation) -> Annotation:
-    """Once edited it is the user's, and running the detector again must leave it alone."""
-    if annotation.fields.get(GENERATOR_KEY) in (DETECT_GENERATOR, FIND_GENERATOR):
-        return Annotation(with_text(annotation.fields, GENERATOR_KEY, ""), annotation.box)
-    return annotation
 
 
 def _measure(timeline: Timeline, wanted: dict[Box, None], powers: dict[Box, float | None]) -> Iterator[bool | None]:

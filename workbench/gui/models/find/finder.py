@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from workbench.gui.models.annotate.boxes import BoxesModel, relabelled
+from workbench.gui.models.annotate.boxes import BoxesModel
 from workbench.gui.models.annotate.document import DocumentModel
 from workbench.gui.models.base.derived import Inputs
 from workbench.gui.models.base.tables import TextTable
@@ -24,6 +24,7 @@ from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.settings import require_valid
 from workbench.sources.timeline import Timeline
+from workbench.storage.annotate.authorship import accepted, relabelled
 from workbench.storage.metadata.extension import FIND_GENERATOR
 from workbench.units import format_hertz, format_seconds
 
@@ -121,8 +122,7 @@ class FinderModel(QObject):
             return
         job, following = self._jobs[0], self._following(features)
         fresh = feature_annotations(features, job.plan, self._document.placement)
-        if self.label:  # which makes them the user's own, so that no later search replaces them
-            fresh = [relabelled(each, self.label) for each in fresh]
+        fresh = [relabelled(each, self.label) if self.label else accepted(each) for each in fresh]
         self._document.add_findings(
             "accept the proposals", Findings(fresh, FIND_GENERATOR, job.timeline, lambda _: False)
         )

@@ -1,0 +1,104 @@
+"""A signal's symbol rate, or None. A line proposes a rate, and the symbols at that rate must then look like data."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from workbench.sensing.measure.band import Band, occupied_edges
+from workbench.sensing.measure.clock_lines import lines_in_samples, lines_in_series
+from workbench.sensing.measure.series import Series, series_of
+
+Keying = Literal["amplitude", "frequency", "phase"]  # phase takes in QAM
+
+_FEWEST_SYMBOLS = 24
+_HIGHEST_RATE, _LOWEST_RATE = 1.7, 1 / 200  # box widths: a weak GMSK signal's box, and a loud keyed carrier's
+_MAIN_SHARE = 0.6  # of the power. For PSK and QAM it lies in 0.6 symbol rates, and for GMSK in 0.4
+_PHASE_RATES = 1.1, 3.2  # times that width
+_FREQUENCY_RATES = 1 / 40, 5.0  # beyond these it is a sweep, or a carrier with faint sidebands
+_LOWEST_AMPLITUDE_RATE = 1 / 8  # a cheap transmitter drifts, but a far wider signal is only sent in bursts
+_LEAST_NOVELTY, _LEAST_PHASE_NOVELTY = 0.35, 0.5  # a tone in noise has less, and so has a carrier with sidebands
+_MOST_CLOSURE, _MOST_PHASE_CLOSURE = 0.6, 0.52  # four levels or 64-QAM give 0.4 at 15 dB; speech, and OFDM, about 1
+_MOST_RIPPLE = 0.35  # the variance of FSK's power over its squared mean, with noise 6 dB down
+_LEAST_FIT = {"amplitude": 0.6, "frequency": 0.25}  # four tones cross their middle at many instants
+_MOST_SPIKINESS = 2.7  # of FSK's frequency; four shaped tones give 2.3. PSK's jumps, and speech, give 3 or more
+_SURE_FIT = 0.7
+_AS_GOOD = 0.8  # of the best fit. A line code's bit rate reaches 0.5
+_MOST_CHIPS, _MOST_HARMONIC = 4, 16  # in a line code's bit, and of a rate that shows as a line
+
+
+class Clock(NamedTuple):
+    rate_hz: float  # of the shortest element: a line code's chips, not its bits
+    keying: Keying
+
+
+class _Levels(NamedTuple):
+    rate: float
+    keying: Keying
+    fit: float
+
+
+def symbol_clock(band: Band) -> Clock | None:
+    width, edges = band.width_hz / band.bin_hz, occupied_edges([band], _MAIN_SHARE)
+    if edges is None or _HIGHEST_RATE * width <= _FEWEST_SYMBOLS:
+        return None
+    main = (edges[1] - edges[0]) / band.bin_hz
+    samples, amplitude, frequency, ripple = series_of(band, sum(edges) / 2)
+
+    def between(lowest: float, highest: float) -> tuple[float, float]:
+        return max(lowest * main, _FEWEST_SYMBOLS, _LOWEST_RATE * width), min(highest * main, _HIGHEST_RATE * width)
+
+    levels = _rate_of_levels(amplitude, "amplitude", *between(_LOWEST_AMPLITUDE_RATE, np.inf))
+    if levels is None and ripple < _MOST_RIPPLE:
+        levels = _rate_of_levels(frequency, "frequency", *between(*_FREQUENCY_RATES))
+    if levels and levels.keying == "frequency" and frequency.spikiness(levels.rate) > _MOST_SPIKINESS:
+        levels = levels._replace(keying="phase")
+    lines = list(lines_in_samples(band, *between(*_PHASE_RATES)))
+    if levels is None or levels.keying == "phase":  # square pulses may show only a harmonic
+        lines += [line / each for line in lines for each in (2, 3) if line / each > max(main, _FEWEST_SYMBOLS)]
+    phases = _rate_of_phases(samples, frequency, lines)
+    if levels and levels.keying == "phase" and not phases and levels.fit < _SURE_FIT:
+        return None
+    if levels and (phases is None or _outranks(levels, phases)):
+        return Clock(float(levels.rate * band.bin_hz), levels.keying)
+    return Clock(float(phases * band.bin_hz), "phase") if phases else None
+
+
+def _outranks(levels: _Levels, phases: float) -> bool:
+    """FSK's tones beat at a multiple of its rate, and so do the dips between PSK's symbols."""
+    ratio = max(levels.rate, phases) / min(levels.rate, phases)
+    if abs(ratio - round(ratio)) > 0.02:  # one is a repeating pattern's, which seldom lines up the edges
+        return levels.fit > _SURE_FIT or ratio < 2
+    return levels.rate < phases if round(ratio) > 1 else levels.fit > _SURE_FIT
+
+
+def _rate_of_levels(series: Series, keying: Keying, lowest: float, highest: float) -> _Levels | None:
+    """A line may be a harmonic, or a line code's bit rate. The rate is the lowest whose grid the edges fit."""
+
+    def is_data(rate: float) -> bool:
+        return series.novelty(rate) > _LEAST_NOVELTY and series.closure(rate) < _MOST_CLOSURE
+
+    if not (lines := list(filter(is_data, lines_in_series(series.spectrum, lowest, highest)))):
+        return None
+    edges = series.edges(max(lines))
+    rate = max(lines, key=edges.fit)
+    for chips in range(2, min(_MOST_CHIPS, int(highest / rate)) + 1):
+        finer = series.edges(chips * rate)
+        if finer.fit(chips * rate) > max(_LEAST_FIT["amplitude"], 1.2 * finer.fit(rate)):
+            rate, edges = chips * rate, finer
+            break
+    good_fit = _AS_GOOD * edges.fit(rate)
+    rate /= max(each for each in range(1, _MOST_HARMONIC + 1) if edges.fit(rate / each) >= good_fit)
+    is_right = rate >= lowest and edges.fit(rate) > _LEAST_FIT[keying] and is_data(rate)
+    return _Levels(rate, keying, edges.fit(rate)) if is_right else None
+
+
+def _rate_of_phases(samples: Series, frequency: Series, lines: Iterable[float]) -> float | None:
+    """A sweep's samples look random, though its frequency does not. Idle patterns make lines, but open no eye."""
+    closures = {
+        rate: samples.closure(rate)
+        for rate in lines
+        if samples.novelty(rate) > _LEAST_PHASE_NOVELTY and frequency.novelty(rate) > _LEAST_NOVELTY
+    }
+    most = min(_MOST_PHASE_CLOSURE, min(closures.values(), default=0) + 0.05)
+    return min((rate for rate, closure in closures.items() if closure < most), default=None)
