@@ -26,7 +26,7 @@ _CONSTANT_ENVELOPE = 1.35  # the kurtosis of FM and FSK is 1, and that of unrela
 _COHERENT = 0.1  # an image has about 1, less where its source pauses; another signal has next to none
 _MOST_SAMPLES = 1 << 19
 _DRIFT_S, _FEWEST_BLOCKS = 5e-3, 8  # an offset is steady for this long, and for this share of its swell
-_DRIFTING = 0.7  # of its power is then in the blocks' means. A keyed carrier has half of its there
+_DRIFTING = 0.8  # of its power is then in the blocks' means. A keyed carrier has only its duty there
 
 
 def transmissions_among(search: StretchSearch, pieces: list[Piece], others: list[Piece]) -> list[Piece]:
