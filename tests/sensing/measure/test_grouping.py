@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.sensing.measure.figures import Figures
-from workbench.sensing.measure.grouping import Traits, groups_of, in_company
+from workbench.sensing.measure.grouping import BoxTraits, groups_of, in_company
 from workbench.sensing.measure.symbol_rate import Clock
 
 
 def box(hertz=433.9e6, width=20e3, length=0.02, rate=10e3, keying="frequency", core=12e3, kurtosis=1.0, **others):
     clock = rate and Clock(rate, keying)
-    return Traits(hertz, 13e3, width, length, figures=Figures(clock, width, core, kurtosis), **others)
+    return BoxTraits(hertz, 13e3, width, length, figures=Figures(clock, width, core, kurtosis), **others)
 
 
 @pytest.mark.parametrize(

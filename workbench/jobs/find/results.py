@@ -12,7 +12,7 @@ from workbench.jobs.find.job import FindJob
 from workbench.progress import Checkpoint, part_of, unwatched
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.measure.figures import Figures
-from workbench.sensing.measure.grouping import Traits, groups_of, in_company
+from workbench.sensing.measure.grouping import BoxTraits, groups_of, in_company
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Placement
@@ -30,7 +30,7 @@ class Found:
     timeline: Timeline
     plan: Plan
     features: list[Feature]
-    traits: list[Traits]
+    traits: list[BoxTraits]
     cautions: list[str]
 
 

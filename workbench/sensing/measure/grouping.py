@@ -30,7 +30,7 @@ _MOST_LINKED = 1500  # at a time, since linking takes the square of this
 Table = NDArray[np.float64]
 
 
-class Traits(NamedTuple):
+class BoxTraits(NamedTuple):
     frequency_hz: float  # of its middle: an offset, where the centre is unknown
     drift_hz: float  # how far the crystals may have moved that
     width_hz: float
@@ -40,7 +40,7 @@ class Traits(NamedTuple):
     figures: Figures = Figures()
 
 
-def groups_of(boxes: Sequence[Traits], checkpoint: Checkpoint = unwatched) -> list[int]:
+def groups_of(boxes: Sequence[BoxTraits], checkpoint: Checkpoint = unwatched) -> list[int]:
     """Return each one's group. They count from 1, in the order of their first boxes."""
     table, groups = _table(boxes), np.zeros(len(boxes), int)
     waiting = np.argsort(table[:, 0], kind="stable")
@@ -59,7 +59,7 @@ def groups_of(boxes: Sequence[Traits], checkpoint: Checkpoint = unwatched) -> li
     return [numbers.setdefault(key, len(numbers) + 1) for key in keys]
 
 
-def in_company(boxes: Sequence[Traits]) -> list[bool]:
+def in_company(boxes: Sequence[BoxTraits]) -> list[bool]:
     """Return which could share a group with another. The rest need not be measured."""
     table, found = _table(boxes), list[bool]()
     if len(boxes) > _MOST_LINKED:
@@ -70,7 +70,7 @@ def in_company(boxes: Sequence[Traits]) -> list[bool]:
     return found
 
 
-def _table(boxes: Sequence[Traits]) -> Table:
+def _table(boxes: Sequence[BoxTraits]) -> Table:
     sorts = {sort: number for number, sort in enumerate({each.sort for each in boxes})}
     rows = [
         [
@@ -86,7 +86,7 @@ def _table(boxes: Sequence[Traits]) -> Table:
     return np.array(rows, float).reshape(-1, 10)
 
 
-def _measured(box: Traits) -> tuple[float | None, ...]:
+def _measured(box: BoxTraits) -> tuple[float | None, ...]:
     return box.figures.symbol_rate_hz, box.figures.core_hz, box.figures.kurtosis
 
 
@@ -125,7 +125,7 @@ def _nearest_groups(some: Table, linked: Table, groups: NDArray[np.intp]) -> NDA
     return np.where(means.min(axis=1) < 1, numbers[means.argmin(axis=1)], 0)
 
 
-def _unkeyed_among(groups: NDArray[np.intp], boxes: Sequence[Traits]) -> list[bool]:
+def _unkeyed_among(groups: NDArray[np.intp], boxes: Sequence[BoxTraits]) -> list[bool]:
     """Return which are many, clear and without symbols, in a group that has them: FM beside FSK, for example."""
     is_keyed = np.array([each.figures.clock is not None for each in boxes], bool)
     is_unkeyed = ~is_keyed & np.array([each.figures.kurtosis is not None for each in boxes], bool)

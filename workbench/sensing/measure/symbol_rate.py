@@ -32,7 +32,7 @@ class Clock(NamedTuple):
     keying: Keying
 
 
-class _Levels(NamedTuple):
+class _LevelRate(NamedTuple):
     rate: float
     keying: Keying
     fit: float
@@ -64,7 +64,7 @@ def symbol_clock(band: Band) -> Clock | None:
     return Clock(float(phases * band.bin_hz), "phase") if phases else None
 
 
-def _outranks(levels: _Levels, phases: float) -> bool:
+def _outranks(levels: _LevelRate, phases: float) -> bool:
     """FSK's tones beat at a multiple of its rate, and so do the dips between PSK's symbols."""
     ratio = max(levels.rate, phases) / min(levels.rate, phases)
     if abs(ratio - round(ratio)) > 0.02:  # one is a repeating pattern's, which seldom lines up the edges
@@ -72,7 +72,7 @@ def _outranks(levels: _Levels, phases: float) -> bool:
     return levels.rate < phases if round(ratio) > 1 else levels.fit > _SURE_FIT
 
 
-def _rate_of_levels(series: Series, keying: Keying, lowest: float, highest: float) -> _Levels | None:
+def _rate_of_levels(series: Series, keying: Keying, lowest: float, highest: float) -> _LevelRate | None:
     """A line may be a harmonic, or a line code's bit rate. The rate is the lowest whose grid the edges fit."""
 
     def is_data(rate: float) -> bool:
@@ -90,7 +90,7 @@ def _rate_of_levels(series: Series, keying: Keying, lowest: float, highest: floa
     good_fit = _AS_GOOD * edges.fit(rate)
     rate /= max(each for each in range(1, _MOST_HARMONIC + 1) if edges.fit(rate / each) >= good_fit)
     is_right = rate >= lowest and edges.fit(rate) > _LEAST_FIT[keying] and is_data(rate)
-    return _Levels(rate, keying, edges.fit(rate)) if is_right else None
+    return _LevelRate(rate, keying, edges.fit(rate)) if is_right else None
 
 
 def _rate_of_phases(samples: Series, frequency: Series, lines: Iterable[float]) -> float | None:
