@@ -2,17 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from workbench.errors import RecordingError
-from workbench.storage.disk.atomic import replacing, write_atomically
+from workbench.storage.disk.atomic import replacing
 from workbench.storage.disk.locks import locked
-from workbench.storage.metadata import json_text
 from workbench.storage.metadata.exact_json import serialise
 from workbench.storage.metadata.fields import Fields
-from workbench.storage.metadata.metadata_file import mark_unfinished
+from workbench.storage.metadata.metadata_file import marked_unfinished
 from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_of
 
 
@@ -28,14 +26,8 @@ def writing_pair(meta: Path, data: Path, document: Fields, sidecar: bytes | None
         yield (file := samples.enter_context(replacing(data)))
         _sync(file)
         with locked(meta):
-            old = json_text.read_limited(meta) if meta.exists() else None
-            mark_unfinished(meta)
-            try:
+            with marked_unfinished(meta):
                 samples.close()
-            except RecordingError:  # as when Windows has the old samples open
-                with suppress(RecordingError, OSError):
-                    meta.unlink() if old is None else write_atomically(meta, old)
-                raise
             the_rest.close()
 
 

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from workbench.errors import RecordingError, os_reason
 from workbench.storage.disk.leftovers import create_temporary
-from workbench.storage.disk.windows import replace_patiently, require_possible_name
+from workbench.storage.disk.windows import patiently, require_possible_name
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                     shutil.copymode(target, temporary)
                 if sys.platform == "win32":  # which cannot rename an open file; elsewhere the lock must last
                     file.close()
-                replace_patiently(temporary, target)
+                patiently(lambda: temporary.replace(target))
         finally:
             with suppress(OSError):
                 temporary.unlink()
@@ -43,6 +43,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, contents: bytes) -> None:
     with replacing(path) as file:
         file.write(contents)
+
+
+def remove(path: Path) -> None:
+    try:
+        patiently(lambda: path.unlink(missing_ok=True))
+    except OSError as error:
+        raise RecordingError(f"Cannot replace {path}: {os_reason(error)}.") from error
 
 
 def sync_folder(folder: Path) -> None:

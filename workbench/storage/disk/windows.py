@@ -3,6 +3,7 @@
 import re
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from workbench.errors import RecordingError
@@ -26,11 +27,12 @@ def require_possible_name(path: Path) -> None:
         raise RecordingError(f"Cannot write {path}: {fault}. Choose another name.")
 
 
-def replace_patiently(source: Path, target: Path) -> None:
+def patiently(change: Callable[[], object]) -> None:
+    """Replace or remove a file, which Windows refuses to do while it is open."""
     deadline = time.monotonic() + _PATIENCE_S
     while True:
         try:
-            source.replace(target)
+            change()
         except PermissionError as error:
             if sys.platform != "win32":
                 raise

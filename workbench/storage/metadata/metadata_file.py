@@ -3,7 +3,8 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,9 +18,20 @@ from workbench.storage.metadata.fields import Fields
 _UNFINISHED_KEY = "scs:unfinished"
 
 
-def mark_unfinished(meta: Path) -> None:
-    """Two files cannot be replaced at once. Meanwhile this stands in for the metadata, so that no mixture opens."""
+@contextmanager
+def marked_unfinished(meta: Path) -> Iterator[None]:
+    """Two files cannot be replaced at once, so a marker stands in for the metadata while the samples are replaced.
+
+    If that fails, as when Windows has the old samples open, the old metadata come back.
+    """
+    old = json_text.read_limited(meta) if meta.exists() else None
     write_atomically(meta, serialise({_UNFINISHED_KEY: "This recording was still being written."}))
+    try:
+        yield
+    except RecordingError:
+        with suppress(RecordingError, OSError):
+            meta.unlink() if old is None else write_atomically(meta, old)
+        raise
 
 
 def require_finished(document: Fields, meta: Path) -> None:

@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 
 from workbench.errors import RecordingError, os_reason
 from workbench.sensing.noise.reference import NoiseReference
-from workbench.storage.disk.atomic import write_atomically
+from workbench.storage.disk.atomic import remove, write_atomically
 from workbench.storage.disk.locks import locked
 from workbench.storage.disk.names import SIGMF_VERSION, base_of, is_taken, pair_of
 from workbench.storage.metadata.exact_json import serialise
 from workbench.storage.metadata.extension import GENERATOR, declare
 from workbench.storage.metadata.fields import Fields
-from workbench.storage.metadata.metadata_file import mark_unfinished
+from workbench.storage.metadata.metadata_file import marked_unfinished
 from workbench.storage.record.noise_sidecar import SIDECAR_KEY, sidecar_holding, sidecar_of
 from workbench.storage.samples.datatypes import SampleFormat
 
@@ -112,10 +112,10 @@ class PairWriter:
             self._finish()
 
     def _create(self, reference: NoiseReference | None) -> io.FileIO:
+        with marked_unfinished(self.meta_path):
+            remove(self.data_path)
         try:
-            mark_unfinished(self.meta_path)
-            for path in self.data_path, self._sidecar:
-                path.unlink(missing_ok=True)
+            self._sidecar.unlink(missing_ok=True)
             if reference:
                 write_atomically(self._sidecar, sidecar_holding(reference, self._sidecar))
             self._save_metadata()
