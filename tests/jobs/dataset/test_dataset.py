@@ -1,3 +1,4 @@
+import errno
 import json
 import shutil
 import subprocess
@@ -144,6 +145,30 @@ def test_only_signals_that_can_be_placed_and_were_asked_for_are_exported(tmp_pat
     with pytest.raises(workbench.RecordingError, match=r"No annotation has the label 'c'. There are .*'a', 'b', 'key'"):
         workbench.dataset(path, tmp_path / "c", labels=["c"])
     assert not (tmp_path / "c").exists()
+
+
+def test_the_manifest_says_who_made_each_box_and_the_unaccepted_can_be_left_out(cli, tmp_path):
+    stated = {"theirs": (None, None), "drawn": ("person", True), "found": ("program", False), "kept": ("program", True)}
+    boxes = [
+        annotation(0, 99, 0, 9e3, label) | ({"scs:made_by": maker, "scs:accepted": accepted} if maker else {})
+        for label, (maker, accepted) in stated.items()
+    ]
+    path = write_pair(tmp_path / "r", noise(4096), RATE, [capture(0, CENTER)], boxes)
+    examples = workbench.dataset(path, tmp_path / "all")["examples"]
+    assert {each["label"]: (each["made_by"], each["accepted"]) for each in examples} == stated
+    (result,) = cli("dataset", path, "--output", tmp_path / "some", "--as", "npz", "--accepted-only", "--json").records
+    assert list(result["counts"]) == ["drawn", "kept", "theirs"]
+
+
+def test_a_full_disk_ends_the_export_and_leaves_nothing(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    folder = labelled_folder(tmp_path / "in", 2, count=4096)
+    monkeypatch.setattr("pathlib.Path.write_bytes", full)
+    with pytest.raises(workbench.RecordingError, match="no space left"):
+        workbench.dataset(folder, tmp_path / "out", "yolo", size=64)
+    assert not (tmp_path / "out").exists()
 
 
 def test_every_recording_in_an_archive_and_each_annotated_channel_is_taken(tmp_path):

@@ -22,6 +22,9 @@ def configure(parser: options.Parser) -> None:
         "--label", dest="labels", action="append", metavar="TEXT", help="take only this label; it can be repeated"
     )
     parser.add_argument(
+        "--accepted-only", action="store_true", help="leave out boxes that the finder made and nobody has accepted"
+    )
+    parser.add_argument(
         "--per-box",
         type=options.COUNT,
         metavar="N",

@@ -1,7 +1,8 @@
 """Record a source as SigMF, until --duration or Ctrl+C."""
 
 from workbench.cli import options
-from workbench.cli.flags.detect import add_false_rate
+from workbench.jobs.record.defaults import SIGNAL_FALSE_PER_HOUR
+from workbench.units import parse_bytes
 
 
 def configure(parser: options.Parser) -> None:
@@ -10,8 +11,16 @@ def configure(parser: options.Parser) -> None:
         "--output", required=True, metavar="NAME", type=options.FILE_NAME, help="write NAME.sigmf-meta and -data"
     )
     options.add_overwrite(parser)
-    group = parser.add_argument_group("record on detection")
-    group.add_argument("--on-detection", action="store_true", help="keep only the time around transmissions")
+    parser.add_argument(
+        "--disk-limit",
+        type=options.typed(parse_bytes),
+        metavar="SIZE",
+        help="stop before its files take more than this, such as 20GB",
+    )
+    group = parser.add_argument_group("keep only the time around signals")
+    when = group.add_mutually_exclusive_group()
+    when.add_argument("--on-detection", action="store_true", help="those in the watched band")
+    when.add_argument("--on-signal", action="store_true", help="whatever appears anywhere in the span, boxed")
     group.add_argument("--pre-roll", type=options.SECONDS, default=1.0, metavar="TIME", help="before (default 1)")
     group.add_argument("--post-roll", type=options.SECONDS, default=1.0, metavar="TIME", help="after (default 1)")
     group.add_argument(
@@ -20,7 +29,12 @@ def configure(parser: options.Parser) -> None:
         metavar="N",
         help="trigger on N detections in a row, instead of on presence",
     )
+    group.add_argument(
+        "--false-per-hour",
+        type=options.NUMBER,
+        metavar="R",
+        help=f"how often noise may trigger it (default 1, or {SIGNAL_FALSE_PER_HOUR} with --on-signal)",
+    )
     options.add_tuning_options(parser)
     options.add_detector_options(parser)
-    add_false_rate(parser)
     options.add_json(parser)

@@ -16,6 +16,7 @@ class Choices:
     validation: float = 0.2  # the share of the recordings
     seed: int = 0
     labels: tuple[str, ...] = ()  # the only ones to take; empty for all
+    accepted_only: bool = False  # leave out what a program boxed and nobody has accepted
     per_box: int = 16  # so that one long signal does not outnumber all the rest
     size: int = 512  # pixels on each side of a tile
     tile_time: float | None = None  # seconds; None gives each row as many samples as the FFT has
@@ -47,7 +48,7 @@ class Choices:
     def in_use(self) -> dict[str, object]:
         """Those that bear on this kind, as plain values."""
         shared = {"validation": float(self.validation), "seed": int(self.seed), "labels": list(self.labels)}
-        shared["per_box"] = int(self.per_box)
+        shared |= {"accepted_only": bool(self.accepted_only), "per_box": int(self.per_box)}
         if self.kind == "npz":
             return shared | {"length": int(self.length), "min_rate": float(self.min_rate)}
         tile_time = self.tile_time and float(self.tile_time)

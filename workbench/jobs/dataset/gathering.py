@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from workbench.errors import WorkbenchError
 from workbench.jobs.dataset.choices import Choices
 from workbench.jobs.dataset.kinship import Traits, traits_of
 from workbench.jobs.dataset.labelled import labelled_in
+from workbench.jobs.opening.many_files import FileOutcome, files_in
 from workbench.progress import Checkpoint, part_of
-from workbench.storage.opening.folders import recordings_in
 from workbench.storage.opening.open_path import open_with
 from workbench.storage.opening.overrides import Overrides
 from workbench.storage.recording import Recording
@@ -39,8 +38,10 @@ class Gathering:
     def gather(self, sources: Sequence[Path | Recording], checkpoint: Checkpoint) -> None:
         files: list[Path | Recording] = []
         for source in sources:
-            with self.surviving(source if isinstance(source, Path) else source.path):
-                files += recordings_in(source) if isinstance(source, Path) and source.is_dir() else [source]
+            paths, errors = files_in([str(source)]) if isinstance(source, Path) else ([], [])
+            files += map(Path, paths) if isinstance(source, Path) else [source]
+            for error in errors:
+                self._skip(source, str(error))
         for done, file in enumerate(files):
             checkpoint(done, len(files))
             if isinstance(file, Path):
@@ -53,11 +54,14 @@ class Gathering:
     @contextmanager
     def surviving(self, path: object) -> Iterator[None]:
         """A bad file does not stop the rest."""
-        try:
+        with (outcome := FileOutcome(str(path))).noting_failure():
             yield
-        except WorkbenchError as error:
-            self.failures.append({"path": Path(str(path)).as_posix(), "error": str(error)})
-            self._warn(f"Skipped {path}. {error}")
+        if outcome.error:
+            self._skip(path, outcome.error)
+
+    def _skip(self, path: object, error: str) -> None:
+        self.failures.append({"path": Path(str(path)).as_posix(), "error": error})
+        self._warn(f"Skipped {path}. {error}")
 
     def _add_file(self, path: Path, checkpoint: Checkpoint) -> None:
         members: Sequence[str] = ()

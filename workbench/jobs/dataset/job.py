@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,13 +42,18 @@ def export_dataset(
     contributors = gathering.contributors
     splits = _splits(contributors, choices, lambda *_: checkpoint(_GATHERING_SHARE, 1))
     writing, entries = part_of(checkpoint, _GATHERING_SHARE, 1), list[Entry]()
+
+    def examples_of(contributor: Contributor, checkpoint: Checkpoint) -> Iterator[Any]:
+        """A failure to read ends this recording. A failure to write happens outside, and ends the export."""
+        with gathering.surviving(contributor.facts["path"]):
+            yield from writer.cut(labelled_in(contributor.open(), choices).parts, choices, checkpoint)
+
     with filling(output, overwrite) as folder:
         writer = writer_for(folder, choices)
         for number, (contributor, split) in enumerate(zip(contributors, splits, strict=True)):
             own = part_of(writing, number / len(splits), (number + 1) / len(splits))
-            with gathering.surviving(contributor.facts["path"]):
-                for example in writer.cut(labelled_in(contributor.open(), choices).parts, choices, own):
-                    entries.append({"split": split, "recording": number} | writer.add(example, split))
+            for example in examples_of(contributor, own):
+                entries.append({"split": split, "recording": number} | writer.add(example, split))
         if not entries:
             raise RecordingError("None of the annotated recordings could be read.")
         labels = _counts(entries)
@@ -85,6 +90,8 @@ def _require_boxes(gathering: Gathering, choices: Choices, warn: Callable[[str],
             warn(f"{gathering.without_boxes:,} recording(s) have no annotation to export.")
     elif gathering.other_labels:
         raise RecordingError(f"{missing} There are {_listed(sorted(gathering.other_labels))}.")
+    elif gathering.without_boxes and choices.accepted_only:
+        raise RecordingError("There is no annotation that a person has made or accepted.")
     elif gathering.without_boxes:
         raise RecordingError("There is no annotation to export. `find --annotate` makes some.")
     else:

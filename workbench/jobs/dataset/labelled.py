@@ -11,7 +11,7 @@ from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import GENERATOR_KEY, Annotation, Placement
 from workbench.storage.metadata import fields
 from workbench.storage.metadata.captures import Segment
-from workbench.storage.metadata.extension import CHANNEL_KEY, GENERATOR
+from workbench.storage.metadata.extension import CHANNEL_KEY, GENERATOR, PROGRAM
 from workbench.storage.record.notes import is_recorders_note
 from workbench.storage.recording import Recording
 
@@ -25,10 +25,12 @@ class LabelledBox(NamedTuple):
     samples: range
     lower_hz: float  # from its capture's centre, and within the span
     upper_hz: float
+    made_by: str | None
+    accepted: bool | None
 
 
 @dataclass(frozen=True)
-class Part:
+class CaptureBoxes:
     """One capture of one channel."""
 
     timeline: Timeline
@@ -39,7 +41,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Labelled:
-    parts: list[Part]  # all of them, with boxes or without
+    parts: list[CaptureBoxes]  # all of them, with boxes or without
     unusable: int  # annotations that cannot be read, or lie outside the samples or the span
     other_labels: set[str]  # those that were not asked for
 
@@ -57,10 +59,12 @@ def tidy_label(text: str) -> str:
 def labelled_in(recording: Recording, choices: Choices) -> Labelled:
     annotations = Placement(recording).read_all(fields.objects(recording.document, "annotations"))
     wanted, other_labels, unusable = set(map(tidy_label, choices.labels)), set[str](), 0
-    channels = {recording.channel: _Channel(recording)}
+    channels = {recording.channel: _InputChannel(recording)}
     for number, annotation in enumerate(annotations):
         label = tidy_label(annotation.label)
         if annotation.fields.get(GENERATOR_KEY) == f"{GENERATOR} record" and is_recorders_note(label):
+            continue
+        if choices.accepted_only and annotation.made_by == PROGRAM and not annotation.accepted:
             continue
         if wanted and label not in wanted:
             other_labels.add(label)
@@ -68,16 +72,16 @@ def labelled_in(recording: Recording, choices: Choices) -> Labelled:
         named = annotation.fields.get(CHANNEL_KEY)
         channel = named if isinstance(named, int) and 0 <= named < recording.channels else recording.channel
         if channel not in channels:
-            channels[channel] = _Channel(replace(recording, channel=channel))
+            channels[channel] = _InputChannel(replace(recording, channel=channel))
         unusable += not channels[channel].add(number, label, annotation)
     return Labelled([part for each in channels.values() for part in each.parts.values()], unusable, other_labels)
 
 
-class _Channel:
+class _InputChannel:
     def __init__(self, recording: Recording) -> None:
         self._recording, self._timelines = recording, file_timelines(recording)
         self.parts = {
-            segment.start: Part(timeline, segment, recording.channel, [])
+            segment.start: CaptureBoxes(timeline, segment, recording.channel, [])
             for timeline in self._timelines
             for segment in timeline.segments
             if segment.length
@@ -87,10 +91,12 @@ class _Channel:
         """Return whether any of it could be placed."""
         placed = list(self._pieces(annotation))
         for part, samples, lower, upper in placed:
-            part.boxes.append(LabelledBox(number, label, samples, lower, upper))
+            part.boxes.append(
+                LabelledBox(number, label, samples, lower, upper, annotation.made_by, annotation.accepted)
+            )
         return bool(placed)
 
-    def _pieces(self, annotation: Annotation) -> Iterator[tuple[Part, range, float, float]]:
+    def _pieces(self, annotation: Annotation) -> Iterator[tuple[CaptureBoxes, range, float, float]]:
         if (box := annotation.box) is None:
             return
         first_center = self._recording.center_at(max(0, box.start)) or 0.0

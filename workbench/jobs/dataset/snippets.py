@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.dataset.choices import Choices
-from workbench.jobs.dataset.labelled import LabelledBox, Part, spread_over
+from workbench.jobs.dataset.labelled import CaptureBoxes, LabelledBox, spread_over
 from workbench.jobs.export.cutout import Cutout
 from workbench.progress import Checkpoint
 from workbench.storage.annotate.annotations import Box
@@ -17,7 +17,7 @@ _NARROWEST = 1e-3  # of the rate. A bare carrier's box has next to no width, and
 
 @dataclass(frozen=True)
 class Snippet:
-    part: Part
+    part: CaptureBoxes
     source: LabelledBox
     iq: NDArray[np.complex64]  # with zeros after a box that is too short to fill it
     filled: int
@@ -26,7 +26,7 @@ class Snippet:
     offsets_hz: tuple[float, float]
 
 
-def snippets_of(parts: list[Part], choices: Choices, checkpoint: Checkpoint) -> Iterator[Snippet]:
+def snippets_of(parts: list[CaptureBoxes], choices: Choices, checkpoint: Checkpoint) -> Iterator[Snippet]:
     boxes = [(part, box) for part in parts for box in part.boxes]
     for done, (part, box) in enumerate(boxes):
         spare = max(0.0, _NARROWEST * part.timeline.sample_rate - (box.upper_hz - box.lower_hz)) / 2

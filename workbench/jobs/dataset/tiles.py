@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from workbench.counting import divide_up
 from workbench.jobs.base.tiles import TileCache
 from workbench.jobs.dataset.choices import Choices
-from workbench.jobs.dataset.labelled import LabelledBox, Part, spread_over
+from workbench.jobs.dataset.labelled import CaptureBoxes, LabelledBox, spread_over
 from workbench.jobs.explore.picture import Picture
 from workbench.jobs.explore.resolution import Extent
 from workbench.jobs.explore.waterfall import Waterfall
@@ -41,7 +41,7 @@ class PixelBox(NamedTuple):
 class Tile:
     """Frequency rises to the right, and time runs down. Rows past a capture's end are black."""
 
-    part: Part
+    part: CaptureBoxes
     pixels: NDArray[np.uint8]
     samples: range
     row_samples: int
@@ -50,7 +50,7 @@ class Tile:
     boxes: list[PixelBox]
 
 
-def tiles_of(parts: list[Part], choices: Choices, checkpoint: Checkpoint) -> Iterator[Tile]:
+def tiles_of(parts: list[CaptureBoxes], choices: Choices, checkpoint: Checkpoint) -> Iterator[Tile]:
     sheets = [_Tiling(part, choices) for part in parts]
     wanted = [(sheet, number) for sheet in sheets for number in sheet.boxes_on]
     if choices.empty_tiles:
@@ -63,7 +63,7 @@ def tiles_of(parts: list[Part], choices: Choices, checkpoint: Checkpoint) -> Ite
 class _Tiling:
     """One capture, cut into tiles from its start."""
 
-    def __init__(self, part: Part, choices: Choices) -> None:
+    def __init__(self, part: CaptureBoxes, choices: Choices) -> None:
         self._part, self._size, self._timeline = part, int(choices.size), _by_itself(part)
         self._fft_size = self._size * (1 if part.timeline.format.is_complex else 2)
         row = choices.tile_time * part.timeline.sample_rate / self._size if choices.tile_time else self._fft_size
@@ -138,7 +138,7 @@ class _Tiling:
         return low, high - low
 
 
-def _by_itself(part: Part) -> Timeline:
+def _by_itself(part: CaptureBoxes) -> Timeline:
     """Count from the capture's start, and see nothing of its neighbours."""
     whole, first = part.timeline, part.segment.start
     segment = replace(part.segment, start=0, stop=part.segment.length)

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from workbench.jobs.dataset.choices import Choices
-from workbench.jobs.dataset.labelled import LabelledBox, Part
+from workbench.jobs.dataset.labelled import CaptureBoxes, LabelledBox
 from workbench.jobs.dataset.snippets import Snippet, snippets_of
 from workbench.jobs.dataset.split import SPLITS
 from workbench.jobs.dataset.tiles import RANGE_DB, Tile, tiles_of
@@ -22,7 +22,7 @@ _PNG_EFFORT = 1  # noise hardly compresses, however long it is tried
 
 
 class Writer(Protocol):
-    cut: Callable[[list[Part], Choices, Checkpoint], Iterator[Any]]
+    cut: Callable[[list[CaptureBoxes], Choices, Checkpoint], Iterator[Any]]
 
     def add(self, example: Any, split: str) -> Entry: ...
 
@@ -36,7 +36,7 @@ def writer_for(folder: Path, choices: Choices) -> Writer:
     return (_Yolo if choices.kind == "yolo" else _Coco)(folder, choices.size)
 
 
-def _origin(part: Part, samples: range, offsets_hz: tuple[float, float]) -> Entry:
+def _origin(part: CaptureBoxes, samples: range, offsets_hz: tuple[float, float]) -> Entry:
     return {
         "input_channel": part.channel,
         "sample_start": samples.start,
@@ -50,12 +50,12 @@ def _origin(part: Part, samples: range, offsets_hz: tuple[float, float]) -> Entr
 
 
 def _annotation(box: LabelledBox) -> Entry:
-    return {"annotation": box.number, "label": box.label}
+    return {"annotation": box.number, "label": box.label, "made_by": box.made_by, "accepted": box.accepted}
 
 
-class _Tiles:
+class _TileWriter:
     def __init__(self, folder: Path, size: int) -> None:
-        self.cut: Callable[[list[Part], Choices, Checkpoint], Iterator[Any]] = tiles_of
+        self.cut: Callable[[list[CaptureBoxes], Choices, Checkpoint], Iterator[Any]] = tiles_of
         self._folder, self._size, self._count = folder, int(size), 0
         self._make_folders("images")
 
@@ -73,7 +73,7 @@ class _Tiles:
             (self._folder / name / split).mkdir(parents=True)
 
 
-class _Yolo(_Tiles):
+class _Yolo(_TileWriter):
     """As Ultralytics reads it: a line for each box, with its class, middle and size as shares of the tile."""
 
     def finish(self, entries: Sequence[Entry], classes: Sequence[str]) -> None:
@@ -98,7 +98,7 @@ def _yaml_text(text: str) -> str:
     return f'"{"".join(plain)}"'
 
 
-class _Coco(_Tiles):
+class _Coco(_TileWriter):
     def finish(self, entries: Sequence[Entry], classes: Sequence[str]) -> None:
         (self._folder / "annotations").mkdir()
         numbers = {label: number for number, label in enumerate(classes, start=1)}
@@ -132,7 +132,7 @@ class _Npz:
     """The samples wait in a file, so that a data set may be larger than the memory."""
 
     def __init__(self, folder: Path, length: int) -> None:
-        self.cut: Callable[[list[Part], Choices, Checkpoint], Iterator[Any]] = snippets_of
+        self.cut: Callable[[list[CaptureBoxes], Choices, Checkpoint], Iterator[Any]] = snippets_of
         self._folder, self._length, self._counts = folder, int(length), dict.fromkeys(SPLITS, 0)
         for split in SPLITS:
             self._spool(split).touch()

@@ -4,13 +4,17 @@ import threading
 from collections.abc import Iterator
 
 from workbench.errors import WorkbenchError
+from workbench.jobs.record.on_signal import SignalRecorder
 from workbench.jobs.record.recorder import Recorder
 from workbench.sources.timeline import Timeline
 
 
 class BackgroundRecorder:
-    def __init__(self, recorder: Recorder, timelines: Iterator[Timeline]) -> None:
-        self.recorder = recorder
+    def __init__(
+        self, recorder: Recorder, timelines: Iterator[Timeline], signals: SignalRecorder | None = None
+    ) -> None:
+        """With `signals`, that chooses what the recorder keeps."""
+        self.recorder, self.signals = recorder, signals
         self.error: WorkbenchError | None = None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, args=(timelines,), name="recorder")
@@ -32,6 +36,7 @@ class BackgroundRecorder:
         self._thread.join()
 
     def _run(self, timelines: Iterator[Timeline]) -> None:
+        writer = self.signals or self.recorder
         try:
             try:
                 while True:
@@ -39,10 +44,10 @@ class BackgroundRecorder:
                     last = self._stopping.is_set()
                     if (timeline := next(timelines, None)) is None:
                         break
-                    self.recorder.write(timeline)
-                    if last:
+                    writer.write(timeline)
+                    if last or self.recorder.is_full:
                         break
             finally:
-                self.recorder.close()
+                writer.close()
         except WorkbenchError as error:
             self.error = error

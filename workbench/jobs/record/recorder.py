@@ -10,17 +10,29 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
-from workbench.errors import RecordingError
+from workbench.errors import RecordingError, SettingsError
 from workbench.sensing.noise.reference import NoiseReference
 from workbench.sources.timeline import Doubt, Timeline
+from workbench.storage.annotate.seal import sealed
 from workbench.storage.disk.names import free_name
 from workbench.storage.metadata.captures import Segment
-from workbench.storage.metadata.extension import GENERATOR
+from workbench.storage.metadata.exact_json import serialise
+from workbench.storage.metadata.extension import FIND_GENERATOR, GENERATOR
 from workbench.storage.metadata.fields import Fields, format_timestamp
+from workbench.storage.record.notes import POSSIBLE_GAP
 from workbench.storage.record.pair_writer import PairWriter, require_writable
+from workbench.units import format_bytes
 
 _BLOCK_SAMPLES = 1 << 20
-POSSIBLE_GAP, MOST_LOST_KEY = "Possible gap", "scs:lost_samples_at_most"
+MOST_LOST_KEY = "scs:lost_samples_at_most"
+# Under a limit on disk use, metadata is charged at more than it takes, and some room is left for the last boxes.
+_ENTRY_BYTES, _FILE_BYTES, _SPARE_BYTES = 800, 16_000, 32_000
+_LOWEST_LIMIT = 100_000
+
+
+def require_disk_limit(most_bytes: float | None) -> None:
+    if most_bytes is not None and not _LOWEST_LIMIT <= most_bytes < math.inf:
+        raise SettingsError(f"A limit on disk use must be at least {format_bytes(_LOWEST_LIMIT)}, such as 20GB.")
 
 
 @dataclass
@@ -42,14 +54,18 @@ class Recorder:
     """`keep` and `mark` may be called from any thread while another calls `write`.
 
     A retune, a gap or a new stretch starts a capture. A change of rate or a new self-calibration starts a
-    recording, which takes the `header` of that moment.
+    recording, which takes the `header` of that moment. Once its files would pass `most_bytes` in all, it `is_full`
+    and writes no more.
     """
 
-    def __init__(self, name: Path, header: Fields, *, overwrite: bool = False) -> None:
+    def __init__(self, name: Path, header: Fields, *, overwrite: bool = False, most_bytes: float | None = None) -> None:
         require_writable(name, overwrite)
+        require_disk_limit(most_bytes)
+        self.most_bytes, self.is_full = most_bytes, False
+        self._other_bytes = _SPARE_BYTES  # on the disk, beside the samples
         self.paths: list[Path] = []
         self.seconds = 0.0
-        self.bytes_written = self.lost_samples = 0
+        self.bytes_written = self.lost_samples = self.signals = 0
         self.header = header
         self._name, self._overwrite = name, overwrite
         self._lock = threading.Lock()
@@ -63,6 +79,15 @@ class Recorder:
         self._open_doubt: Doubt | None = None
         self._marked_doubts: set[Doubt] = set()
 
+    @property
+    def samples_in_file(self) -> range:
+        """From the first to the last that the open file has of the source's."""
+        return range(self._captures[0][0], self._cursor) if self._writer and self._captures else range(0)
+
+    @property
+    def entries_in_file(self) -> int:
+        return self._writer.entry_count if self._writer else 0
+
     def keep(self, timeline: Timeline, start: int, stop: float = math.inf) -> None:
         """Ask for samples, in rising order. With no `stop`, recording goes on through changes of rate."""
         with self._lock:
@@ -73,15 +98,14 @@ class Recorder:
                 self._wanted.append(_Wanted(timeline.identity, start, stop))
 
     def mark(self, timeline: Timeline, samples: range, label: str, facts: Fields | None = None) -> None:
-        with self._lock:
-            self._marks.append(_Mark(timeline.identity, samples, label, facts or {}))
+        self._add_mark(_Mark(timeline.identity, samples, label, facts or {}))
 
-    def write(self, timeline: Timeline) -> None:
-        """Write all that is wanted and has arrived."""
+    def write(self, timeline: Timeline, until: float = math.inf) -> None:
+        """Write all that is wanted and has arrived, short of the sample `until`."""
         if timeline.identity != self._identity:
             self._change_to(timeline)
-        while (wanted := self._next_wanted()) is not None:
-            start, stop = max(wanted.start, self._cursor), int(min(wanted.stop, timeline.stop))
+        while not self.is_full and (wanted := self._next_wanted()) is not None:
+            start, stop = max(wanted.start, self._cursor), int(min(wanted.stop, timeline.stop, until))
             if (gone := min(stop, timeline.start) - start) > 0:
                 self.lost_samples += gone
                 self._unreported_loss += gone
@@ -98,7 +122,11 @@ class Recorder:
             self._writer.catch_up()
 
     def close(self) -> None:
-        self._end_file(math.inf)
+        self._end_file(self._cursor if self.is_full else math.inf)
+
+    def end_file(self) -> None:
+        """Whatever is written next begins a recording of its own."""
+        self._end_file(self._cursor)
 
     def _end_file(self, next_file_start: float) -> None:
         if writer := self._writer:
@@ -110,6 +138,11 @@ class Recorder:
             writer.close()
             if not writer.sample_count:
                 self.paths.pop()
+
+    def _add_mark(self, mark: _Mark) -> None:
+        self._charge(_ENTRY_BYTES)
+        with self._lock:
+            self._marks.append(mark)
 
     def _next_wanted(self) -> _Wanted | None:
         with self._lock:
@@ -134,14 +167,15 @@ class Recorder:
     def _mark_doubt(self, doubt: Doubt) -> None:
         if self._captures and self._captures[0][0] < doubt.samples.stop and doubt.samples.start < self._cursor:
             self._marked_doubts.add(doubt)
-            with self._lock:
-                self._marks.append(_Mark(self._identity, doubt.samples, POSSIBLE_GAP, {MOST_LOST_KEY: doubt.most_lost}))
+            self._add_mark(_Mark(self._identity, doubt.samples, POSSIBLE_GAP, {MOST_LOST_KEY: doubt.most_lost}))
 
     def _copy(self, timeline: Timeline, segment: Segment, start: int, stop: int) -> None:
-        if start >= stop:
+        if start >= stop or self.is_full:
             return
         if self._writer and timeline.reference_at(start) is not self._reference:
             self._end_file(start)
+        if (stop := self._within_the_limit(timeline, start, stop)) <= start:
+            return
         if self._writer is None:
             name = free_name(self._name) if self.paths else self._name
             self._reference, self._captures = timeline.reference_at(start), []
@@ -158,6 +192,22 @@ class Recorder:
             self.seconds += count / timeline.sample_rate
             self.bytes_written += len(stored)
 
+    def _within_the_limit(self, timeline: Timeline, start: int, stop: int) -> int:
+        """Return where to stop, with room left for a capture, and for a new file if one is needed."""
+        if self.most_bytes is None:
+            return stop
+        if self._writer is None:
+            reference = timeline.reference_at(start)
+            self._charge(_FILE_BYTES + len(serialise(self.header)) + (8 * len(reference.samples) if reference else 0))
+        room = self.most_bytes - self.bytes_written - self._other_bytes - _ENTRY_BYTES
+        last = start + int(room // timeline.format.sample_bytes)
+        self.is_full = last < stop
+        return min(stop, last)
+
+    def _charge(self, size: int) -> None:
+        with self._lock:
+            self._other_bytes += size
+
     def _begin_capture(self, writer: PairWriter, timeline: Timeline, segment: Segment, start: int) -> None:
         # Falling behind has already counted everything up to the oldest sample held.
         follows_gap = self._captures and start == segment.start and not self._unreported_loss
@@ -173,6 +223,7 @@ class Recorder:
         capture |= {f"scs:{name}": value for name, value in segment.receiver.items()}
         if lost := lost_at_source + self._unreported_loss:
             capture["scs:lost_samples"], self._unreported_loss = lost, 0
+        self._charge(_ENTRY_BYTES)
         writer.begin_capture(capture)
 
     def _write_marks(self, final_before: float = 0) -> None:
@@ -186,6 +237,7 @@ class Recorder:
             due = list(filter(is_due, self._marks))
             self._marks = [mark for mark in self._marks if not is_due(mark)]
         if annotations := list(self._annotations(due, self._writer.sample_count)):
+            self.signals += sum(each["core:generator"] == FIND_GENERATOR for each in annotations)
             self._writer.annotate(*annotations)
 
     def _annotations(self, marks: list[_Mark], sample_count: int) -> Iterator[Fields]:
@@ -199,9 +251,11 @@ class Recorder:
 
         for mark in marks:
             start = min(in_file(mark.samples.start), sample_count - 1)
-            yield {
+            entry = {
                 "core:sample_start": start,
                 "core:sample_count": max(1, in_file(mark.samples.stop) - start),
                 "core:label": mark.label,
                 "core:generator": f"{GENERATOR} record",
             } | mark.facts
+            # A later search replaces the finder's boxes, unless their seal shows that they have been edited.
+            yield sealed(entry) if entry["core:generator"] == FIND_GENERATOR else entry

@@ -11,8 +11,8 @@ from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.tuning.plan import Plan
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import LOWER, UPPER
+from workbench.storage.record.notes import TRIGGER
 
-_LABEL = "Trigger"
 MAX_PRE_ROLL_S = 10.0
 _MOST_OF_HISTORY = 2 / 3  # the rest is slack for a slow disk
 
@@ -82,7 +82,7 @@ class Trigger:
     def _mark(self, timeline: Timeline, samples: range, plan: Plan, watch: WatchedFrequency) -> None:
         center_hz = timeline.segment_at(samples.start).center_hz
         middle_hz, bf = (center_hz or 0.0) + watch.offset_from(center_hz), plan.settings.bf
-        self._recorder.mark(timeline, samples, _LABEL, {LOWER: middle_hz - bf, UPPER: middle_hz + bf})
+        self._recorder.mark(timeline, samples, TRIGGER, {LOWER: middle_hz - bf, UPPER: middle_hz + bf})
 
     def _keep(self, timeline: Timeline, plan: Plan, samples: range) -> None:
         start = start_before(timeline, plan, samples.start, self._rolls.pre_s)

@@ -75,6 +75,10 @@ class PairWriter:
             self._file = self._create(reference)
         self._reserve = _reserve_in(name.parent)
 
+    @property
+    def entry_count(self) -> int:
+        return len(self._captures) + len(self._annotations)
+
     def begin_capture(self, capture: Fields) -> None:
         self._captures.append({"core:sample_start": self.sample_count} | capture)
         self._unsaved = True
@@ -93,7 +97,7 @@ class PairWriter:
 
     def catch_up(self) -> None:
         """Write what is waiting, if that is due. Call it now and then, even when there is nothing new."""
-        is_small = len(self._captures) + len(self._annotations) <= _ALWAYS_SAVED
+        is_small = self.entry_count <= _ALWAYS_SAVED
         is_due = is_small or time.monotonic() >= self._next_save or self._waiting_bytes > _MOST_WAITING_BYTES
         if self._unsaved and is_due:
             self._save_metadata()

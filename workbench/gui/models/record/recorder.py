@@ -13,12 +13,16 @@ from workbench.gui.models.base.notices import Level, Notices
 from workbench.gui.models.base.source import SourceModel
 from workbench.gui.models.base.tuning import TuningModel
 from workbench.jobs.record.background_recorder import BackgroundRecorder
-from workbench.jobs.record.job import recording_header
-from workbench.jobs.record.recorder import Recorder
+from workbench.jobs.record.job import recording_header, waits_for_its_reader
+from workbench.jobs.record.on_signal import SignalRecorder
+from workbench.jobs.record.recorder import Recorder, require_disk_limit
 from workbench.jobs.record.trigger import Rolls, Trigger, start_before
+from workbench.jobs.record.wording import fell_behind, files_of, limit_reached
+from workbench.sources.timeline import Timeline
 from workbench.storage.disk.names import free_name
 from workbench.storage.disk.space import free_bytes
 from workbench.storage.preferences import Preferences
+from workbench.storage.record.notes import MARKER, NOT_ANALYSED
 from workbench.units import format_bytes
 
 _STATUS_MS = 200
@@ -33,7 +37,11 @@ class RecorderModel(QObject):
         self._source, self._tuning, self._notices, self._preferences = source, tuning, notices, preferences
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         self.folder = Path(preferences.get("record_folder", "") or Path(documents) / "scs-workbench")
-        self.on_detection = False
+        self.on_detection = self.on_signal = False
+        self.disk_limit: float | None = None
+        with suppress(SettingsError):
+            require_disk_limit(limit := preferences.get("disk_limit_bytes", 0.0) or None)
+            self.disk_limit = limit
         self.rolls = Rolls(pre_s=5.0, post_s=2.0)
         with suppress(SettingsError):
             self.rolls = Rolls(preferences.get("pre_roll_s", 5.0), preferences.get("post_roll_s", 2.0))
@@ -58,10 +66,16 @@ class RecorderModel(QObject):
         if self._running is None:
             return ""
         recorder, free = self._running.recorder, free_bytes(self.folder)
+        is_armed = self.trigger or self._running.signals
         minutes, seconds = divmod(int(recorder.seconds), 60)
-        state = "Saving" if self._running.stopping else "● ARMED" if self.trigger else "● REC"
-        parts = [f"{state} {minutes}:{seconds:02}", format_bytes(recorder.bytes_written)]
-        if free is not None:
+        state = "Saving" if self._running.stopping else "● ARMED" if is_armed else "● REC"
+        parts = [f"{state} {minutes}:{seconds:02}"]
+        if self._running.signals:
+            parts.append(f"{recorder.signals:,} signal(s)")
+        parts.append(format_bytes(recorder.bytes_written))
+        if recorder.most_bytes and (free is None or recorder.most_bytes - recorder.bytes_written < free):
+            parts[-1] += f" of {format_bytes(recorder.most_bytes)}"
+        elif free is not None:
             parts.append(f"{format_bytes(free)} free")
         if recorder.lost_samples:
             parts.append(f"{recorder.lost_samples:,} samples lost")
@@ -73,7 +87,17 @@ class RecorderModel(QObject):
         self.changed.emit()
 
     def set_on_detection(self, on_detection: bool) -> None:
-        self.on_detection = on_detection
+        self.on_detection, self.on_signal = on_detection, False
+        self.changed.emit()
+
+    def set_on_signal(self, on_signal: bool) -> None:
+        self.on_detection, self.on_signal = False, on_signal
+        self.changed.emit()
+
+    def set_disk_limit(self, most_bytes: float | None) -> None:
+        require_disk_limit(most_bytes)
+        self.disk_limit = most_bytes
+        self._preferences.set("disk_limit_bytes", float(most_bytes or 0))
         self.changed.emit()
 
     def change_rolls(self, **changes: Any) -> None:
@@ -95,8 +119,13 @@ class RecorderModel(QObject):
         timeline = self._source.stream.timeline() if self._source.stream else None
         if self.recorder and timeline:
             self._markers += 1
-            self.recorder.mark(timeline, range(timeline.stop - 1, timeline.stop), f"Marker {self._markers}")
+            self.recorder.mark(timeline, range(timeline.stop - 1, timeline.stop), f"{MARKER} {self._markers}")
             self._notices.tell(f"Dropped marker {self._markers}.")
+
+    def note_skipped(self, timeline: Timeline, samples: range) -> None:
+        """The detector fell behind. A search of the whole span does not depend on it."""
+        if self._running and not self._running.signals:
+            self._running.recorder.mark(timeline, samples, NOT_ANALYSED)
 
     def close(self) -> None:
         if self._running:
@@ -114,12 +143,15 @@ class RecorderModel(QObject):
             raise RecordingError(f"Cannot record into {self.folder}: {os_reason(error)}.") from error
         name = f"scs_{datetime.now(UTC):%Y%m%dT%H%M%SZ}_{stream.settings.center_hz / 1e6:.3f}MHz"
         header = recording_header(stream.hardware.name, self._tuning.settings, self._tuning.watch)
-        recorder = Recorder(free_name(self.folder / name), header)
-        if self.on_detection:
+        recorder = Recorder(free_name(self.folder / name), header, most_bytes=self.disk_limit)
+        signals = None
+        if self.on_signal:
+            signals = SignalRecorder(recorder, self.rolls, timeline, timeline.stop, waits_for_its_reader(stream))
+        elif self.on_detection:
             self.trigger = Trigger(recorder, self.rolls)
         else:
             recorder.keep(timeline, start_before(timeline, self._tuning.plan, timeline.stop, self.rolls.pre_s))
-        self._running, self._markers = BackgroundRecorder(recorder, stream.timelines()), 0
+        self._running, self._markers = BackgroundRecorder(recorder, stream.timelines(), signals), 0
         self._timer.start()
 
     def _update_header(self) -> None:
@@ -136,12 +168,18 @@ class RecorderModel(QObject):
             outcome = "Nothing was recorded."
             if recorder.paths:
                 self.last_path = recorder.paths[-1]
-                outcome = f"Saved {recorder.seconds:.1f} s in {' and '.join(map(str, recorder.paths))}."
+                boxed = f" with {recorder.signals:,} signal(s)" if finished.signals else ""
+                outcome = f"Saved {recorder.seconds:.1f} s{boxed} in {files_of(recorder)}."
                 if recorder.lost_samples:
                     outcome += f" {recorder.lost_samples:,} samples were lost."
             for path in recorder.paths:
                 self._preferences.remember_recent(str(path))
-            self._notices.tell(outcome, Level.WARNING if recorder.lost_samples else Level.INFO)
+            unsearched_s = finished.signals.unsearched_s if finished.signals else 0.0
+            if unsearched_s:
+                outcome += f" {fell_behind(unsearched_s)}"
+            self._notices.tell(outcome, Level.WARNING if recorder.lost_samples or unsearched_s else Level.INFO)
+            if recorder.is_full:  # perhaps at night, so it must stay on show
+                self._notices.fail(RecordingError(f"{limit_reached(recorder)} {outcome}"))
             if finished.error:
                 self._notices.fail(RecordingError(f"{finished.error} {outcome}"))
             self.changed.emit()

@@ -1,0 +1,1 @@
+"""Which signals are new, for a recorder that keeps whatever appears."""
