@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from workbench.jobs.api.detector import Detector
     from workbench.jobs.api.finding import find
     from workbench.jobs.api.identifying import identify
+    from workbench.jobs.api.white_space import coordinate, gaps
     from workbench.sensing.decision import Decision
     from workbench.sensing.tuning.settings import Settings
     from workbench.storage.opening.in_memory import from_samples
@@ -28,11 +29,13 @@ __all__ = [
     "WorkbenchError",
     "WorkbenchWarning",
     "__version__",
+    "coordinate",
     "dataset",
     "detect",
     "events",
     "find",
     "from_samples",
+    "gaps",
     "identify",
     "matrices",
     "open_recording",
@@ -45,11 +48,13 @@ _HOMES = {
     "Detector": "jobs.api.detector",
     "Recording": "storage.recording",
     "Settings": "sensing.tuning.settings",
+    "coordinate": "jobs.api.white_space",
     "dataset": "jobs.api.datasets",
     "detect": "jobs.api.detecting",
     "events": "jobs.api.detecting",
     "find": "jobs.api.finding",
     "from_samples": "storage.opening.in_memory",
+    "gaps": "jobs.api.white_space",
     "identify": "jobs.api.identifying",
     "matrices": "jobs.api.detecting",
     "open_recording": "storage.opening.open_path",

@@ -11,9 +11,8 @@ import numpy as np
 
 from tests.surveys import made_up_sweep
 from workbench.jobs.report.choices import FORMATS
-from workbench.jobs.report.digest import Digester
 from workbench.jobs.report.job import write_report
-from workbench.storage.scan.log_reader import LogReader
+from workbench.jobs.whitespace.digest import Digester
 from workbench.storage.scan.log_writer import LogWriter
 
 SWEEPS, COMPARED = 7 * 24 * 60, 300
@@ -39,15 +38,12 @@ if __name__ == "__main__":
             f"{path.stat().st_size / 1e6:.0f} MB; appending takes {1e3 * late:.1f} ms, {late / early:.2f} × a new log's"
         )
         began = time.perf_counter()
-        with LogReader(path) as reader:
-            steps = filter(None, Digester().steps(reader))
-            next(steps)
-            print(f"Opening: the tables and the latest sweep after {time.perf_counter() - began:.2f} s")
-            list(steps)
-            print(f"The whole waterfall after {time.perf_counter() - began:.2f} s")
-            for kind in FORMATS:
-                began = time.perf_counter()
-                write_report(reader, Path(folder) / kind, kind)
-                print(
-                    f"{kind}: {time.perf_counter() - began:.1f} s, {(Path(folder) / kind).stat().st_size / 1e6:.2f} MB"
-                )
+        steps = filter(None, Digester([path]).steps())
+        next(steps)
+        print(f"Opening: the tables and the latest sweep after {time.perf_counter() - began:.2f} s")
+        list(steps)
+        print(f"The whole waterfall after {time.perf_counter() - began:.2f} s")
+        for kind in FORMATS:
+            began = time.perf_counter()
+            write_report([path], Path(folder) / kind, kind)
+            print(f"{kind}: {time.perf_counter() - began:.1f} s, {(Path(folder) / kind).stat().st_size / 1e6:.2f} MB")

@@ -22,6 +22,8 @@ COMMANDS = (
     "identify",
     "scan",
     "report",
+    "gaps",
+    "coordinate",
     "evaluate",
     "predict",
     "doctor",

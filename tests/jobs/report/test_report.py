@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage
 
 from tests.helpers import SAMPLES
 from tests.surveys import SETUP, made_up_sweep, sweeps_in, write_log
-from workbench.jobs.report.digest import Digester
+from workbench.jobs.whitespace.digest import Digester
 from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.log_writer import LogWriter
 
@@ -96,17 +96,16 @@ def test_nothing_is_replaced_unasked_and_the_log_never(cli, report, tmp_path):
 
 
 def test_a_long_log_keeps_each_sweeps_peak_however_it_was_read(tmp_path, monkeypatch):
-    monkeypatch.setattr("workbench.jobs.report.digest._MOST_ROWS", 16)
+    monkeypatch.setattr("workbench.jobs.whitespace.sums._MOST_ROWS", 16)
     path = write_log(tmp_path / "log", 20, channels=[17])
-    with LogReader(path) as reader:
-        digester = Digester()
-        list(digester.steps(reader))
-        write_log(path, 41, channels=[17])
-        *_, digest = digester.steps(reader)
+    digester = Digester([path])
+    list(digester.steps())
+    write_log(path, 41, channels=[17])
+    *_, digest = digester.steps()
     every = np.array([made_up_sweep(number, channels=[17]).levels.dbfs for number in range(61)])
-    assert (digest.sweeps_a_row, digest.progress) == (4, 1)
-    np.testing.assert_allclose(digest.waterfall, np.maximum.reduceat(every, range(0, 61, 4)), atol=0.051)
-    np.testing.assert_allclose(digest.mean.dbfs, 10 * np.log10(np.mean(10 ** (every / 10), axis=0)), atol=0.03)
+    assert (digest.spectra.sweeps_a_row, digest.progress) == (4, 1)
+    np.testing.assert_allclose(digest.spectra.waterfall, np.maximum.reduceat(every, range(0, 61, 4)), atol=0.051)
+    np.testing.assert_allclose(digest.spectra.mean.dbfs, 10 * np.log10(np.mean(10 ** (every / 10), axis=0)), atol=0.03)
 
 
 def test_a_report_says_that_the_input_clipped_even_in_a_log_begun_without_that_table(cli, tmp_path):

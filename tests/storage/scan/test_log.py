@@ -152,7 +152,7 @@ def test_a_damaged_log_gives_a_report_or_a_clear_error(tmp_path):
             damaged[index] = rng.randrange(256)
         (tmp_path / "bad").write_bytes(damaged)
         with suppress(RecordingError), LogReader(tmp_path / "bad") as reader:
-            write_report(reader, tmp_path / "out", "html")
+            write_report([reader.path], tmp_path / "out", "html")
             made += 1
     assert 0 < made < 150
 

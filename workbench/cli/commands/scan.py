@@ -12,14 +12,21 @@ from functools import partial
 from workbench.cli import options, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.errors import RecordingError, SettingsError, SourceError
+from workbench.jobs.report.job import require_other_file
+from workbench.jobs.report.white_space import baseline_cautions
 from workbench.jobs.scan.defaults import SCAN_GAIN_DB
+from workbench.jobs.scan.known_level import KnownLevel, Measured
 from workbench.jobs.scan.results import NOT_VACANT, csv_of_records, records_of, table_of
 from workbench.jobs.scan.survey import Outcome, Survey
 from workbench.jobs.scan.target import Target
+from workbench.jobs.whitespace.baseline import Baseline, Lookout
+from workbench.jobs.whitespace.dbm import DBFS, scale_for
+from workbench.jobs.whitespace.digest import Digester
 from workbench.sensing.tuning.settings import require_valid
 from workbench.sources.devices.pipe import is_pipe
 from workbench.sources.devices.registry import is_live
 from workbench.sources.live.stream import LiveStream
+from workbench.storage.scan.level_calibrations import Conditions
 from workbench.storage.scan.log_writer import LogWriter
 
 _GRACE_S = 3.0  # past --duration, for a first sweep that has nothing to report yet
@@ -34,11 +41,17 @@ def check(args: argparse.Namespace) -> None:
         raise SettingsError("--quick looks at one place in each channel, so it cannot go with --range.")
     if args.log and args.output and args.log.resolve() == args.output.resolve():
         raise SettingsError("--log and --output need two different files.")
+    if args.known_level is not None:
+        KnownLevel.parse(args.known_level)
+        if args.quick or args.repeat != 1 or args.log or args.output or args.baseline:
+            raise SettingsError("--known-level cannot go with --quick, --repeat, --log, --output or --baseline.")
 
 
 def run(args: argparse.Namespace) -> None:
     if args.output:
+        require_other_file(args.output, args.baseline)
         options.require_new(args.output, args.overwrite)
+    baseline = _baseline(args)
     request = options.request_from(args)
     if args.log and args.repeat != 1 and request.reconnect_s is None:  # nobody is there to start it again
         request = replace(request, reconnect_s=math.inf)
@@ -50,7 +63,33 @@ def run(args: argparse.Namespace) -> None:
         assert stream is not None
         if "gain_db" not in request.receiver and stream.hardware and stream.hardware.tuner.gains_db:
             stream.change(stream.settings.choosing(gain_db=SCAN_GAIN_DB))
-        _Scan(args, stream, log).run(request.duration_s or math.inf)
+        if args.known_level is None:
+            _Scan(args, stream, log, baseline).run(request.duration_s or math.inf)
+        else:
+            _measure(KnownLevel.parse(args.known_level), stream, args.json)
+
+
+def _baseline(args: argparse.Namespace) -> Baseline | None:
+    if not args.baseline:
+        return None
+    with output.Progress("reading the baseline") as progress:
+        baseline = Baseline(digest := Digester(args.baseline).whole(progress))
+    doubts = [doubt for each in digest.files for doubt in each.doubts]
+    for caution in doubts + baseline_cautions(baseline, _target(args).spans):
+        output.warn(caution)
+    return baseline
+
+
+def _measure(known: KnownLevel, stream: LiveStream, as_json: bool) -> None:
+    with output.Progress("measuring") as progress:
+        for step in known.measuring(stream):
+            if isinstance(step, float):
+                progress(step, 1)
+    assert isinstance(step, Measured)
+    if as_json:
+        output.print_json({"frequency_hz": round(known.hertz), "level_dbm": known.dbm, "level_dbfs": step.dbfs})
+    else:
+        print(output.printable(step.in_words))
 
 
 def _target(args: argparse.Namespace) -> Target:
@@ -58,10 +97,13 @@ def _target(args: argparse.Namespace) -> Target:
 
 
 class _Scan:
-    def __init__(self, args: argparse.Namespace, stream: LiveStream, log: LogWriter | None) -> None:
+    def __init__(
+        self, args: argparse.Namespace, stream: LiveStream, log: LogWriter | None, baseline: Baseline | None
+    ) -> None:
         self._args, self._stream, self._log = args, stream, log
+        self._lookout, self._scale = Lookout(baseline), DBFS
         self._survey = Survey(stream, _target(args), args.pfa, args.quick)
-        self._table = csv_of_records(bool(_target(args).channels), args.output) if args.output else None
+        self._table = csv_of_records(bool(_target(args).channels), args.output, bool(baseline)) if args.output else None
 
     def run(self, duration_s: float) -> None:
         args, deadline = self._args, time.monotonic() + duration_s
@@ -95,14 +137,18 @@ class _Scan:
                         self._stream.stop()
         finally:  # what a sweep found before it was cut short is still reported
             if outcome := self._survey.outcome():
-                self._keep_and_report(outcome, number)
+                self._keep_and_report(outcome.seen_by(self._lookout), number)
         if outcome:
             if outcome.caution:
                 output.warn(outcome.caution)
             self._advise_on_ppm(outcome)
 
     def _keep_and_report(self, outcome: Outcome, number: int) -> None:
-        records = records_of(outcome.findings, number, outcome.sweep.time)
+        baseline, scale = self._lookout.baseline, scale_for([Conditions.of(outcome.sweep.setup)])
+        if scale.caution and scale != self._scale:
+            output.warn(scale.caution)
+        self._scale = scale
+        records = records_of(outcome.findings, number, outcome.sweep.time, baseline, scale)
         try:
             if self._log:
                 _write_or_wait(partial(self._log.append, outcome.sweep), bool(self._log.waiting), "log")
@@ -114,7 +160,7 @@ class _Scan:
             if self._args.json:
                 output.print_json(*records)
             else:
-                output.print_table(table_of(outcome.findings))
+                output.print_table(table_of(outcome.findings, baseline, scale))
                 print(f"This sweep would have found {outcome.findings.limit}.")
                 print(
                     NOT_VACANT

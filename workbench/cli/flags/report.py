@@ -1,16 +1,16 @@
-"""Write a survey's log as a page, or as a table for another program."""
+"""Write a survey's log, or any scan, as a page, or as a table for another program."""
 
 import argparse
-from pathlib import Path
 
 from workbench import units
 from workbench.cli import options
+from workbench.cli.flags.gaps import add_limits, add_scans
 from workbench.errors import SettingsError
 from workbench.jobs.report.choices import FORMATS
 
 
 def configure(parser: options.Parser) -> None:
-    parser.add_argument("log", type=Path, metavar="LOG", help="a file that `scan --log` wrote, or is writing")
+    add_scans(parser)
     parser.add_argument("--output", required=True, type=options.FILE_NAME, metavar="FILE", help="the file to write")
     kinds = "; ".join(f"{name}: {description}" for name, (_, description) in FORMATS.items())
     parser.add_argument("--as", dest="kind", choices=FORMATS, help=f"{kinds} (default csv for a .csv, or else html)")
@@ -18,8 +18,9 @@ def configure(parser: options.Parser) -> None:
         "--dbm-offset",
         type=options.typed(units.parse_decibels),
         metavar="DB",
-        help="add this to every level to make it dBm; without it, levels in every format are dBFS",
+        help="add this to every level to make it dBm; without it, a log's are dBFS unless a known level was measured",
     )
+    add_limits(parser, "where the page seeks gaps")
     options.add_overwrite(parser)
     parser.checks.append(_check)
 

@@ -1,5 +1,7 @@
 """Survey TV channels, or any range of frequencies, with a live receiver."""
 
+from pathlib import Path
+
 from workbench.cli import options
 from workbench.jobs.scan.defaults import SCAN_PFA
 
@@ -9,6 +11,11 @@ def configure(parser: options.Parser) -> None:
     what = parser.add_mutually_exclusive_group()
     what.add_argument("--channels", help="such as 7-13,20 (default: the plan's usual ones, 14-36 in the US)")
     what.add_argument("--range", metavar="LOW-HIGH", help="survey these frequencies instead, such as 430M-440M")
+    what.add_argument(
+        "--known-level",
+        metavar="HZ=DBM",
+        help="measure this signal instead, such as 500M=-60, so that levels at this gain read in dBm from now on",
+    )
     options.add_plan(parser)
     parser.set_defaults(plan="us")
     parser.add_argument("--quick", action="store_true", help="look only at one place in each channel: its pilot")
@@ -17,5 +24,7 @@ def configure(parser: options.Parser) -> None:
     parser.add_argument("--interval", type=options.SECONDS, default=0.0, metavar="TIME", help="the wait between sweeps")
     parser.add_argument("--output", type=options.FILE_NAME, metavar="CSV", help="also write every sweep to this file")
     parser.add_argument("--log", type=options.FILE_NAME, metavar="FILE", help="append every sweep to this SQLite file")
+    earlier = "mark what this survey log or sweep table lacks as new; may be given again"
+    parser.add_argument("--baseline", type=Path, action="append", default=[], metavar="SCAN", help=earlier)
     options.add_overwrite(parser)
     options.add_json(parser)

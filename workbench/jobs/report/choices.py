@@ -5,5 +5,5 @@ FORMATS = {
     "html": (".html", "A page with the spectrum, occupancy and tables"),
     "csv": (".csv", "Emitters as CSV"),
     "rtl_power": (".csv", "Every sweep as rtl_power's CSV"),
-    "wwb": (".csv", "Peak levels in dBFS, for Wireless Workbench"),
+    "wwb": (".csv", "Peak levels, for Wireless Workbench"),
 }

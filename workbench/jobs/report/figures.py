@@ -2,8 +2,6 @@
 
 import base64
 import math
-import struct
-import zlib
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from html import escape
@@ -11,8 +9,12 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.jobs.report.digest import Digest
+from workbench.jobs.report.white_space import labelled
+from workbench.jobs.whitespace.frequencies import Coordination
+from workbench.jobs.whitespace.gaps import WhiteSpace
+from workbench.jobs.whitespace.sums import Spectra
 from workbench.sensing.spectral.levels import peaks_within
+from workbench.storage.export.png import png_of
 from workbench.storage.scan.log_reader import LogReader, Summary
 from workbench.storage.scan.sweep import STEP_HZ
 
@@ -22,18 +24,19 @@ _INKS = [(255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 48, 107), (20, 0,
 _UNMEASURED = 221, 221, 221
 
 
-def spectrum_figure(digest: Digest, offset_db: float, unit: str) -> str:
+def spectrum_figure(space: WhiteSpace, result: Coordination | None) -> str:
+    digest = space.digest
     top, height, summary = 44, 250, digest.summary
-    curves = {"peak": digest.peak.dbfs, "mean": digest.mean.dbfs}
+    curves = {"peak": digest.spectra.peak.dbfs, "mean": digest.spectra.mean.dbfs}
     if summary.threshold:
         curves["threshold"] = summary.threshold.over(summary.steps)
-    curves = {name: peaks_within(values, COLUMNS) + offset_db for name, values in curves.items()}
+    curves = {name: peaks_within(values, COLUMNS) for name, values in curves.items()}
     low, high = level_range(np.concatenate(list(curves.values())))
 
     def y_of(level: float) -> float:
         return top + height * (high - level) / (high - low)
 
-    parts = [_channel_marks(summary, top, height)]
+    parts = [_channel_marks(summary, top, height), _white_space_marks(space, result, top, height)]
     for level in _ticks(low, high, 6):
         parts.append(f'<path class="grid" d="M{LEFT} {y_of(level):.1f}h{COLUMNS}"/>')
         parts.append(_text(LEFT - 6, y_of(level) + 4, f"{level:g}", "end"))
@@ -46,18 +49,24 @@ def spectrum_figure(digest: Digest, offset_db: float, unit: str) -> str:
                 path.append(f"{pen}{x:.1f} {y_of(level):.1f}{'h.5' if pen == 'M' else ''}")
                 pen = "L"
         parts.append(f'<path class="{name}" d="{"".join(path)}"/>')
-    parts += [_text(4, top + height / 2, unit), _text(4, top + height / 2 + 15, "in 25 kHz")]
+    parts += [
+        _text(4, top + height / 2, digest.unit),
+        _text(4, top + height / 2 + 15, "in 25 kHz" * (not digest.imports)),
+    ]
     return _figure("The spectrum", top + height + 40, [*parts, _frequency_axis(summary.steps, top + height)])
 
 
-def waterfall_figure(digest: Digest) -> str:
-    values, height, summary = peaks_within(digest.waterfall, COLUMNS), 260, digest.summary
+def waterfall_figure(spectra: Spectra) -> str:
+    values, height = peaks_within(spectra.waterfall, COLUMNS), 260
     low, high = level_range(values)
     parts = [_image((values - low) / (high - low), LEFT, 8, COLUMNS, height)]
-    swept = len(values) * digest.sweeps_a_row
-    for index in _spread(len(summary.sweeps), 6):
-        parts.append(_text(LEFT - 6, 12 + height * (index + 0.5) / swept, _time_of(summary, index), "end"))
-    return _figure("Every sweep", height + 48, [*parts, _frequency_axis(summary.steps, height + 8)])
+    first, last = spectra.period or (0, 0)
+    for row in _spread(len(values), 6):
+        if (unix_time := spectra.row_times[row]) is not None:
+            parts.append(
+                _text(LEFT - 6, 12 + height * (row + 0.5) / len(values), _time_of(unix_time, last - first), "end")
+            )
+    return _figure("Every sweep", height + 48, [*parts, _frequency_axis(spectra.peak.steps, height + 8)])
 
 
 def occupancy_figure(reader: LogReader, summary: Summary) -> str:
@@ -76,9 +85,14 @@ def occupancy_figure(reader: LogReader, summary: Summary) -> str:
     for index, channel in enumerate(summary.channels):
         parts.append(_text(LEFT - 6, 16 + index * row_height, channel.latest.name[:14], "end"))
         parts.append(f'<path class="grid" d="M{LEFT} {4 + index * row_height}h{COLUMNS}"/>')
+    times = [sweep.unix_time for sweep in summary.sweeps]
     for index in _spread(len(ids), 7):
         x = LEFT + COLUMNS * (index + 0.5) / len(ids)
-        parts.append(_text(x, height + 20, _time_of(summary, index), "end" if x > WIDTH - 70 else "middle"))
+        parts.append(
+            _text(
+                x, height + 20, _time_of(times[index], max(times) - min(times)), "end" if x > WIDTH - 70 else "middle"
+            )
+        )
     return _figure("Occupancy over time", height + 28, parts)
 
 
@@ -113,6 +127,21 @@ def _channel_marks(summary: Summary, top: int, height: int) -> str:
     return "".join(parts)
 
 
+def _white_space_marks(space: WhiteSpace, result: Coordination | None, top: int, height: int) -> str:
+    steps, parts, written_to = space.digest.summary.steps, [], 0.0
+    for gap in space.gaps:
+        left, right = _x_of(gap.lower_hz, steps), _x_of(gap.upper_hz, steps)
+        parts.append(f'<rect class="gap" x="{left:.1f}" y="{top + height - 5}" width="{right - left:.1f}" height="5"/>')
+    for label, each in sorted(labelled(result) if result else [], key=lambda pair: pair[1].frequency_hz):
+        if LEFT <= (x := _x_of(each.frequency_hz, steps)) <= LEFT + COLUMNS:
+            style = "kept" if each.kept else "spare" if each.spare else "carrier"
+            parts.append(f'<path class="{style}" d="M{x:.1f} {top + 16}v{height - 21}"/>')
+            if style == "carrier" and x - 4 * len(label) >= written_to:
+                parts.append(_text(x, top + 12, label, "middle"))
+                written_to = x + 4 * len(label)
+    return "".join(parts)
+
+
 def _frequency_axis(steps: range, y: float) -> str:
     ticks = _ticks(steps.start * STEP_HZ / 1e6, (steps.stop - 1) * STEP_HZ / 1e6, 12)
     labels = [_text(_x_of(megahertz * 1e6, steps), y + 16, f"{megahertz:.7g}", "middle") for megahertz in ticks]
@@ -133,10 +162,9 @@ def _spread(count: int, most: int) -> list[int]:
     return sorted({round(index * (count - 1) / (most - 1)) for index in range(most)})
 
 
-def _time_of(summary: Summary, index: int) -> str:
-    is_brief = summary.sweeps[-1].unix_time - summary.sweeps[0].unix_time < 3600
-    moment = datetime.fromtimestamp(summary.sweeps[index].unix_time, UTC).astimezone()
-    return f"{moment:%H:%M:%S}" if is_brief else f"{moment:%m-%d %H:%M}"
+def _time_of(unix_time: float, period_s: float) -> str:
+    moment = datetime.fromtimestamp(unix_time, UTC).astimezone()
+    return f"{moment:%H:%M:%S}" if period_s < 3600 else f"{moment:%m-%d %H:%M}"
 
 
 def _text(x: float, y: float, text: str, anchor: str = "start", style: str = "tick") -> str:
@@ -155,15 +183,7 @@ def _image(shares: NDArray[np.floating], x: int, y: int, width: int, height: int
     inks = [
         np.interp(np.linspace(0, len(_INKS) - 1, 255), range(len(_INKS)), part) for part in zip(*_INKS, strict=True)
     ]
-    chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", indices.shape[1], len(indices), 8, 3, 0, 0, 0),
-        b"PLTE": np.column_stack(inks).astype(np.uint8).tobytes() + bytes(_UNMEASURED),
-        b"IDAT": zlib.compress(np.pad(indices, [(0, 0), (1, 0)]).tobytes()),  # each row begins with its filter, none
-        b"IEND": b"",
-    }
-    png = b"\x89PNG\r\n\x1a\n" + b"".join(
-        len(body).to_bytes(4) + kind + body + zlib.crc32(kind + body).to_bytes(4) for kind, body in chunks.items()
-    )
+    png = png_of(indices, np.column_stack(inks).astype(np.uint8).tobytes() + bytes(_UNMEASURED))
     place = f'x="{x}" y="{y}" width="{width}" height="{height}"'
     picture = (
         f'<image {place} preserveAspectRatio="none" href="data:image/png;base64,{base64.b64encode(png).decode()}"/>'

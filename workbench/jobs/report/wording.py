@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
+from workbench.jobs.whitespace.digest import Digest
+from workbench.storage.scan.level_calibrations import Conditions
 from workbench.storage.scan.log_reader import EmitterHistory, Summary
 from workbench.storage.scan.sweep import Emitter, Setup
 from workbench.units import format_hertz, format_probability, format_rate, format_seconds
 
 EMITTER_COLUMNS = "Frequency", "Width", "What", "SNR", "Duty cycle", "First seen", "Last seen"
-CHANNEL_COLUMNS = "Rank", "Channel", "MHz", "Occupied", "dBFS/kHz", "Last verdict", "Would have found"
 NOT_FREE = "A quiet channel is one where nothing was found. That does not make it free to use."
 
 
@@ -39,7 +40,16 @@ def emitter_row(history: EmitterHistory) -> list[str]:
     ]
 
 
-def channel_rows(summary: Summary, offset_db: float = 0.0) -> list[list[str]]:
+def imported_row(signal: Emitter) -> list[str]:
+    frequency, width, _, snr = emitter_cells(signal)
+    return [frequency, width, "levels only", snr, "", "", ""]
+
+
+def channel_columns(unit: str) -> tuple[str, ...]:
+    return "Rank", "Channel", "MHz", "Occupied", f"{unit}/kHz", "Last verdict", "Would have found"
+
+
+def channel_rows(summary: Summary) -> list[list[str]]:
     """The quietest first."""
     return [
         [
@@ -47,7 +57,7 @@ def channel_rows(summary: Summary, offset_db: float = 0.0) -> list[list[str]]:
             each.latest.name,
             f"{each.latest.lower_hz / 1e6:g}–{each.latest.upper_hz / 1e6:g}",
             _share(each.occupied, each.looked),
-            f"{each.mean_level_dbfs + offset_db:.1f}",
+            f"{each.mean_level_dbfs:.1f}",
             each.latest.standard or each.latest.verdict,
             each.latest.limit if each.latest.verdict == "none" else "",
         ]
@@ -63,6 +73,22 @@ def describe_setup(setup: Setup) -> str:
     ]
     facts += [f"plan: {setup.plan}" if setup.plan else "", "quick" if setup.quick else ""]
     return ", ".join(filter(None, [*facts, f"P_FA {format_probability(setup.pfa)} a sweep"]))
+
+
+def scan_cautions(digest: Digest) -> list[str]:
+    """What anyone who relies on these scans should know."""
+    files, setups = digest.files, digest.summary.setups
+    cautions = [clipping_caution(digest.summary), *(each.scale.caution for each in files)]
+    if imports := digest.imports:
+        names = f"{imports[0].path.name} has" if len(imports) == 1 else f"{len(imports)} of the scans have"
+        cautions.append(f"{names} levels only: nothing is named, and a station under the noise is not seen.")
+    if any(each.summary.setups and all(setup.quick for setup in each.summary.setups) for each in files):
+        cautions.append("A quick survey sees only a part of each channel, and may miss a microphone even there.")
+    if len({(each.form, each.scale.unit) for each in files}) > 1 and digest.unit != "dBm":
+        cautions.append("The scans' levels are on different scales, so their peak is only a rough guide.")
+    elif len(set(map(Conditions.of, setups))) > 1 and not all(each.scale.is_measured for each in files):
+        cautions.append("The receiver or its gain changed during the survey, so not all levels can be compared.")
+    return list(dict.fromkeys(filter(None, [*cautions, *(doubt for each in files for doubt in each.doubts)])))
 
 
 def clipping_caution(summary: Summary) -> str | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from workbench.errors import RecordingError, os_reason
 from workbench.jobs.base.pacing import Pacer
 from workbench.jobs.scan.survey import Outcome, Survey
+from workbench.jobs.whitespace.baseline import Lookout
 from workbench.storage.scan.log_writer import LogWriter
 
 
@@ -20,7 +21,9 @@ class SurveyProgress:
     is_finished: bool = False
 
 
-def sweep_into_log(survey: Survey, path: Path, repeats: Callable[[], bool]) -> Iterator[SurveyProgress | None]:
+def sweep_into_log(
+    survey: Survey, path: Path, repeats: Callable[[], bool], lookout: Lookout
+) -> Iterator[SurveyProgress | None]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -37,6 +40,7 @@ def sweep_into_log(survey: Survey, path: Path, repeats: Callable[[], bool]) -> I
                 yield None if share is None else progress
             outcome, problem = survey.outcome(), None
             assert outcome is not None
+            outcome = outcome.seen_by(lookout)
             try:
                 log.append(outcome.sweep)
             except RecordingError as error:

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from workbench.jobs.report.wording import EMITTER_COLUMNS, brevity, emitter_cells, snr_text
+from workbench.jobs.whitespace.baseline import Baseline
+from workbench.jobs.whitespace.dbm import DBFS, LevelScale
 from workbench.sources.plan_file import Channel
 from workbench.storage.export.tables import GrowingCsv
 from workbench.storage.metadata.fields import format_timestamp
@@ -14,8 +16,7 @@ from workbench.storage.scan.sweep import ChannelReading, Emitter, Levels, Setup,
 from workbench.units import format_frequency
 
 NOT_VACANT = '"none" means that nothing was found, not that the channel is free.'
-_CHANNEL_HEADINGS = ("Channel", "Verdict", "T", "Pilot", "dBFS/kHz", "Crystal harmonic", "Found")
-_CHANNEL_KEYS = "sweep channel verdict pilot_hz statistic level_dbfs harmonic_hz time standard limit brief"
+_CHANNEL_KEYS = "sweep channel verdict pilot_hz statistic level_dbfs harmonic_hz time standard limit brief level_dbm"
 _EMITTER_KEYS = "sweep time lower_hz upper_hz peak_hz snr_db standard brief duration_s"
 
 Record = dict[str, Any]
@@ -32,6 +33,9 @@ class ChannelResult:
     time: datetime
     emitters: tuple[Emitter, ...] = ()
     limit: str  # in words, how weak a signal would have been found
+
+    def level_on(self, scale: LevelScale) -> float:
+        return self.level_dbfs + float(scale.offset_at(self.channel.center_hz))
 
     @property
     def standard(self) -> str | None:
@@ -77,10 +81,13 @@ def _reading(result: ChannelResult) -> ChannelReading:
     )
 
 
-def records_of(findings: SweepFindings, sweep: int, time: datetime) -> list[Record]:
+def records_of(
+    findings: SweepFindings, sweep: int, time: datetime, baseline: Baseline | None = None, scale: LevelScale = DBFS
+) -> list[Record]:
     """One for each channel, or with no channels one for each emitter."""
     if not findings.channels:
-        return [_emitter_record(each) | {"sweep": sweep, "time": format_timestamp(time)} for each in findings.emitters]
+        when = {"sweep": sweep, "time": format_timestamp(time)}
+        return [_emitter_record(each, baseline) | when for each in findings.emitters]
     return [
         {
             "channel": result.channel.name,
@@ -92,37 +99,54 @@ def records_of(findings: SweepFindings, sweep: int, time: datetime) -> list[Reco
             "time": format_timestamp(result.time),
             "sweep": sweep,
             "standard": result.standard,
-            "emitters": [_emitter_record(each) for each in result.emitters],
+            "emitters": [_emitter_record(each, baseline) for each in result.emitters],
             "limit": result.limit,
             "brief": result.is_brief,
+            "level_dbm": round(result.level_on(scale), 1) if scale.is_measured else None,
         }
+        | ({"new": any(map(baseline.lacks, result.emitters))} if baseline else {})
         for result in findings.channels
     ]
 
 
-def _emitter_record(emitter: Emitter) -> Record:
+def _emitter_record(emitter: Emitter, baseline: Baseline | None) -> Record:
     hertz = {name: round(getattr(emitter, name)) for name in ("lower_hz", "upper_hz", "peak_hz")}
     timing = {"brief": emitter.is_brief, "duration_s": emitter.duration_s and round(emitter.duration_s, 6)}
-    return hertz | {"snr_db": round(emitter.snr_db, 1), "standard": emitter.standard} | timing
+    novelty = {"new": baseline.lacks(emitter)} if baseline else {}
+    return hertz | {"snr_db": round(emitter.snr_db, 1), "standard": emitter.standard} | timing | novelty
 
 
-def csv_of_records(of_channels: bool, path: Path) -> GrowingCsv:
-    return GrowingCsv(path, (_CHANNEL_KEYS if of_channels else _EMITTER_KEYS).split())
+def csv_of_records(of_channels: bool, path: Path, has_baseline: bool = False) -> GrowingCsv:
+    return GrowingCsv(path, (_CHANNEL_KEYS if of_channels else _EMITTER_KEYS).split() + ["new"] * has_baseline)
 
 
-def table_of(findings: SweepFindings) -> list[Sequence[str]]:
+def table_of(findings: SweepFindings, baseline: Baseline | None, scale: LevelScale) -> list[Sequence[str]]:
     if findings.channels:
-        return [_CHANNEL_HEADINGS, *map(_channel_row, findings.channels)]
-    return [EMITTER_COLUMNS[:4], *map(emitter_cells, findings.emitters)]
+        headings = "Channel", "Verdict", "T", "Pilot", f"{scale.unit}/kHz", "Crystal harmonic", "Found"
+        return [headings, *(_channel_row(each, baseline, scale) for each in findings.channels)]
+    rows = [[*emitter_cells(each), _mark(each, baseline)] for each in findings.emitters]
+    return [(*EMITTER_COLUMNS[:4], ""), *rows]
 
 
-def _channel_row(result: ChannelResult) -> list[str]:
+def _channel_row(result: ChannelResult, baseline: Baseline | None, scale: LevelScale) -> list[str]:
     pilot, harmonic = (
         format_frequency(round(hertz)) if hertz else "" for hertz in (result.pilot_hz, result.harmonic_hz)
     )
     statistic = "" if result.statistic is None else f"{result.statistic:.2f}"
-    found = "; ".join(map(_in_words, result.emitters))
-    return [str(result.channel.name), result.verdict, statistic, pilot, f"{result.level_dbfs:.1f}", harmonic, found]
+    found = "; ".join(f"{_mark(each, baseline)} {_in_words(each)}".strip() for each in result.emitters)
+    return [
+        str(result.channel.name),
+        result.verdict,
+        statistic,
+        pilot,
+        f"{result.level_on(scale):.1f}",
+        harmonic,
+        found,
+    ]
+
+
+def _mark(emitter: Emitter, baseline: Baseline | None) -> str:
+    return "NEW" if baseline and baseline.lacks(emitter) else ""
 
 
 def _in_words(emitter: Emitter) -> str:

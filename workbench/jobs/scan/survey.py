@@ -13,6 +13,8 @@ from workbench.jobs.scan.results import SweepFindings
 from workbench.jobs.scan.sweeps.sweeper import Sweeper
 from workbench.jobs.scan.target import Target
 from workbench.jobs.tuning.simulated_channels import fill_simulated_band
+from workbench.jobs.whitespace.baseline import Lookout
+from workbench.jobs.whitespace.dbm import conditions_of
 from workbench.sources.live.detour import Detour
 from workbench.sources.live.stream import LiveStream
 from workbench.storage.scan.sweep import Setup, Sweep
@@ -25,6 +27,9 @@ _LOWEST_RATE, _LOWEST_QUICK_RATE = 0.9e6, 1.8e6
 class Outcome:
     findings: SweepFindings
     sweep: Sweep  # the same, as it is logged
+
+    def seen_by(self, lookout: Lookout) -> "Outcome":
+        return replace(self, sweep=replace(self.sweep, alerts=lookout.alerts_in(self.sweep)))
 
     @property
     def ppm_advice(self) -> PpmAdvice | None:
@@ -67,6 +72,7 @@ class Survey:
                 plan=target.plan.name if target.plan else "",
                 quick=self._quick,
                 pfa=self._pfa,
+                other_settings=conditions_of(hardware.name, settings).other_settings,
             )
             sweep = Sweeper(stream, hardware.tuner, target, self._pfa, self._quick)
             looks = Looks(detour, settings.rate)

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 from workbench.errors import SettingsError
 from workbench.sensing.identify.standards import CLOCK_ERROR
+from workbench.sensing.scan.spans import Span as Span
+from workbench.sensing.scan.spans import joined as joined
+from workbench.sensing.scan.spans import overlaps as overlaps
+from workbench.sensing.scan.spans import width_of
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.plan_file import Channel
 from workbench.storage.scan.sweep import Emitter
 from workbench.units import format_frequency, parse_ranges
 
 NARROWEST_HZ, WIDEST_HZ = 25e3, 6e9
-_SAME_EDGE_HZ = 1.0
 _SHARED_HZ = 150e3  # of a wide signal, for it to count in a channel
-
-Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Target:
 
     @property
     def width_hz(self) -> float:
-        return sum(upper - lower for lower, upper in self.spans)
+        return width_of(self.spans)
 
     def below(self, hertz: float) -> "Target | None":
         """Return the part below a frequency, in whole channels if it has any."""
@@ -70,24 +71,10 @@ def as_read(spans: Sequence[Span]) -> list[Span]:
     return [(lower * (1 - CLOCK_ERROR), upper * (1 + CLOCK_ERROR)) for lower, upper in spans]
 
 
-def overlaps(band: Span, others: Sequence[Span]) -> bool:
-    return any(lower < band[1] and band[0] < upper for lower, upper in others)
-
-
 def _lies_in(emitter: Emitter, band: Span) -> bool:
     shared_hz = min(emitter.upper_hz, band[1]) - max(emitter.lower_hz, band[0])
     is_wide = emitter.upper_hz - emitter.lower_hz > 2 * _SHARED_HZ
     return (is_wide and shared_hz > min(_SHARED_HZ, (band[1] - band[0]) / 2)) or band[0] <= emitter.peak_hz < band[1]
-
-
-def joined(spans: list[Span]) -> tuple[Span, ...]:
-    result: list[Span] = []
-    for lower_hz, upper_hz in sorted(spans):
-        if result and lower_hz <= result[-1][1] + _SAME_EDGE_HZ:
-            result[-1] = result[-1][0], max(result[-1][1], upper_hz)
-        else:
-            result.append((lower_hz, upper_hz))
-    return tuple(result)
 
 
 def _within_limit(target: Target) -> Target:

@@ -1,4 +1,4 @@
-"""The survey log's file: an SQLite database of version 1, or of version 2 once it holds a burst."""
+"""The survey log's file: an SQLite database of version 1, or of version 2 once it holds more than that can."""
 
 import os
 import sqlite3
@@ -45,10 +45,16 @@ _TABLES = (
 #: Made by the first sweep that clips, so a log may lack it.
 CLIPPINGS_TABLE = """CREATE TABLE IF NOT EXISTS clippings (
     sweep INTEGER PRIMARY KEY REFERENCES sweeps, lowest_hz REAL NOT NULL, highest_hz REAL NOT NULL)"""
-#: Made by the first sweep that catches a burst, so that until then an earlier release can read the log.
-BURSTS_TABLE = """CREATE TABLE IF NOT EXISTS bursts (
-    emitter INTEGER NOT NULL REFERENCES emitters, sweep INTEGER NOT NULL REFERENCES sweeps, duration_s REAL NOT NULL,
-    PRIMARY KEY (emitter, sweep)) WITHOUT ROWID"""
+#: Each is made by the first sweep that needs it, so that until then an earlier release can read the log.
+VERSION_2_TABLES = {
+    "bursts": """(
+        emitter INTEGER NOT NULL REFERENCES emitters, sweep INTEGER NOT NULL REFERENCES sweeps,
+        duration_s REAL NOT NULL, PRIMARY KEY (emitter, sweep)) WITHOUT ROWID""",
+    "settings": "(sweep INTEGER PRIMARY KEY REFERENCES sweeps, others TEXT NOT NULL)",
+    "alerts": """(
+        sweep INTEGER NOT NULL REFERENCES sweeps, lower_hz REAL NOT NULL, upper_hz REAL NOT NULL,
+        peak_hz REAL NOT NULL, standard TEXT, chosen_hz REAL)""",
+}
 
 
 @contextmanager

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.errors import RecordingError
 from workbench.storage.scan import log_file
-from workbench.storage.scan.sweep import ChannelReading, Emitter, Levels, Setup
+from workbench.storage.scan.sweep import Alert, ChannelReading, Emitter, Levels, Setup
 
 _YEAR_3000 = 32_503_680_000
 
@@ -25,6 +25,7 @@ class EmitterHistory:
     seen: int  # sweeps
     looked: int  # sweeps that covered it
     is_on: bool  # in the last of those
+    band_hz: tuple[float, float]  # all that it took up in any sweep
 
     @property
     def duty(self) -> float:
@@ -38,6 +39,7 @@ class ChannelHistory:
     occupied: int  # sweeps
     looked: int
     mean_level_dbfs: float
+    has_station: bool  # some sweep found a pilot or a named broadcast
 
     @property
     def duty(self) -> float:
@@ -64,6 +66,7 @@ class Summary:
     channels: Sequence[ChannelHistory]  # likewise
     threshold: Levels | None  # the latest
     clipping: Clipping | None
+    alerts: Sequence[Alert]  # in order
 
     @property
     def quietest(self) -> list[ChannelHistory]:
@@ -98,9 +101,12 @@ class LogReader:
             steps = range(first or 0, stop or 0)
             if len(steps) > log_file.MOST_STEPS:
                 raise RecordingError(f"{self.path} covers more than 6.5 GHz, which is past the limit.")
+            others = "NULL"
+            if "settings" in log_file.tables_in(self._connection):
+                others = "(SELECT others FROM settings WHERE sweep = id)"
             setups = run(
-                "SELECT receiver, sample_rate, gain_db, ppm, plan, quick, pfa, threshold_first_step, threshold "
-                "FROM setups JOIN (SELECT setup, max(id) AS last FROM sweeps GROUP BY setup) "
+                "SELECT receiver, sample_rate, gain_db, ppm, plan, quick, pfa, others, threshold_first_step, threshold "
+                f"FROM setups JOIN (SELECT setup, {others} AS others, max(id) AS last FROM sweeps GROUP BY 1, 2) "
                 "ON setup = id ORDER BY last"
             ).fetchall()
             threshold = log_file.unpack(*setups[-1][-2:]) if setups and setups[-1][-1] else None
@@ -109,11 +115,12 @@ class LogReader:
             return Summary(
                 sweeps,
                 steps,
-                [_setup(*row[:-2]) for row in setups],
+                [_setup(row[:-2]) for row in setups],
                 self._emitters(),
                 self._channels(),
                 threshold,
                 self._clipping(),
+                self._alerts(),
             )
 
     def spectra(self, sweeps: Sequence[SweepEntry]) -> Iterator[Levels]:
@@ -136,6 +143,18 @@ class LogReader:
         sweeps, lowest_hz, highest_hz = self._connection.execute(query).fetchone()
         return Clipping(sweeps, float(lowest_hz), float(highest_hz)) if sweeps else None
 
+    def _alerts(self) -> list[Alert]:
+        if "alerts" not in log_file.tables_in(self._connection):
+            return []
+        rows = self._connection.execute(
+            "SELECT unix_time, lower_hz, upper_hz, peak_hz, standard, chosen_hz "
+            "FROM alerts JOIN sweeps ON sweep = id ORDER BY alerts.rowid"
+        )
+        return [
+            Alert(float(at), float(lower), float(upper), float(peak), _text(standard), chosen and float(chosen))
+            for at, lower, upper, peak, standard, chosen in rows
+        ]
+
     def _emitters(self) -> list[EmitterHistory]:
         coverages = [
             ([(float(low), float(high)) for low, high in json.loads(spans)], count, last)
@@ -149,14 +168,14 @@ class LogReader:
             duration = "(SELECT duration_s FROM bursts WHERE emitter = e.id AND sweep = last)"
         rows = self._connection.execute(
             f"SELECT e.lower_hz, e.upper_hz, e.peak_hz, e.standard, s.snr_db, {duration}, "
-            "a.unix_time, b.unix_time, seen, last "
-            "FROM (SELECT emitter, min(sweep) AS first, max(sweep) AS last, count(*) AS seen "
-            "FROM sightings GROUP BY emitter) AS t "
+            "a.unix_time, b.unix_time, seen, last, lowest, highest "
+            "FROM (SELECT emitter, min(sweep) AS first, max(sweep) AS last, count(*) AS seen, "
+            "min(lower_hz) AS lowest, max(upper_hz) AS highest FROM sightings GROUP BY emitter) AS t "
             "JOIN emitters AS e ON e.id = t.emitter JOIN sightings AS s ON s.emitter = e.id AND s.sweep = last "
             "JOIN sweeps AS a ON a.id = first JOIN sweeps AS b ON b.id = last ORDER BY e.peak_hz"
         )
         histories, newest = [], max((latest_id for *_, latest_id in coverages), default=0)
-        for lower, upper, peak, standard, snr, duration_s, first_time, last_time, seen, last in rows:
+        for lower, upper, peak, standard, snr, duration_s, first_time, last_time, seen, last, lowest, highest in rows:
             latest = Emitter(
                 lower_hz=float(lower),
                 upper_hz=float(upper),
@@ -168,18 +187,20 @@ class LogReader:
             looks = [(count, latest_id) for spans, count, latest_id in coverages if _would_find(spans, latest)]
             is_on = last >= max((latest_id for _, latest_id in looks), default=newest)
             times = datetime.fromtimestamp(first_time, UTC), datetime.fromtimestamp(last_time, UTC)
-            histories.append(EmitterHistory(latest, *times, seen, sum(count for count, _ in looks), is_on))
+            looked, band_hz = sum(count for count, _ in looks), (float(lowest), float(highest))
+            histories.append(EmitterHistory(latest, *times, seen, looked, is_on, band_hz))
         return histories
 
     def _channels(self) -> list[ChannelHistory]:
         rows = self._connection.execute(
-            "SELECT id, name, lower_hz, upper_hz, reach, verdict, standard, level_dbfs, occupied, looked, mean "
+            "SELECT id, name, lower_hz, upper_hz, reach, verdict, standard, level_dbfs, occupied, looked, mean, named "
             "FROM (SELECT channel, max(sweep) AS last, sum(verdict != 'none') AS occupied, count(*) AS looked, "
-            "avg(level_dbfs) AS mean FROM readings GROUP BY channel) AS t JOIN channels ON id = t.channel "
+            "avg(level_dbfs) AS mean, max(verdict = 'pilot' OR standard IS NOT NULL) AS named "
+            "FROM readings GROUP BY channel) AS t JOIN channels ON id = t.channel "
             "JOIN readings AS r ON r.channel = id AND r.sweep = last ORDER BY lower_hz"
         )
         histories = []
-        for number, name, lower, upper, reach, verdict, standard, level, occupied, looked, mean in rows:
+        for number, name, lower, upper, reach, verdict, standard, level, occupied, looked, mean, named in rows:
             latest = ChannelReading(
                 name=str(name),
                 lower_hz=float(lower),
@@ -189,7 +210,7 @@ class LogReader:
                 level_dbfs=float(level),
                 limit=str(reach or ""),
             )
-            histories.append(ChannelHistory(number, latest, occupied, looked, mean))
+            histories.append(ChannelHistory(number, latest, occupied, looked, float(mean), bool(named)))
         return histories
 
 
@@ -202,7 +223,8 @@ def _would_find(spans: Sequence[tuple[float, float]], emitter: Emitter) -> bool:
     )
 
 
-def _setup(receiver: str, rate: float, gain_db: float | None, ppm: float, plan: str, quick: int, pfa: float) -> Setup:
+def _setup(row: Sequence[Any]) -> Setup:
+    receiver, rate, gain_db, ppm, plan, quick, pfa, others = row
     return Setup(
         receiver=str(receiver),
         sample_rate=float(rate),
@@ -211,6 +233,7 @@ def _setup(receiver: str, rate: float, gain_db: float | None, ppm: float, plan: 
         plan=str(plan),
         quick=bool(quick),
         pfa=float(pfa),
+        other_settings=str(others or "{}"),
     )
 
 

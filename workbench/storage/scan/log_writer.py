@@ -49,11 +49,17 @@ class LogWriter:
 
     def _insert(self, sweep: Sweep) -> None:
         run, levels = self.connection.execute, sweep.levels
-        setup = self._id_of("setups", asdict(sweep.setup))
+        facts = asdict(sweep.setup)
+        other_settings = facts.pop("other_settings")
+        setup = self._id_of("setups", facts)
         coverage = self._id_of("coverages", {"spans_hz": json.dumps([[round(a), round(b)] for a, b in sweep.spans])})
         row = setup, coverage, sweep.time.timestamp(), sweep.seconds, int(levels.first_step), len(levels.dbfs)
         number = run("INSERT INTO sweeps VALUES (NULL, ?, ?, ?, ?, ?, ?)", row).lastrowid
         run("INSERT INTO spectra VALUES (?, ?)", (number, log_file.pack(levels)))
+        if json.loads(other_settings):
+            self._insert_in_version_2("settings", number, other_settings)
+        for alert in sweep.alerts:
+            self._insert_in_version_2("alerts", number, *alert[1:])
         if clipped_hz := sweep.clipped_hz:
             run(log_file.CLIPPINGS_TABLE)
             run("INSERT INTO clippings VALUES (?, ?, ?)", (number, clipped_hz[0], clipped_hz[-1]))
@@ -74,11 +80,14 @@ class LogWriter:
                 (emitter, number, *hertz, float(seen.snr_db), seen.standard),
             )
             if seen.duration_s is not None:
-                run(log_file.BURSTS_TABLE)
-                run(f"PRAGMA user_version = {log_file.VERSION}")
-                run("INSERT INTO bursts VALUES (?, ?, ?)", (emitter, number, float(seen.duration_s)))
+                self._insert_in_version_2("bursts", emitter, number, float(seen.duration_s))
             latest_shape = "lower_hz = ?, upper_hz = ?, peak_hz = ?, standard = coalesce(?, standard)"
             run(f"UPDATE emitters SET {latest_shape} WHERE id = ?", (*hertz, seen.standard, emitter))
+
+    def _insert_in_version_2(self, table: str, *row: object) -> None:
+        self.connection.execute(f"CREATE TABLE IF NOT EXISTS {table} {log_file.VERSION_2_TABLES[table]}")
+        self.connection.execute(f"PRAGMA user_version = {log_file.VERSION}")
+        self.connection.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 
     def _id_of(self, table: str, values: dict[str, Any]) -> int:
         """Return the row that has these values, adding it if there is none."""

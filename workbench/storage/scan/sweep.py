@@ -1,7 +1,9 @@
 """One sweep of a band, as it is logged and shown."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +14,10 @@ BROADCAST_HZ = 500e3  # the narrowest
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The power in each 25 kHz, in dBFS, with NaN where nothing was measured. Step n is centred on n × 25 kHz."""
+    """The power in each 25 kHz, with NaN where nothing was measured. Step n is centred on n × 25 kHz.
+
+    It is in dBFS, unless it was imported or has been calibrated.
+    """
 
     first_step: int
     dbfs: NDArray[np.float32]
@@ -20,6 +25,10 @@ class Levels:
     @property
     def stop_step(self) -> int:
         return self.first_step + len(self.dbfs)
+
+    @property
+    def steps(self) -> range:
+        return range(self.first_step, self.stop_step)
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:
@@ -34,10 +43,21 @@ class Levels:
             ]
         return result
 
+    def within(self, lower_hz: float, upper_hz: float) -> NDArray[np.float32]:
+        """Return the levels of the steps that reach into a band."""
+        return self.over(range(math.floor(lower_hz / STEP_HZ + 0.5), math.ceil(upper_hz / STEP_HZ + 0.5)))
+
     def laid_over(self, older: "Levels") -> "Levels":
         steps = range(min(older.first_step, self.first_step), max(older.stop_step, self.stop_step))
         on_top = self.over(steps)
         return Levels(steps.start, np.where(np.isnan(on_top), older.over(steps), on_top))
+
+
+class Spectrum(NamedTuple):
+    """One sweep's levels."""
+
+    unix_time: float | None
+    levels: Levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +68,10 @@ class Emitter:
     snr_db: float  # between its edges, which for ATSC 1.0 are 6 MHz apart; a burst's is while it is on
     standard: str | None
     duration_s: float | None = None  # of the burst that was caught, as far as one look shows; None if it is steady
+
+    @property
+    def band_hz(self) -> tuple[float, float]:
+        return self.lower_hz, self.upper_hz
 
     @property
     def is_brief(self) -> bool:
@@ -78,6 +102,18 @@ class Setup:
     plan: str  # its name, or "" for a survey of a range
     quick: bool
     pfa: float
+    other_settings: str = "{}"  # as JSON, those that bear on levels and are not at their defaults
+
+
+class Alert(NamedTuple):
+    """An emitter that the baseline lacks, or that lies on a chosen frequency."""
+
+    unix_time: float
+    lower_hz: float
+    upper_hz: float
+    peak_hz: float
+    standard: str | None
+    chosen_hz: float | None  # the frequency that it lies on
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,3 +127,4 @@ class Sweep:
     channels: tuple[ChannelReading, ...]
     emitters: tuple[Emitter, ...]
     clipped_hz: tuple[float, ...] = ()  # the tunings at which the input clipped, lowest first
+    alerts: tuple[Alert, ...] = ()

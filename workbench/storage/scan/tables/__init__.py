@@ -1,0 +1,1 @@
+"""Other programs' sweep tables, which have levels and nothing else."""
