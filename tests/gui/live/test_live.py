@@ -88,7 +88,7 @@ def test_the_simulator_counts_against_its_truth_even_while_paused(app):
 def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_path):
     connect(app, "sim:atsc,snr=-25")
     app.type(app.contents.page.sliders.sliders["nd"].entry, "20")
-    app.type(app.contents.side.open("Radio").pre_roll, "0.5")
+    app.type(app.contents.side.open("Radio").recording.pre_roll, "0.5")
     shown = {}
 
     def note():
@@ -118,7 +118,7 @@ def test_record_keeps_the_pre_trigger_and_replays_the_decisions_shown(app, tmp_p
 
 def test_armed_recording_waits_for_a_signal(app, tmp_path):
     connect(app, "sim:atsc,off")
-    app.contents.side.open("Radio").on_detection.click()
+    app.contents.side.open("Radio").recording.on_detection.click()
     record_for(app, tmp_path, 0.5)
     assert not list(tmp_path.glob("*.sigmf-data"))
     app.contents.side.open("Scene").switches["on"].click()

@@ -17,7 +17,7 @@ from workbench.sources.live.stream import LiveStream
 from workbench.storage.disk.names import pair_of
 from workbench.storage.metadata.extension import DETECTOR_KEY, detector_fields
 from workbench.storage.metadata.fields import Fields
-from workbench.storage.record.notes import NOT_ANALYSED as NOT_ANALYSED
+from workbench.storage.record.notes import NOT_ANALYSED
 
 
 def recording_header(hardware: str, settings: Settings, watch: WatchedFrequency | None) -> Fields:

@@ -13,7 +13,6 @@ from workbench.jobs.base.pacing import Pacer
 from workbench.jobs.base.tiles import TileCache
 from workbench.jobs.detect.walk import DecisionWalk
 from workbench.jobs.live.tally import Score, Tally
-from workbench.jobs.record.job import NOT_ANALYSED
 from workbench.sources.timeline import Timeline
 
 _TURN_S = 0.08
@@ -81,8 +80,8 @@ class LiveDecisionsModel(DerivedModel):
 
     def _skip(self, samples: range) -> None:
         self.skipped_samples += len(samples)
-        if (recorder := self._recording.recorder) and self._latest:
-            recorder.mark(self._latest, samples, NOT_ANALYSED)
+        if self._latest:
+            self._recording.note_skipped(self._latest, samples)
 
     def _forget_losses(self) -> None:
         self.skipped_samples, self._latest = 0, None

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from workbench import units
 from workbench.gui.models.workspace import Workspace
@@ -14,6 +13,7 @@ from workbench.gui.views.live.bookmarks_row import BookmarksRow
 from workbench.gui.views.live.frequency_dial import FrequencyDial
 from workbench.gui.views.live.front_end import FrontEnd
 from workbench.gui.views.live.gain_control import GainControl
+from workbench.gui.views.live.recording_choices import RecordingChoices
 from workbench.gui.views.widgets.controls import button, choice, tick_box
 from workbench.gui.views.widgets.entries import Entry, nearest_reading
 from workbench.gui.views.widgets.layouts import form
@@ -26,8 +26,8 @@ _METER_S = 0.1
 class ReceiverPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._receiver, self._recording = workspace, workspace.receiver, workspace.recording
-        notices, recording = workspace.notices, workspace.recording
+        self._workspace, self._receiver = workspace, workspace.receiver
+        notices = workspace.notices
         self._calibration, self._meter_pacer = workspace.receiver.self_calibration, Pacer(0, _METER_S)
         self.hardware = Readout("Receiver", 10)
         self.dial = FrequencyDial(self._tune)
@@ -45,27 +45,16 @@ class ReceiverPanel(QWidget):
         tip = "Puts power on the antenna. A shorted one is harmed."
         self.bias_tee = tick_box("Bias tee", lambda on: self._change(bias_tee=on), tip)
         self.front_end = FrontEnd(self._change, notices)
-
-        tip = "Kept from before Record is pressed, or before a detection."
-        self.pre_roll = Entry("Pre-roll", partial(self._set_roll, "pre_s"), notices, tip)
-        self.post_roll = Entry("Post-roll", partial(self._set_roll, "post_s"), notices)
-        tip = "Record then keeps only the time when a signal is present, with the rolls below."
-        self.on_detection = tick_box("Record only on detection", recording.set_on_detection, tip)
-        self.folder, choose = Readout("Folder for recordings", 10), button("Folder…", self._choose_folder)
+        self.recording = RecordingChoices(workspace)
 
         tuning = self.hardware, self.dial, self.bookmarks, self.gain
         calibrating = (self.self_calibrate, self.calibrate_now), self.calibration
         radio = ("Rate", self.rate), ("Centre", self.center), ("Correction (ppm)", self.ppm), (self.agc, self.bias_tee)
-        keeping = self.on_detection, ("Pre-roll", self.pre_roll), ("Post-roll", self.post_roll), (choose, self.folder)
-        form(*tuning, *calibrating, *radio, self.front_end, *keeping, of=self, spacing=4)
+        form(*tuning, *calibrating, *radio, self.front_end, self.recording, of=self, spacing=4)
         on_any(self._show_frequency, workspace.tuning.changed, workspace.source.opened)
         self._calibration.changed.connect(self._show_calibration)
         workspace.source.polled.connect(self._show_level)
         follow(self._show_receiver, self._receiver.changed, workspace.source.stream_changed)
-        follow(self._show_recording, recording.changed)
-
-    def _set_roll(self, name: str, text: str) -> None:
-        self._recording.change_rolls(**{name: units.parse_seconds(text)})
 
     def _set_center(self, text: str) -> None:
         if settings := self._receiver.settings:
@@ -82,10 +71,6 @@ class ReceiverPanel(QWidget):
             self._workspace.playback.set_playing(self._workspace.source.stream is not None)
         self._show_receiver()
         return is_made
-
-    def _choose_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Record into", str(self._recording.folder)):
-            self._recording.set_folder(Path(folder))
 
     def _show_receiver(self) -> None:
         settings, hardware = self._receiver.settings, self._receiver.hardware
@@ -121,16 +106,6 @@ class ReceiverPanel(QWidget):
     def _show_level(self) -> None:
         if self.isVisible() and self._meter_pacer.due():
             self.gain.show_level(self._receiver.level())
-
-    def _show_recording(self) -> None:
-        recording = self._recording
-        self.pre_roll.show_value(units.format_seconds(recording.rolls.pre_s))
-        self.post_roll.show_value(units.format_seconds(recording.rolls.post_s))
-        self.on_detection.setChecked(recording.on_detection)
-        self.folder.set_text(str(recording.folder), "muted")
-        self.post_roll.setEnabled(recording.on_detection and not recording.active)
-        for control in self.pre_roll, self.on_detection:
-            control.setEnabled(not recording.active)
 
 
 def _fill(box: QComboBox, choices: dict[Any, str], chosen: Any) -> None:
