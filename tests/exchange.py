@@ -33,10 +33,7 @@ def contents_of(folder):
     return {
         "samples": hashlib.sha256(recording.read().tobytes()).hexdigest(),
         "captures": [[each.start, each.center_hz, str(each.time), each.receiver] for each in recording.captures],
-        "annotations": [
-            [each.get(f"core:{key}") for key in ("sample_start", "sample_count", "label")]
-            for each in recording.annotations
-        ],
+        "annotations": recording.annotations,
         "notes": list(recording.notes),
         "tables": tables,
     }

@@ -98,7 +98,8 @@ class Recording:
     @property
     def annotations(self) -> list[dict[str, Any]]:
         """A row for each, with `sample_start`, `sample_count`, `time_s`, `duration_s`, `lower_hz`, `upper_hz`,
-        `label`, `comment` and `generator`. What is unknown is None."""
+        `label`, `comment`, `generator`, `made_by`, `accepted`, `symbol_rate_hz` and `occupied_hz`.
+        What is unknown is None."""
         placement = Placement(self)
         return [row_of(each, self) for each in placement.read_all(fields.objects(self.document, "annotations"))]
 

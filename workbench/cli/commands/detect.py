@@ -13,10 +13,10 @@ from workbench.jobs.detect.annotating import DetectionAnnotator
 from workbench.jobs.detect.batch import Batch, FileResult
 from workbench.jobs.detect.events import Event
 from workbench.jobs.detect.job import DetectJob, jobs_for
+from workbench.jobs.opening.many_files import files_in
 from workbench.progress import unwatched
 from workbench.sensing.decision import Decision
 from workbench.sources.devices.registry import is_live
-from workbench.storage.opening.folders import recordings_in
 from workbench.units import format_hertz, format_offset, format_probability, format_seconds
 
 
@@ -70,16 +70,12 @@ def _results(
 
 
 def _run_batch(args: argparse.Namespace) -> None:
-    paths, failures = [], 0
-    for source in args.source:
-        try:
-            paths += list(map(str, recordings_in(Path(source)))) if Path(source).is_dir() else [source]
-        except WorkbenchError as error:
-            if len(args.source) == 1:
-                raise
-            failures += 1
-            output.tell(str(error))
-    paths = list(dict.fromkeys(paths))
+    paths, errors = files_in(args.source)
+    if errors and len(args.source) == 1:
+        raise errors[0]
+    for error in errors:
+        output.tell(str(error))
+    failures = len(errors)
     batch = Batch(paths, options.request_from(args, "."), args.annotate, _shortest_run(args))
     with output.Progress(f"of {len(paths)} files") as progress:
         for result in batch.results(progress):

@@ -16,7 +16,7 @@ from workbench.sources.live.gain_stages import Stage
 from workbench.sources.live.receiver import ReceiverSettings, Tuner
 
 
-class FrontEnd(QWidget):
+class FrontEndControls(QWidget):
     def __init__(self, change: Callable[..., None], notices: Notices) -> None:
         super().__init__()
         self._change = change

@@ -11,7 +11,7 @@ from workbench.gui.models.workspace import Workspace
 from workbench.gui.signals import follow, on_any
 from workbench.gui.views.live.bookmarks_row import BookmarksRow
 from workbench.gui.views.live.frequency_dial import FrequencyDial
-from workbench.gui.views.live.front_end import FrontEnd
+from workbench.gui.views.live.front_end import FrontEndControls
 from workbench.gui.views.live.gain_control import GainControl
 from workbench.gui.views.live.recording_choices import RecordingChoices
 from workbench.gui.views.widgets.controls import button, choice, tick_box
@@ -44,7 +44,7 @@ class ReceiverPanel(QWidget):
         self.agc = tick_box("Digital AGC", lambda on: self._change(agc=on), tip)
         tip = "Puts power on the antenna. A shorted one is harmed."
         self.bias_tee = tick_box("Bias tee", lambda on: self._change(bias_tee=on), tip)
-        self.front_end = FrontEnd(self._change, notices)
+        self.front_end = FrontEndControls(self._change, notices)
         self.recording = RecordingChoices(workspace)
 
         tuning = self.hardware, self.dial, self.bookmarks, self.gain

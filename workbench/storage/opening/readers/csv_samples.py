@@ -26,7 +26,7 @@ _FULL_SCALES = 2048, 1 << 15, 1 << 31  # of whole numbers. The first is a bladeR
 
 
 @dataclass
-class _Table:
+class _SampleTable:
     separator: str | None
     first_line: int
     width: int
@@ -46,7 +46,7 @@ def _numbers(line: str, separator: str | None) -> list[float] | None:
     return None if None in numbers else [number for number in numbers if number is not None]
 
 
-def _table_in(head: bytes) -> _Table | None:
+def _table_in(head: bytes) -> _SampleTable | None:
     lines = (text_in(head) or "").splitlines()
     separator = separator_of(lines := lines[:-1] if len(lines) > _FEWEST_ROWS else lines)  # the last may be cut
     rows = {place: row for place, line in enumerate(lines) if (row := _numbers(line, separator))}
@@ -65,7 +65,7 @@ def _table_in(head: bytes) -> _Table | None:
         columns = [column for pair in zip(i, q, strict=True) for column in pair]
     else:
         columns = list(range(counts_up, width))
-    table = _Table(separator, min(rows), width, columns)
+    table = _SampleTable(separator, min(rows), width, columns)
     if counts_up and (time := re.fullmatch(r"(?:t|time)(?:[ _(\[]+([mµu]?s)[)\]]?)?", "".join(titles[:1]))):
         table.rate = float(f"{len(steps) / sum(steps) / parse_seconds(f'1{time[1] or str()}'):.7g}")
     return table
@@ -99,7 +99,7 @@ def _read(candidate: Candidate) -> Contents:
     )
 
 
-def _rows(candidate: Candidate, table: _Table) -> Iterator[NDArray[np.float64]]:
+def _rows(candidate: Candidate, table: _SampleTable) -> Iterator[NDArray[np.float64]]:
     """Yield the samples, and note their range in `table`."""
     done, unreadable = 0, list[str]()
     for lines in lines_of(candidate.path, candidate.checkpoint):
@@ -116,7 +116,7 @@ def _rows(candidate: Candidate, table: _Table) -> Iterator[NDArray[np.float64]]:
         yield np.where(np.abs(rows) > np.finfo(np.float32).max, np.inf, rows)
 
 
-def _plain_rows(lines: list[str], table: _Table) -> NDArray[np.float64] | None:
+def _plain_rows(lines: list[str], table: _SampleTable) -> NDArray[np.float64] | None:
     """NumPy is quick, and reads only what is clean."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of no rows
@@ -127,7 +127,7 @@ def _plain_rows(lines: list[str], table: _Table) -> NDArray[np.float64] | None:
     return rows if rows.shape[1] == table.width else None
 
 
-def _any_rows(lines: list[str], before: int, table: _Table, unreadable: list[str]) -> Iterator[list[float]]:
+def _any_rows(lines: list[str], before: int, table: _SampleTable, unreadable: list[str]) -> Iterator[list[float]]:
     """Lines that are no samples may end the table, as a footer or a row cut short does, but not interrupt it."""
     for number, line in enumerate(lines, before + 1):
         if line.lstrip().startswith("#") or (row := _numbers(line, table.separator)) == []:

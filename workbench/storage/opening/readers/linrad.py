@@ -14,7 +14,7 @@ _PLAIN, _WITH_A_RECEIVERS_CHUNK = (-1, -2), (-3, -4)  # what the first four byte
 _IS_18_BITS, _IS_IQ = 1, 4
 
 
-class _Header(NamedTuple):
+class _LinradHeader(NamedTuple):
     time: float
     center_mhz: float
     direction: int
@@ -26,13 +26,13 @@ class _Header(NamedTuple):
     size: int
 
 
-def _header_in(head: bytes) -> _Header | None:
+def _header_in(head: bytes) -> _LinradHeader | None:
     """Its mark is a likely value for samples, so every field must make sense too."""
     kind, chunk_size = struct.unpack_from("<iI", head.ljust(8))
     start = 8 + chunk_size if kind in _WITH_A_RECEIVERS_CHUNK else 4
     if kind not in _PLAIN + _WITH_A_RECEIVERS_CHUNK or len(head) < start + _FIELDS.size:
         return None
-    header = _Header._make((*_FIELDS.unpack_from(head, start), start + _FIELDS.size))
+    header = _LinradHeader._make((*_FIELDS.unpack_from(head, start), start + _FIELDS.size))
     per_tuner = 2 if header.mode & _IS_IQ else 1
     has_channels = header.tuners in (1, 2) and header.converters == per_tuner * header.tuners
     is_tuned = 0 <= header.center_mhz < 1e6 and abs(header.direction) <= 1 and header.rate >= 1000
