@@ -87,6 +87,8 @@ def test_one_label_for_many_and_every_box_with_it_is_extracted(app, packets, ans
     assert [label for _, label in boxed(app)] == ["Feature", "bell", "bell", "Feature"]
     panel.table.selectRow(1)
     answers.append(tmp_path / "bell")
+    assert app.contents.export_menu.for_a_decoder.isChecked()
+    app.contents.export_menu.for_a_decoder.trigger()
     app.contents.export_menu.labelled.trigger()
     wait_for(lambda: "and 1 more" in app.contents.notice_line.text())
     for number, (_, offset) in enumerate(PACKETS[1:3], start=1):

@@ -1,6 +1,4 @@
-import json
 import shutil
-import subprocess
 from datetime import datetime
 
 import numpy as np
@@ -8,10 +6,12 @@ import pytest
 import sigmf
 
 from tests.cancelling import CancelsAt
+from tests.decoding import decoded_packets
 from tests.helpers import capture, noise, shared, tone, write_pair
 from tests.scenes import Truth, add, timeline_of
-from workbench.jobs.export.cutout import Cutout, bandwidth_of, box_samples
+from workbench.jobs.export.cutout import Cutout, box_samples
 from workbench.jobs.export.extract import Extract, ExtractJob
+from workbench.jobs.export.waveform import waveform_in
 from workbench.progress import Cancelled
 from workbench.storage.annotate.annotations import Box
 
@@ -106,9 +106,9 @@ def test_samples_for_a_plot_are_capped_and_the_bandwidth_is_true():
     add(samples, "ofdm", Truth(0, COUNT, 0.1, 0.14), 30, np.random.default_rng(0))
     timeline, box = timeline_of(samples, RATE), Box(0, COUNT, 80e3, 180e3)
     assert len(box_samples(timeline, box, most=500)[0]) == 500
-    assert bandwidth_of(*box_samples(timeline, box)) == pytest.approx(0.99 * 40e3, rel=0.02)
-    assert bandwidth_of(*box_samples(timeline_of(0 * samples, RATE), box)) is None
-    assert bandwidth_of(*box_samples(timeline, Box(5, 6, None, None))) <= RATE
+    assert waveform_in(timeline, box).figures.occupied_hz == pytest.approx(0.99 * 40e3, rel=0.02)
+    assert waveform_in(timeline_of(0 * samples, RATE), box).figures.occupied_hz is None
+    assert waveform_in(timeline, Box(5, 6, None, None)).figures.occupied_hz is None
 
 
 def test_annotations_by_label(cli, source, tmp_path):
@@ -168,19 +168,17 @@ def test_a_cancelled_job_leaves_nothing(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("rtl_433"), reason="needs rtl_433")
-@pytest.mark.parametrize("name", ["pt2262", "upm", "fineoffset"])
-def test_a_boxed_packet_still_decodes(cli, tmp_path, name):
-    def first_message(file, rate):
-        command = ["rtl_433", "-c", "0", "-s", str(round(rate)), "-r", file, "-F", "json"]
-        lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
-        return lines and json.loads(lines[0]) | {"time": None}
+def test_every_boxed_packet_still_decodes(tmp_path):
+    shared("bursts/PACKETS.tsv")
+    results = dict(decoded_packets(tmp_path, "--for-decoder"))
+    assert (len(results), [name for name, decodes in results.items() if not decodes]) == (12, [])
 
-    raw = shared(f"bursts/{name}_433.92M_250k.cu8")
-    meta = write_pair(tmp_path / "s", raw.read_bytes(), 250e3, [capture(0, 433.92e6)], datatype="cu8")
-    cli("find", meta, "--annotate")
-    flags = "--annotations", "--margin", "20ms", "--min-rate", "100k", "--json"
-    records = cli("extract", meta, "--output", tmp_path / "x", *flags).records
-    assert {record["sample_rate"] for record in records} == {125e3}
-    messages = [first_message(f"cf32:{record['path'][:-4]}data", 125e3) for record in records]
-    assert (original := first_message(f"cu8:{raw}", 250e3))
-    assert original in messages
+
+@pytest.mark.parametrize(
+    ("flags", "rate", "seconds"),
+    [([], 12.5e3, 0.05), (["--for-decoder"], 100e3, 0.09), (["--for-decoder", "--margin", "0"], 100e3, 0.05)],
+)
+def test_for_a_decoder_is_a_margin_and_a_rate(cli, source, tmp_path, flags, rate, seconds):
+    box = "--start", "0.05", "--duration", "0.05", "--bandwidth", "10k"
+    (record,) = cli("extract", source, "--output", tmp_path / "x", *box, *flags, "--json").records
+    assert (record["sample_rate"], record["sample_count"]) == (rate, round(rate * seconds))

@@ -7,6 +7,7 @@ from pathlib import Path
 from workbench.cli import options, output
 from workbench.errors import SettingsError
 from workbench.jobs.export.cutout import Cutout
+from workbench.jobs.export.defaults import DECODER_MARGIN_S, DECODER_RATE
 from workbench.jobs.export.extract import Extract, ExtractJob, numbered
 from workbench.jobs.noise.stored import with_stored_reference
 from workbench.sources.devices.registry import is_live
@@ -87,8 +88,10 @@ def _annotated(recording: Recording, whole: list[Timeline], samples: range, args
 
 def _cut(whole: list[Timeline], box: Box, args: argparse.Namespace) -> Cutout:
     timeline = whole[max(0, bisect_right(whole, box.start, key=lambda each: each.start) - 1)]
-    margin = round(min(args.margin * timeline.sample_rate, timeline.stop))
-    cutout = Cutout(timeline, box._replace(start=box.start - margin, stop=box.stop + margin), args.min_rate)
+    margin_s = DECODER_MARGIN_S * args.for_decoder if args.margin is None else args.margin
+    least_rate = DECODER_RATE * args.for_decoder if args.min_rate is None else args.min_rate
+    margin = round(min(margin_s * timeline.sample_rate, timeline.stop))
+    cutout = Cutout(timeline, box._replace(start=box.start - margin, stop=box.stop + margin), least_rate)
     if box.stop > timeline.stop and timeline is not whole[-1]:
         output.warn(f"The rate changes at sample {timeline.stop:,}, so the extract ends there.")
     if box.lower is not None and box.upper is not None and (box.lower, box.upper) != (cutout.lower_hz, cutout.upper_hz):

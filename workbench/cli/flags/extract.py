@@ -4,6 +4,7 @@ import argparse
 
 from workbench.cli import options
 from workbench.errors import WorkbenchError
+from workbench.jobs.export.defaults import DECODER_MARGIN_S, DECODER_RATE
 
 
 def configure(parser: options.Parser) -> None:
@@ -24,8 +25,10 @@ def configure(parser: options.Parser) -> None:
         help="write every annotation, or those with this label, as NAME-1, NAME-2...",
     )
     group.add_argument("--bandwidth", type=options.HERTZ, metavar="HZ", help="its width (default the whole span)")
-    group.add_argument("--margin", type=options.SECONDS, default=0.0, metavar="TIME", help="add this to each end")
-    group.add_argument("--min-rate", type=options.RATE, default=0.0, metavar="HZ", help="decimate no further than this")
+    group.add_argument("--margin", type=options.SECONDS, metavar="TIME", help="add this to each end")
+    group.add_argument("--min-rate", type=options.RATE, metavar="HZ", help="decimate no further than this")
+    meaning = f"the same as --margin {DECODER_MARGIN_S * 1e3:g}ms --min-rate {DECODER_RATE / 1e3:g}k"
+    group.add_argument("--for-decoder", action="store_true", help=meaning)
     options.add_source_options(parser)
     options.add_json(parser)
     parser.checks.append(_check)
@@ -36,5 +39,5 @@ def _check(args: argparse.Namespace) -> None:
         raise WorkbenchError("Give the box's --bandwidth too.")
     if args.bandwidth is not None and args.bandwidth <= 0:
         raise WorkbenchError("--bandwidth must be more than 0.")
-    if args.margin < 0 or args.min_rate < 0:
+    if (args.margin or 0) < 0 or (args.min_rate or 0) < 0:
         raise WorkbenchError("--margin and --min-rate cannot be negative.")

@@ -1,5 +1,6 @@
 """Saves a job's annotations in place of those that it made before."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import GENERATOR_KEY, Annotation, Placement
 from workbench.storage.annotate.authorship import PROPOSED
 from workbench.storage.annotate.corrections import corrected
-from workbench.storage.annotate.edits import edited_document
+from workbench.storage.annotate.edits import edited_document, fingerprint
 from workbench.storage.annotate.seal import is_unedited, sealed
 from workbench.storage.metadata import fields
 from workbench.storage.metadata.extension import CHANNEL_KEY, PARTS_KEY
@@ -81,6 +82,26 @@ def save_findings(recording: Recording, findings: Sequence[Findings]) -> str:
     metadata.update(recording.document, with_findings)
     saved = sum(len(each.annotations) for each in findings)
     return f"Saved {saved:,} annotation(s) in {metadata.path}, and removed {replaced:,} from an earlier run."
+
+
+def save_in_place_of(recording: Recording, changes: Sequence[tuple[Fields, Fields]]) -> list[bool]:
+    """Replace each first entry by the second. Return which were, since another program may have changed some."""
+    replaced = [False] * len(changes)
+
+    def with_changes(document: Fields) -> Fields:
+        entries, places = list(fields.objects(document, "annotations")), defaultdict(list)
+        for place, entry in enumerate(entries):
+            places[fingerprint(entry)].append(place)
+        for number, (old, new) in enumerate(changes):
+            if found := places[fingerprint(old)]:
+                entries[found.pop(0)], replaced[number] = new, True
+        return edited_document(document, entries, {})
+
+    metadata = recording.require_metadata()
+    if not metadata.path.exists():
+        raise RecordingError(f"{metadata.path.name} has gone.")
+    replace(metadata, digest=None).update({}, with_changes)  # with no digest, it is always read afresh
+    return replaced
 
 
 def _require_same_samples(recording: Recording, document: Fields) -> None:

@@ -1,17 +1,15 @@
-"""What is inside a box: its samples, tuned and decimated, and its occupied bandwidth."""
+"""What is inside a box: its samples, tuned and decimated."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import scipy.fft
 
 from workbench.counting import divide_up, in_batches
 from workbench.errors import SettingsError
 from workbench.sensing.dsp.channel import Channeliser
 from workbench.sensing.dsp.filters import Read, Samples, read_from
 from workbench.sensing.noise.reference import NoiseReference
-from workbench.sensing.spectral.levels import occupied
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.metadata.captures import Segment
@@ -20,7 +18,6 @@ from workbench.units import format_hertz, format_offset
 MOST_SAMPLES, MOST_READ = 1 << 18, 1 << 24  # for a plot: kept, and read from the source
 _NARROWEST = 1e-5  # of the rate; a narrower filter reads many millions of samples for each one of its own
 _STEP_SAMPLES = 1 << 20
-_SPECTRUM_BINS = 1024
 
 
 class Cutout:
@@ -91,20 +88,8 @@ class Cutout:
         return replace(whole, samples=samples.astype(np.complex64), sample_rate=self.rate)
 
 
-def box_samples(timeline: Timeline, box: Box, most: int = MOST_SAMPLES) -> tuple[Samples, float]:
+def box_samples(timeline: Timeline, box: Box, most: int = MOST_SAMPLES, least_rate: float = 0) -> tuple[Samples, float]:
     """Return a box's samples and their rate: up to `most` from its start, and fewer if that would take long."""
-    cutout = Cutout(timeline, box)
+    cutout = Cutout(timeline, box, least_rate)
     stop = min(cutout.stop, cutout.start + min(most * cutout.decimation, MOST_READ))
-    return np.concatenate(list(Cutout(timeline, box._replace(stop=stop)).batches()))[:most], cutout.rate
-
-
-def bandwidth_of(samples: Samples, rate: float) -> float | None:
-    """Return the width that holds 99% of the power, noise included, or None if the samples are silent."""
-    samples = np.where(np.isfinite(samples), samples, 0).astype(np.complex128)
-    size = min(_SPECTRUM_BINS, len(samples))
-    frames = np.lib.stride_tricks.sliding_window_view(samples, size)[:: max(1, size // 4)]
-    power = np.square(np.abs(scipy.fft.fft(frames * np.hanning(size + 2)[1:-1]))).sum(axis=0)
-    if not power.any():
-        return None
-    low, high = occupied(scipy.fft.fftshift(power))
-    return (high - low) * rate / size
+    return np.concatenate(list(Cutout(timeline, box._replace(stop=stop), least_rate).batches()))[:most], cutout.rate

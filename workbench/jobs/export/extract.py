@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from workbench.errors import RecordingError
 from workbench.jobs.export.cutout import Cutout
+from workbench.jobs.export.defaults import DECODER_MARGIN_S, DECODER_RATE
 from workbench.jobs.export.pair import writing_pair
 from workbench.jobs.export.sidecar import require_room_for
 from workbench.jobs.noise.calibration import FEWEST_SAMPLES
@@ -22,7 +23,6 @@ from workbench.storage.recording import Recording
 
 ORIGIN_KEY = "scs:origin"
 _INHERITED = "core:author", "core:license", "core:hw", "core:geolocation"
-_FOR_A_DECODER = 0.02, 100e3  # seconds of noise at each end, and the lowest rate
 
 
 class Extract(NamedTuple):
@@ -84,7 +84,7 @@ def extract_boxes(
     checkpoint: Checkpoint,
 ) -> str:
     """Write labelled boxes, and return in words where. One replaces `path`, and several are numbered."""
-    margin_s, least_rate = _FOR_A_DECODER if for_a_decoder else (0, 0)
+    margin_s, least_rate = (DECODER_MARGIN_S, DECODER_RATE) if for_a_decoder else (0, 0)
     margin, names = round(margin_s * timeline.sample_rate), [path] if len(boxes) == 1 else numbered(path, len(boxes))
     extracts = [
         Extract(

@@ -11,6 +11,7 @@ from workbench.storage.annotate.authorship import PROPOSED
 from workbench.storage.metadata.extension import DETECTOR_KEY, FIND_GENERATOR, GROUP_KEY, OCCUPIED_KEY, SYMBOL_RATE_KEY
 from workbench.storage.metadata.fields import Fields
 
+LINE_COMMENT = "A steady line, which may be the receiver's own"
 _SAME_BOX = 0.5  # the overlap over the union
 _NARROWEST_DRAWN = 0.02  # of the span: nobody draws a box as narrow as a line
 
@@ -34,7 +35,7 @@ def feature_details(feature: Feature) -> Fields:
     """Return its annotation's keys, but for its place and what depends on the detector's settings."""
     details: Fields = {LABEL: feature.standard or "Feature", GENERATOR_KEY: FIND_GENERATOR}
     if feature.kind == "line":
-        details[COMMENT] = "A steady line, which may be the receiver's own"
+        details[COMMENT] = LINE_COMMENT
     details["scs:snr_db"], details["scs:power_dbfs"] = feature.snr_db, feature.power_dbfs
     known = {SYMBOL_RATE_KEY: feature.symbol_rate_hz, OCCUPIED_KEY: feature.occupied_hz, GROUP_KEY: feature.group}
     return details | {key: value for key, value in known.items() if value} | PROPOSED

@@ -62,19 +62,15 @@ def with_figures(feature: Feature, figures: Figures) -> Feature:
     """A signal too faint to show in its own spectrum keeps the width that the search gave it."""
     if feature.kind == "line":  # any symbols there have leaked in from another signal
         figures = figures._replace(clock=None)
-    rate_hz, width_hz = figures.symbol_rate_hz, figures.occupied_hz or feature.upper_offset_hz - feature.lower_offset_hz
-    return replace(feature, symbol_rate_hz=rate_hz and float(f"{rate_hz:.6g}"), occupied_hz=float(f"{width_hz:.4g}"))
+    rate_hz, width_hz = figures.rounded()
+    width_hz = width_hz or round(feature.upper_offset_hz - feature.lower_offset_hz, 3)
+    return replace(feature, symbol_rate_hz=rate_hz, occupied_hz=width_hz)
 
 
 def assign_groups(searches: Sequence[Found], checkpoint: Checkpoint = unwatched) -> None:
-    """The steady lines share the last one, since most are spurs."""
-    pairs = [pair for found in searches for pair in zip(found.features, found.traits, strict=True)]
-    groups = groups_of([traits for feature, traits in pairs if feature.kind == "signal"], checkpoint)
-    of_signals, of_lines = iter(groups), max(groups, default=0) + 1
+    groups = iter(groups_of([each for found in searches for each in found.traits], checkpoint))
     for found in searches:
-        found.features = [
-            replace(each, group=next(of_signals) if each.kind == "signal" else of_lines) for each in found.features
-        ]
+        found.features = [replace(each, group=next(groups)) for each in found.features]
 
 
 def save_found(recording: Recording, searches: Sequence[Found]) -> str:

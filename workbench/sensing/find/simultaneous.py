@@ -120,6 +120,7 @@ def _is_faint_lobe(search: StretchSearch, source: Piece, piece: Piece) -> bool:
     shared, reach = one.frames_shared_with(other), _LOBE_REACH * (upper - lower)
     return (
         _switches(search, source)
+        and _switches(search, piece)
         and shared > _LIKE_TIMES * (one.length + other.length - shared)
         and lower - reach < piece.centre < upper + reach
         and source.power > _FAINT_LOBE * piece.power

@@ -26,6 +26,11 @@ class Figures(NamedTuple):
     def symbol_rate_hz(self) -> float | None:
         return self.clock.rate_hz if self.clock else None
 
+    def rounded(self) -> tuple[float | None, float | None]:
+        """Return the symbol rate and the occupied width, to the digits that are worth keeping."""
+        rate_hz, width_hz = self.symbol_rate_hz, self.occupied_hz
+        return rate_hz and float(f"{rate_hz:.6g}"), width_hz and float(f"{width_hz:.4g}")
+
 
 def figures_of(looks: Sequence[Band]) -> Figures:
     """The looks are of one size. If they show different symbol rates, none is given."""

@@ -17,6 +17,7 @@ from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.measure.figures import Figures
 from workbench.sensing.measure.symbol_rate import Keying
 
+LINE = "line"  # a sort
 _OFF_CENTRE = 0.6  # of the width
 _WIDTHS = math.log(3.0)  # a box grows with its SNR, as more of the skirts show
 _CORES, _KURTOSES, _RATES = math.log(1.6), math.log(1.4), math.log(1.05)  # an RC clock follows its battery
@@ -41,7 +42,16 @@ class BoxTraits(NamedTuple):
 
 
 def groups_of(boxes: Sequence[BoxTraits], checkpoint: Checkpoint = unwatched) -> list[int]:
-    """Return each one's group. They count from 1, in the order of their first boxes."""
+    """Return each one's group. They count from 1, in the order of their first boxes.
+
+    The steady lines share the last one, since most are spurs.
+    """
+    groups = _groups_of_signals([each for each in boxes if each.sort != LINE], checkpoint)
+    of_signals, of_lines = iter(groups), max(groups, default=0) + 1
+    return [of_lines if each.sort == LINE else next(of_signals) for each in boxes]
+
+
+def _groups_of_signals(boxes: Sequence[BoxTraits], checkpoint: Checkpoint) -> list[int]:
     table, groups = _table(boxes), np.zeros(len(boxes), int)
     waiting = np.argsort(table[:, 0], kind="stable")
     while len(waiting):

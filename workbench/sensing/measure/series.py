@@ -47,7 +47,7 @@ class Series:
 
     def filtered(self, rate: float, count: int) -> Complexes:
         """Return at least `count` values spread evenly over the time, with only what symbols at this rate need."""
-        weights = _low_pass(self.frequencies / rate)
+        weights = root_raised_cosine(self.frequencies / rate)
         kept = np.flatnonzero(weights)
         spectrum = np.zeros(scipy.fft.next_fast_len(max(count, 2 * len(kept))), complex)
         spectrum[self.frequencies[kept].astype(int)] = self.spectrum[kept] * weights[kept]
@@ -56,7 +56,7 @@ class Series:
 
     def novelty(self, rate: float) -> float:
         """Return the share of a symbol's power that those before it cannot predict: 1 for data, 0 for tones."""
-        weights = _low_pass(self.frequencies / rate)
+        weights = root_raised_cosine(self.frequencies / rate)
         if self.is_on is None:  # the pauses between messages would be easy to predict
             weights[self.frequencies < rate / _MESSAGE_SYMBOLS] = 0
         kept = np.flatnonzero(weights)
@@ -148,8 +148,8 @@ def _real(values: Values, is_on: NDArray[np.bool_] | None) -> Series:
     return Series(spectrum, np.arange(len(spectrum), dtype=float), True, is_on)
 
 
-def _low_pass(frequencies: Values) -> Values:
-    """A root raised cosine with a roll-off of 0.5, for frequencies in symbol rates."""
-    weights, near = np.zeros(len(frequencies)), np.abs(frequencies) < 0.75
-    weights[near] = np.cos(np.pi * np.maximum(np.abs(frequencies[near]) - 0.25, 0))
+def root_raised_cosine(frequencies: Values, roll_off: float = 0.5) -> Values:
+    """Return its gains, for frequencies in symbol rates."""
+    weights, near = np.zeros(len(frequencies)), np.abs(frequencies) < (1 + roll_off) / 2
+    weights[near] = np.cos(np.pi / 2 * np.maximum(np.abs(frequencies[near]) - (1 - roll_off) / 2, 0) / roll_off)
     return weights

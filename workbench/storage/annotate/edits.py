@@ -30,15 +30,15 @@ class Edits:
     def laid_over(self, entries: Sequence[Fields]) -> list[Fields]:
         """Return `entries` with these changes. Doing so twice adds nothing twice."""
         starts = {repr(entry.get(START)) for entry in (*self.removed, *self.added)}
-        unwanted, present, kept = Counter(map(_fingerprint, self.removed)), Counter[str](), []
+        unwanted, present, kept = Counter(map(fingerprint, self.removed)), Counter[str](), []
         for entry in entries:
-            mark = _fingerprint(entry) if repr(entry.get(START)) in starts else ""
+            mark = fingerprint(entry) if repr(entry.get(START)) in starts else ""
             if unwanted[mark]:
                 unwanted[mark] -= 1
             else:
                 present[mark] += 1
                 kept.append(entry)
-        return kept + [entry for entry in self.added if not present[_fingerprint(entry)]]
+        return kept + [entry for entry in self.added if not present[fingerprint(entry)]]
 
 
 def edited_document(document: Fields, entries: Sequence[Fields], header: dict[str, str]) -> Fields:
@@ -64,5 +64,5 @@ def _start_of(entry: Fields) -> int:
         return 0
 
 
-def _fingerprint(entry: Fields) -> str:
+def fingerprint(entry: Fields) -> str:
     return json.dumps(entry, sort_keys=True)

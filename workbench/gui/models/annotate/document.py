@@ -1,6 +1,6 @@
 """The open recording's editable metadata: undo, saving, other programs' changes, and recovery."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,6 +26,9 @@ from workbench.storage.recording import Recording
 _JOURNAL_MS = 300
 _WATCH_MS = 1000
 
+#: The part of an edit that lies outside the document. It gets True to do that, and False to undo it.
+Also = Callable[[bool], None]
+
 
 @dataclass(frozen=True)
 class State:
@@ -34,17 +37,21 @@ class State:
 
 
 class _DocumentEdit(QUndoCommand):
-    def __init__(self, text: str, model: "DocumentModel", after: State) -> None:
+    def __init__(self, text: str, model: "DocumentModel", after: State, also: Also | None) -> None:
         super().__init__(text)
-        self._model, self._before, self._after = model, model.state, after
+        self._model, self._before, self._after, self._also = model, model.state, after, also
 
     @guarded
     def redo(self) -> None:
         self._model.restore(self._after)
+        if self._also:
+            self._also(True)
 
     @guarded
     def undo(self) -> None:
         self._model.restore(self._before)
+        if self._also:
+            self._also(False)
 
 
 class DocumentModel(QObject):
@@ -80,8 +87,8 @@ class DocumentModel(QObject):
     def header_text(self, key: str) -> str:
         return dict(self.state.header).get(key, self.recording.global_text(key) if self.recording else "")
 
-    def set_annotations(self, action: str, annotations: Iterable[Annotation]) -> None:
-        self._push(action, replace(self.state, annotations=tuple(annotations)))
+    def set_annotations(self, action: str, annotations: Iterable[Annotation], also: Also | None = None) -> None:
+        self._push(action, replace(self.state, annotations=tuple(annotations)), also)
 
     def add_findings(self, action: str, findings: Findings) -> None:
         if self.recording:
@@ -161,10 +168,10 @@ class DocumentModel(QObject):
         if self._journal_timer.isActive():
             self.write_journal()
 
-    def _push(self, action: str, state: State) -> None:
-        if self.recording and state != self.state:
+    def _push(self, action: str, state: State, also: Also | None = None) -> None:
+        if self.recording and (state != self.state or also):
             self.branching.emit()
-            self.undo_stack.push(_DocumentEdit(action, self, state))
+            self.undo_stack.push(_DocumentEdit(action, self, state, also))
 
     def _edits(self) -> Edits:
         if self.recording is None:

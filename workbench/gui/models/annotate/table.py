@@ -16,8 +16,9 @@ from workbench.gui.models.base.notices import Notices
 from workbench.gui.models.base.source import SourceModel
 from workbench.gui.models.base.tables import Index, Role, Table
 from workbench.storage.annotate.annotations import COMMENT, LABEL, Annotation, Box
+from workbench.storage.metadata.extension import PROGRAM, SYMBOL_RATE_KEY
 
-COLUMNS = ("Label", "Start", "Duration", "Width", "Power", "Offset", "Comment")
+COLUMNS = ("Label", "Start", "Duration", "Width", "Power", "Offset", "Symbol rate", "By", "Comment")
 
 
 class AnnotationTable(Table):
@@ -39,7 +40,7 @@ class AnnotationTable(Table):
         self._rebuild()
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        editable = index.isValid() and COLUMNS[index.column()] != "Power"
+        editable = index.isValid() and COLUMNS[index.column()] not in ("Power", "Symbol rate", "By")
         return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag.NoItemFlags)
 
     @guarded_or(None)
@@ -50,6 +51,10 @@ class AnnotationTable(Table):
         if column in ("Label", "Comment") or annotation.box is None:
             text = annotation.label if column == "Label" else annotation.comment
             return text if role == Role.EditRole else text[:200]
+        if column == "Symbol rate":
+            return units.format_symbol_rate(rate) if (rate := annotation.figure(SYMBOL_RATE_KEY)) else ""
+        if column == "By":
+            return _author(annotation)
         if column == "Start":
             return f"{annotation.box.start / self._rate:.3f} s"
         if column == "Offset":
@@ -98,6 +103,10 @@ class AnnotationTable(Table):
         }
         if measure := by_box.get(self._sorted_by):
             return lambda annotation: annotation.box and measure(annotation.box)
+        if self._sorted_by == "Symbol rate":
+            return lambda annotation: annotation.figure(SYMBOL_RATE_KEY) or 0
+        if self._sorted_by == "By":
+            return _author
         return lambda annotation: (annotation.label if self._sorted_by == "Label" else annotation.comment).casefold()
 
     def _rebuild(self) -> None:
@@ -114,3 +123,9 @@ class AnnotationTable(Table):
         elif self.rows:
             column = COLUMNS.index("Power")
             self.dataChanged.emit(self.index(0, column), self.index(len(self.rows) - 1, column), [Role.DisplayRole])
+
+
+def _author(annotation: Annotation) -> str:
+    return (annotation.made_by or "").capitalize() + ", accepted" * bool(
+        annotation.made_by == PROGRAM and annotation.accepted
+    )

@@ -16,7 +16,7 @@ from workbench.gui.models.base.tables import TextTable
 from workbench.gui.models.base.task import Task, Tasks
 from workbench.gui.signals import on_any
 from workbench.gui.workers.worker import Worker
-from workbench.jobs.annotate.saving import Findings
+from workbench.jobs.annotate.saving import Findings, merged
 from workbench.jobs.find.annotations import AnnotatedBoxes, box_of, feature_annotations
 from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.progress import Checkpoint
@@ -24,6 +24,7 @@ from workbench.sensing.find.feature import Feature
 from workbench.sensing.tuning.plan import Plan
 from workbench.sensing.tuning.settings import require_valid
 from workbench.sources.timeline import Timeline
+from workbench.storage.annotate.annotations import Annotation
 from workbench.storage.annotate.authorship import accepted, relabelled
 from workbench.storage.metadata.extension import FIND_GENERATOR
 from workbench.units import format_hertz, format_seconds
@@ -118,17 +119,26 @@ class FinderModel(QObject):
 
     def accept(self, features: Sequence[Feature]) -> None:
         """Make annotations of them, as one edit. Undoing it makes them proposals again."""
-        if not (features and self._jobs and self._document.placement and self._document.recording):
-            return
-        job, following = self._jobs[0], self._following(features)
-        fresh = feature_annotations(features, job.plan, self._document.placement)
-        fresh = [relabelled(each, self.label) if self.label else accepted(each) for each in fresh]
-        self._document.add_findings(
-            "accept the proposals", Findings(fresh, FIND_GENERATOR, job.timeline, lambda _: False)
-        )
+        if fresh := self.annotations_for(features):
+            following = self._following(features)
+            fresh = [relabelled(each, self.label) for each in fresh] if self.label else fresh
+            self._document.set_annotations("accept the proposals", [*self._document.annotations, *fresh])
+            self._notices.tell(f"Added {len(fresh):,} annotation(s).")
+            self.note_accepted(features)
+            self.select(following)
+
+    def annotations_for(self, features: Sequence[Feature]) -> list[Annotation]:
+        """Return them as a person's acceptance makes them."""
+        if not (self._jobs and self._document.placement and self._document.recording):
+            return []
+        job = self._jobs[0]
+        fresh = list(map(accepted, feature_annotations(features, job.plan, self._document.placement)))
+        return merged([], Findings(fresh, FIND_GENERATOR, job.timeline), self._document.recording)[0]
+
+    def note_accepted(self, features: Sequence[Feature]) -> None:
+        """The last edit has made annotations of them."""
         self._accepted |= dict.fromkeys(features, self._document.undo_stack.index())
         self._collect()
-        self.select(following)
 
     def reject(self, features: Sequence[Feature]) -> None:
         following = self._following(features)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPlainTextEdit, 
 
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.signals import follow, on_any
+from workbench.gui.views.annotate.panel import show_groups
 from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.dialogs import new_dialog
 from workbench.gui.views.widgets.layouts import form
@@ -39,7 +40,8 @@ class EditMenu(QMenu):
         self.inside = add_action(
             self, "Look &inside the selected box", lambda: inside.set_wanted(not inside.wanted), "I", checkable=True
         )
-        self._for_files.append(self.inside)
+        self.groups = add_action(self, "Label by &group…", partial(show_groups, workspace, window), "G")
+        self._for_files += [self.inside, self.groups]
         self.delete = add_action(self, "&Delete the selected boxes", boxes.delete_selected, "Del", "Backspace")
         self.addSeparator()
         self._for_proposals = [

@@ -29,7 +29,7 @@ class ExportMenu(QMenu):
         self.labelled = add_action(self, "Every box with its &label, likewise…", self._extract_labelled)
         self.for_a_decoder = add_action(self, "Leave a margin and samples &for a decoder", lambda: None, checkable=True)
         self.for_a_decoder.setToolTip("Adds 20 ms at each end of a box, and keeps its rate at 100 kS/s or more.")
-        self.for_a_decoder.setChecked(workspace.preferences.get("extract_for_a_decoder", False))
+        self.for_a_decoder.setChecked(workspace.preferences.get("extract_for_a_decoder", True))
         self.for_a_decoder.toggled.connect(partial(workspace.preferences.set, "extract_for_a_decoder"))
         self.setToolTipsVisible(True)
         self.addSeparator()

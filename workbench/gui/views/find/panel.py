@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QToolButton, QWidget
 from workbench import units
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.signals import follow
-from workbench.gui.views.annotate.panel import box_buttons
+from workbench.gui.views.annotate.panel import box_buttons, groups_button
 from workbench.gui.views.widgets.controls import button
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.layouts import column, form, row
@@ -43,7 +43,8 @@ class FinderPanel(QWidget):
         search = row((self.start, 3), QLabel("P<sub>FA</sub>"), (self.pfa, 1))
         results = (self.table, 1), self.lines, self.summary, self.cautions
         buttons = row(self.accept, self.reject), row(self.accept_all, self.reject_all), box_buttons(box_actions)
-        column(search, *results, form(("Label", self.label)), *buttons, of=self, margins=(2, 6, 2, 2))
+        label = form(("Label", row((self.label, 1), groups_button(workspace, self))))
+        column(search, *results, label, *buttons, of=self, margins=(2, 6, 2, 2))
         finder.changed.connect(self._show_state)
         follow(self._show_selection, finder.table.modelReset, finder.selection_changed)
 
