@@ -90,13 +90,15 @@ def test_a_label_reaches_the_folders_other_recordings_and_one_undo_restores_them
     assert "broken" in dialog.problems.text()
     meddled.write_bytes(meddled.read_bytes().replace(b"Feature", b"theirs", 1))
 
+    failures = []
+    app.workspace.notices.failed.connect(failures.append)
     click(dialog, 3)
     app.type(dialog.label, "meter")
     ready(dialog)
     assert [label for label, *_ in rows(app)] == ["meter", "meter", "Feature", "meter"]
     assert saved_labels(other) == ["Feature", "meter", "Feature", "meter"]
     assert saved_labels(meddled) == ["theirs", "meter", "Feature", "meter"]
-    assert "changed 1 box(es) in c.sigmf-meta" in app.contents.notice_line.text()
+    assert "changed 1 box(es) in c.sigmf-meta" in "".join(failures)
 
     dialog.hide()
     app.press(Key.Key_Z, CONTROL)

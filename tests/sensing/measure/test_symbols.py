@@ -9,7 +9,7 @@ from tests import keyed
 from tests.helpers import noise
 from tests.scenes import timeline_of
 from workbench.jobs.export.waveform import waveform_in
-from workbench.sensing.measure.symbols import Cursors
+from workbench.sensing.measure.symbols import SymbolCursors
 from workbench.storage.annotate.annotations import Box
 
 RATE, STEP, COUNT = 1e6, 23.7, 600
@@ -60,7 +60,7 @@ def test_the_eye_of_fsk_is_open_at_its_tones_and_closes_when_the_cursors_slip():
     start, stop, count = waveform.first_cursors()
     assert (stop - start) / count == pytest.approx(STEP / RATE, rel=1e-3)
     half = STEP / RATE / 2
-    assert np.abs(waveform.symbols_at(Cursors(start + half, stop + half, count)).eye[:, 12]).min() < deviation / 3
+    assert np.abs(waveform.symbols_at(SymbolCursors(start + half, stop + half, count)).eye[:, 12]).min() < deviation / 3
 
 
 def test_each_repeat_of_a_message_has_its_own_timing():
@@ -75,7 +75,7 @@ NOISE = waveform_in(timeline_of(noise(2000), RATE), Box(0, 2000, -1e5, 1e5))
 
 @given(st.floats(-3e-3, 3e-3), st.floats(4e-6, 1e-3), st.integers(1, 2000))
 def test_any_cursors_give_finite_symbols(start, period, count):
-    symbols = NOISE.symbols_at(Cursors(start, start + period * count, count))
+    symbols = NOISE.symbols_at(SymbolCursors(start, start + period * count, count))
     assert len(symbols.points) <= count
     assert np.isfinite(symbols.points).all()
     assert np.isfinite(symbols.eye).all()

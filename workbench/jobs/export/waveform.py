@@ -10,7 +10,7 @@ from workbench.jobs.export.cutout import Cutout, box_samples
 from workbench.sensing.measure.band import Complexes
 from workbench.sensing.measure.figures import Figures
 from workbench.sensing.measure.symbol_rate import Keying
-from workbench.sensing.measure.symbols import Cursors, Symbols, carrier_of, symbols_at_clock, symbols_between
+from workbench.sensing.measure.symbols import SymbolCursors, Symbols, carrier_of, symbols_at_clock, symbols_between
 from workbench.sources.timeline import Timeline
 from workbench.storage.annotate.annotations import Box
 
@@ -43,15 +43,15 @@ class Waveform:
         kurtosis = self.figures.kurtosis or _GAPS
         return "amplitude" if kurtosis >= _GAPS else "frequency" if kurtosis < _STEADY else "phase"
 
-    def first_cursors(self) -> Cursors:
+    def first_cursors(self) -> SymbolCursors:
         if not (self.symbols and self.figures.clock and len(times := self.symbols.times_s) > 2):
-            return Cursors(self.duration_s / 3, 2 * self.duration_s / 3, _GUESSED_CURSORS)
+            return SymbolCursors(self.duration_s / 3, 2 * self.duration_s / 3, _GUESSED_CURSORS)
         period = 1 / self.figures.clock.rate_hz
         start = float(times[min(len(times) // 8, _CURSORS)]) - period / 2  # the very first may be a ramp's
         count = max(1, min(_CURSORS, int((times[-1] - start) / period)))
-        return Cursors(start, start + count * period, count)
+        return SymbolCursors(start, start + count * period, count)
 
-    def symbols_at(self, cursors: Cursors) -> Symbols:
+    def symbols_at(self, cursors: SymbolCursors) -> Symbols:
         return symbols_between(self.baseband, self.rate, cursors, self.keying)
 
 

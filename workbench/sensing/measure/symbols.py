@@ -34,7 +34,7 @@ _MAIN_SHARE = 0.8
 Filter = Callable[[Values], Values]  # the gain at frequencies in symbol rates
 
 
-class Cursors(NamedTuple):
+class SymbolCursors(NamedTuple):
     """So many symbols between two times."""
 
     start_s: float
@@ -78,7 +78,7 @@ def symbols_at_clock(samples: Complexes, rate: float, clock: Clock) -> Symbols:
     return signal.symbols(middles[signal.is_on[(middles / signal.spacing).astype(int)]], first / rate, clock.rate_hz)
 
 
-def symbols_between(samples: Complexes, rate: float, cursors: Cursors, keying: Keying) -> Symbols:
+def symbols_between(samples: Complexes, rate: float, cursors: SymbolCursors, keying: Keying) -> Symbols:
     """Return the symbols just as the cursors part them."""
     step, count = cursors.period_s * rate, min(cursors.symbols, MOST_SYMBOLS)
     start = cursors.start_s * rate

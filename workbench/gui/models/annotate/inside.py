@@ -13,7 +13,7 @@ from workbench.storage.annotate.annotations import Box
 
 if TYPE_CHECKING:  # they are loaded by the first look, to keep start-up quick
     from workbench.jobs.export.waveform import Waveform
-    from workbench.sensing.measure.symbols import Cursors, Symbols
+    from workbench.sensing.measure.symbols import SymbolCursors, Symbols
 
 _AROUND_CURSORS = 0.3  # of their span, in view on each side
 
@@ -30,7 +30,7 @@ class InsideModel(QObject):
         self._source, self._selected_box = source, selected_box
         self.wanted = False
         self.waveform: Waveform | None = None
-        self.cursors: Cursors | None = None
+        self.cursors: SymbolCursors | None = None
         self.are_cursors_moved = False  # so the symbols are those between them, and not the estimate's
         self.symbols: Symbols | None = None
         self.problem = ""
@@ -55,7 +55,7 @@ class InsideModel(QObject):
             if timeline and box:
                 self._lane.call(_waveform_in, timeline, box)
 
-    def move_cursors(self, cursors: "Cursors") -> None:
+    def move_cursors(self, cursors: "SymbolCursors") -> None:
         """They may not cross, nor come closer than a sample to a symbol."""
         if self.waveform and cursors.period_s * self.waveform.rate > 0.99:
             self.cursors, self.are_cursors_moved = cursors, True
