@@ -9,6 +9,6 @@ def configure(parser: options.Parser) -> None:
         "--screenshot", metavar="PNG", type=options.FILE_NAME, help="process the source, save the window, exit"
     )
     parser.add_argument("--version", action="version", version=f"scs-workbench {VERSION}")
-    options.add_source(parser, nargs="?")
+    options.add_source(parser, nargs="?", also="; or a folder of recordings")
     options.add_tuning_options(parser)
     options.add_detector_options(parser)

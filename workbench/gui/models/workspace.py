@@ -33,6 +33,7 @@ from workbench.gui.models.explore.display import DisplayModel
 from workbench.gui.models.explore.following import Following
 from workbench.gui.models.explore.pictures import PicturesModel
 from workbench.gui.models.find.finder import FinderModel
+from workbench.gui.models.folder.folder import FolderModel
 from workbench.gui.models.identify.naming import NamingModel
 from workbench.gui.models.live.attached_devices import AttachedDevicesModel
 from workbench.gui.models.live.decisions import LiveDecisionsModel
@@ -43,6 +44,7 @@ from workbench.gui.models.scan.survey import SurveyModel
 from workbench.gui.signals import on_any
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.find.annotations import box_of
+from workbench.jobs.folder.entries import is_folder
 from workbench.jobs.opening.for_window import Opened
 from workbench.jobs.opening.on_channel import in_plan
 from workbench.jobs.opening.request import OpenRequest
@@ -52,7 +54,7 @@ from workbench.sensing.tuning.settings import Settings
 from workbench.sources.devices.registry import is_live
 from workbench.storage.annotate.annotations import Box
 from workbench.storage.preferences import Preferences
-from workbench.storage.scan.log_file import is_log
+from workbench.storage.scan.tables.reader import is_scan
 
 _SHORTEST_TO_PLAY_S = 0.5
 
@@ -91,6 +93,7 @@ class Workspace(QObject):
         self.noise = NoiseModel(inputs, workers.opening, self.boxes, preferences)
         self.finder = FinderModel(inputs, self.document, self.boxes, self.tasks, workers.opening)
         self.inside = InsideModel(self.source, self.selected_box, workers.opening)
+        self.folder = FolderModel(self.source, self.document, self.notices, workers, self.open)
         surveys = journals.with_name("surveys") if journals else Path(tempfile.gettempdir())
         self.scan = SurveyModel(inputs, self.channels, workers, surveys)
         self.prediction = PredictionModel(self.tuning, self.detection, self.notices, workers.reading)
@@ -113,15 +116,23 @@ class Workspace(QObject):
         self.playback.state_changed.connect(self._playback_changed)
         self.notices.show("preferences", preferences.problem)
 
-    def open(self, request: OpenRequest) -> None:
-        if request.source and not is_live(request.source) and is_log(path := Path(request.source).expanduser()):
+    def open(self, request: OpenRequest) -> bool:
+        """Return False if the user chose to stay with unsaved edits."""
+        path = Path(request.source).expanduser() if request.source and not is_live(request.source) else None
+        if path and is_folder(path):
+            # Opening a recording would end the one that is being made.
+            self.folder.open(request, path.resolve(), opens_the_first=not self.recording.active)
+        elif path and not request.overrides.force_samples and is_scan(path):
             self.scan.open_log(path)
-        elif self.may_leave():
+        elif not self.may_leave():
+            return False
+        else:
             if request.plan:
                 self.channels.use(request.plan)
             request = in_plan(request, self.channels.plan)
             # Remembered settings could make the demo show nothing.
             self.source.open(request, self.preferences.settings if request.source else Settings())
+        return True
 
     def reopen(self, **changes: Any) -> None:
         """Open the same recording in another way, keeping the tuning, the place and any edits."""
@@ -169,6 +180,7 @@ class Workspace(QObject):
         self.playback.set_playing(False)
         self.source.close()
         self.recording.close()
+        self.folder.reader.close()
         self.document.close()
         self.prediction.close()
         self.naming.close()
@@ -196,7 +208,9 @@ class Workspace(QObject):
         self.pictures.refresh()
         self.notices.show("source", " ".join(opened.notes), Level.INFO)
         self._explain_band()
-        if opened.recording and opened.recording.path not in DEMOS.values():
+        if self.folder.path and self.folder.chosen:  # or stepping through it would push all else off the list
+            self.preferences.remember_recent(str(self.folder.path))
+        elif opened.recording and opened.recording.path not in DEMOS.values():
             self.preferences.remember_recent(str(opened.recording.path.absolute()))
         if self._place_to_keep and self._place_to_keep[0] is opened.request:
             self.viewport.time.show(*self._place_to_keep[1:3])

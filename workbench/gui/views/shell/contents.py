@@ -11,6 +11,7 @@ from workbench.gui.views.annotate.edit_menu import EditMenu
 from workbench.gui.views.explore.playback_menu import PlaybackMenu
 from workbench.gui.views.export.exporter import Exporter
 from workbench.gui.views.export.menu import ExportMenu
+from workbench.gui.views.folder.pane import FolderPane
 from workbench.gui.views.live.gain_control import GainSlider
 from workbench.gui.views.live.source_menu import SourceMenu
 from workbench.gui.views.opening.choosers import Choosers
@@ -62,8 +63,11 @@ class WindowContents(QObject):
             window.menuBar().addMenu(menu)
         self.view_menu.insertAction(self.view_menu.display, self.side.shown)
         window.addAction(self.side.shown)
-        watch = Split("more", Qt.Orientation.Horizontal, (self.page, 100), (self.side, 0))
-        self.pages = Pages(workspace, self.exporter, watch, self.view_menu)
+        self._watch = Split("more", Qt.Orientation.Horizontal, (self.page, 100), (self.side, 0))
+        self.folder_pane: FolderPane | None = None  # built when first wanted
+        self._has_folder = False
+        self._with_folder = Split("folder", Qt.Orientation.Horizontal, (self._watch, 100))
+        self.pages = Pages(workspace, self.exporter, self._with_folder, self.view_menu)
         self.presentation = Presentation(window, workspace, self.pages, self.view_menu)
         self.enlarger = Enlarger(self.pages, self.page.waterfall, self.view_menu)
         self.view_menu.removeAction(
@@ -94,6 +98,9 @@ class WindowContents(QObject):
             workspace.inside.wanted_changing,
         )
         self.side.boxing_changed.connect(self._make_room_for_boxing)
+        workspace.folder.changed.connect(self._show_folder)
+        workspace.folder.opened.connect(partial(self.pages.open, "Watch"))
+        self.file_menu.filter_wanted.connect(self._go_to_the_filter)
         workspace.may_leave = self.file_menu.saving.may_leave
         window.may_close = self.file_menu.saving.may_close
         window.file_dropped.connect(self.file_menu.open_path)
@@ -128,6 +135,23 @@ class WindowContents(QObject):
     def _make_room_for_boxing(self, is_boxing: bool) -> None:
         self.enlarger.restore()
         self.page.widen_waterfall(is_boxing)
+
+    def _show_folder(self) -> None:
+        is_open = self.workspace.folder.path is not None
+        if is_open and self.folder_pane is None:
+            self.folder_pane = FolderPane(self.workspace, self.file_menu.saving.save)
+            self._with_folder.hold((self.folder_pane, 0), (self._watch, 100))
+        if self.folder_pane and is_open != self._has_folder:
+            self.enlarger.restore()
+            self.folder_pane.setVisible(is_open)
+        self._has_folder = is_open
+
+    def _go_to_the_filter(self) -> None:
+        if self.folder_pane:
+            self.enlarger.restore()
+            self.pages.open("Watch")
+            self.folder_pane.filter.setFocus()
+            self.folder_pane.filter.selectAll()
 
     def _take_the_tour(self) -> None:
         self.pages.open("Watch")

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from workbench.bundled import DEMOS
@@ -19,20 +20,29 @@ from workbench.storage.opening.overrides import Overrides
 from workbench.storage.opening.registry import SUFFIXES
 
 _FILTER = (
-    f"Recordings ({' '.join(f'*{suffix}' for suffix in (*SUFFIXES, '.raw'))});;Survey logs (*.sqlite);;All files (*)"
+    f"Recordings ({' '.join(f'*{suffix}' for suffix in (*SUFFIXES, '.raw'))});;Surveys (*.sqlite *.csv);;All files (*)"
 )
 
 
 class FileMenu(QMenu):
+    filter_wanted = Signal()
+
     def __init__(self, workspace: Workspace, exports: QMenu, window: QWidget) -> None:
         super().__init__("&File", window)
         self._workspace, self._window = workspace, window
         self.open_action = add_action(self, "&Open…", self._choose_file, "Ctrl+O")
+        add_action(self, "Open a &folder…", self._choose_folder, "Ctrl+Shift+O")
         self.recent = self.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self.demos = self.addMenu("Open a &demo")
         for title, path in DEMOS.items():
             add_action(self.demos, title, partial(self.open_path, str(path)))
+        self.folder_actions = [
+            add_action(self, "&Next recording in the folder", partial(workspace.folder.step, 1), "PgDown", "Alt+Down"),
+            add_action(self, "&Previous recording in the folder", partial(workspace.folder.step, -1), "PgUp", "Alt+Up"),
+            add_action(self, "Fi&lter the folder", self.filter_wanted.emit, "/"),
+        ]
+        follow(self._offer_the_folder, workspace.folder.changed)
         self.addSeparator()
         self.saving = Saving(workspace, window)
         self.save = add_action(self, "&Save", self.saving.save, "Ctrl+S")
@@ -67,11 +77,21 @@ class FileMenu(QMenu):
         self.swap.setChecked(bool(recording and recording.swap_iq))
         self.verify.setEnabled(bool(recording and recording.global_text("core:sha512")))
 
+    def _offer_the_folder(self) -> None:
+        for action in self.folder_actions:
+            action.setEnabled(self._workspace.folder.path is not None)
+
+    def _last_folder(self) -> str:
+        recent = [Path(each) for each in self._workspace.preferences.recent]
+        return str(recent[0] if recent[0].is_dir() else recent[0].parent) if recent else ""
+
     def _choose_file(self) -> None:
-        recent = self._workspace.preferences.recent
-        folder = str(Path(recent[0]).parent) if recent else ""
-        path, _ = QFileDialog.getOpenFileName(self._window, "Open a recording", folder, _FILTER)
+        path, _ = QFileDialog.getOpenFileName(self._window, "Open a recording", self._last_folder(), _FILTER)
         if path:
+            self.open_path(path)
+
+    def _choose_folder(self) -> None:
+        if path := QFileDialog.getExistingDirectory(self._window, "Open a folder", self._last_folder()):
             self.open_path(path)
 
     def _list_recent(self) -> None:
