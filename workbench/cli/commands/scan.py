@@ -14,10 +14,9 @@ from workbench.cli.interrupt import interruptible_input
 from workbench.errors import RecordingError, SettingsError, SourceError
 from workbench.jobs.report.job import require_other_file
 from workbench.jobs.report.white_space import baseline_cautions
-from workbench.jobs.scan.defaults import SCAN_GAIN_DB
 from workbench.jobs.scan.known_level import KnownLevel, Measured
 from workbench.jobs.scan.results import NOT_VACANT, csv_of_records, records_of, table_of
-from workbench.jobs.scan.survey import Outcome, Survey
+from workbench.jobs.scan.survey import Outcome, Survey, fix_the_gain
 from workbench.jobs.scan.target import Target
 from workbench.jobs.whitespace.baseline import Baseline, Lookout
 from workbench.jobs.whitespace.dbm import DBFS, scale_for
@@ -61,8 +60,8 @@ def run(args: argparse.Namespace) -> None:
         log = stack.enter_context(LogWriter(args.log)) if args.log else None
         stream = stack.enter_context(interruptible_input(replace(request, duration_s=None))).stream
         assert stream is not None
-        if "gain_db" not in request.receiver and stream.hardware and stream.hardware.tuner.gains_db:
-            stream.change(stream.settings.choosing(gain_db=SCAN_GAIN_DB))
+        if "gain_db" not in request.receiver:
+            fix_the_gain(stream)
         if args.known_level is None:
             _Scan(args, stream, log, baseline).run(request.duration_s or math.inf)
         else:

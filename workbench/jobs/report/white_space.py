@@ -31,7 +31,7 @@ def gap_table(space: WhiteSpace | None) -> list[Sequence[str]]:
         ]
         for gap in (space.gaps if space else ())
     ]
-    return [("From (MHz)", "To (MHz)", "Width (MHz)", _worst(space), ""), *rows]
+    return [("From (MHz)", "To (MHz)", "Width (MHz)", _worst(space.digest.unit if space else None), ""), *rows]
 
 
 def frequency_table(result: Coordination | None) -> list[Sequence[str]]:
@@ -45,11 +45,12 @@ def frequency_table(result: Coordination | None) -> list[Sequence[str]]:
         ]
         for label, each in (labelled(result) if result else ())
     ]
-    return [("Use", "MHz", _worst(result.space if result else None), ""), *rows]
+    unit = next((each.unit for each in (*result.chosen, *result.kept)), None) if result else None
+    return [("Use", "MHz", _worst(unit), ""), *rows]
 
 
-def _worst(space: WhiteSpace | None) -> str:
-    return f"Worst ({space.digest.unit})" if space else "Worst level"
+def _worst(unit: str | None) -> str:
+    return f"Worst ({unit})" if unit else "Worst level"
 
 
 def labelled(result: Coordination) -> list[tuple[str, Frequency]]:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from workbench.errors import SettingsError
 from workbench.jobs.scan.crystal import PpmAdvice, ppm_advice
-from workbench.jobs.scan.defaults import SCAN_PFA
+from workbench.jobs.scan.defaults import SCAN_GAIN_DB, SCAN_PFA
 from workbench.jobs.scan.looks import Looks
 from workbench.jobs.scan.results import SweepFindings
 from workbench.jobs.scan.sweeps.sweeper import Sweeper
@@ -18,7 +18,7 @@ from workbench.jobs.whitespace.dbm import conditions_of
 from workbench.sources.live.detour import Detour
 from workbench.sources.live.stream import LiveStream
 from workbench.storage.scan.sweep import Setup, Sweep
-from workbench.units import format_rate
+from workbench.units import format_hertz, format_rate
 
 _LOWEST_RATE, _LOWEST_QUICK_RATE = 0.9e6, 1.8e6
 
@@ -44,6 +44,12 @@ class Outcome:
         return f"The input clipped {where} MHz, which makes false signals and hides weak ones. Lower the gain."
 
 
+def fix_the_gain(stream: LiveStream) -> None:
+    """Gains that were set by stage stay as they are."""
+    if stream.hardware and stream.hardware.tuner.gains_db and not stream.settings.stage_gains_db:
+        stream.change(stream.settings.choosing(gain_db=SCAN_GAIN_DB))
+
+
 class Survey:
     """`pfa` is the chance that a whole sweep of noise reports anything."""
 
@@ -52,8 +58,14 @@ class Survey:
             raise SettingsError("A scan needs a receiver that it can tune.")
         if quick and not target.channels:
             raise SettingsError("A quick scan looks at one place in each channel, so it cannot survey a range.")
-        if stream.settings.rate < (lowest := _LOWEST_QUICK_RATE if quick else _LOWEST_RATE):
-            raise SettingsError(f"A {'quick ' if quick else ''}scan needs at least {format_rate(lowest)}.")
+        if stream.settings.span_hz < (lowest := _LOWEST_QUICK_RATE if quick else _LOWEST_RATE):
+            is_filtered = stream.settings.rate >= lowest
+            need = (
+                f"an --if-bandwidth of at least {format_hertz(lowest)}"
+                if is_filtered
+                else f"at least {format_rate(lowest)}"
+            )
+            raise SettingsError(f"A {'quick ' if quick else ''}scan needs {need}.")
         self._stream, self._target, self._pfa, self._quick = stream, target, pfa, quick
         self._current: tuple[Sweeper, Looks, Setup, datetime, float] | None = None
         fill_simulated_band(stream.device, target.plan)

@@ -1,6 +1,7 @@
 """The unit of a scan's levels: dBm where a known level was measured under the same conditions, and else dBFS."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
@@ -14,7 +15,7 @@ from workbench.storage.scan.sweep import Levels
 from workbench.units import format_frequency, format_rate
 
 #: Every other setting is taken to bear on levels, so one that is added later voids a calibration unasked.
-_NOT_AMONG_THE_OTHERS = {"center_hz", "ppm", "unasked", "rate", "gain_db"}
+_NOT_AMONG_THE_OTHERS = {"center_hz", "ppm", "unasked", "read_back", "rate", "gain_db"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ DBFS = LevelScale("dBFS", "Levels are dBFS, relative to the receiver's full scal
 def conditions_of(receiver: str, settings: ReceiverSettings) -> Conditions:
     usual = ReceiverSettings(center_hz=0)
     names = [each.name for each in fields(settings) if each.name not in _NOT_AMONG_THE_OTHERS]
-    others = {name: getattr(settings, name) for name in names if getattr(settings, name) != getattr(usual, name)}
+    others = {name: settings.in_force(name) for name in names if settings.in_force(name) != getattr(usual, name)}
     return Conditions(receiver, settings.gain_db, settings.rate, json.dumps(others, sort_keys=True, default=str))
 
 
@@ -85,4 +86,6 @@ def _difference(then: Conditions, now: Conditions) -> str:
         return f"at {format_rate(then.sample_rate)}, not {format_rate(now.sample_rate)}"
     before, after = json.loads(then.other_settings), json.loads(now.other_settings)
     changed = sorted(name for name in {*before, *after} if before.get(name) != after.get(name))
-    return f"with another setting of {' and '.join(name.removesuffix('_hz').replace('_', ' ') for name in changed)}"
+    return "with another setting of " + " and ".join(
+        re.sub("_(hz|db)$", "", name).replace("_", " ") for name in changed
+    )

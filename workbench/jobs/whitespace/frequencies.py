@@ -15,7 +15,7 @@ from workbench.jobs.whitespace.gaps import HALF_WIDTH_HZ, WhiteSpace
 from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.scan.intermodulation import Clash, Hertz, clashes_in
 from workbench.sensing.scan.packing import choose_carriers
-from workbench.sensing.scan.spans import overlaps, without
+from workbench.sensing.scan.spans import Span, overlaps, without
 from workbench.storage.scan.sweep import STEP_HZ
 
 _MOST_CANDIDATES = 300_000  # 6.5 GHz in steps of 25 kHz
@@ -47,8 +47,7 @@ class Coordination:
 
 def coordinate_in(space: WhiteSpace, needs: Needs, checkpoint: Checkpoint = unwatched) -> Coordination:
     def described(hertz: int, spare: bool, kept: bool, clashes: Sequence[str] = ()) -> Frequency:
-        band = hertz - HALF_WIDTH_HZ, hertz + HALF_WIDTH_HZ
-        level_db, levels_only = space.level_in(band), space.has_levels_only(band)
+        level_db, levels_only = space.level_in(_band_of(hertz)), space.has_levels_only(_band_of(hertz))
         return Frequency(float(hertz), level_db, space.digest.unit, spare, kept, levels_only, tuple(clashes))
 
     kept_hz, chosen_hz = [round(hertz) for hertz in needs.kept_hz], []
@@ -66,14 +65,18 @@ def coordinate_in(space: WhiteSpace, needs: Needs, checkpoint: Checkpoint = unwa
 
 
 def in_the_light_of(later: WhiteSpace, result: Coordination) -> Coordination:
-    """Say what has since come too near to each chosen frequency. None is moved, as transmitters may be set to it."""
+    """Give the later levels, and what has come too near. None is moved, as transmitters may be set to it."""
 
     def again(each: Frequency) -> Frequency:
-        return replace(
-            each, clashes=tuple(f"now on or beside {it.what}" for it in later.obstacles_at(each.frequency_hz)[:1])
-        )
+        landed = tuple(f"now on or beside {it.what}" for it in later.obstacles_at(each.frequency_hz)[:1])
+        level_db = later.level_in(_band_of(each.frequency_hz))
+        return replace(each, level_db=level_db, unit=later.digest.unit, clashes=each.clashes if each.kept else landed)
 
-    return replace(result, chosen=[again(each) for each in result.chosen])
+    return replace(result, kept=[*map(again, result.kept)], chosen=[*map(again, result.chosen)])
+
+
+def _band_of(hertz: float) -> Span:
+    return hertz - HALF_WIDTH_HZ, hertz + HALF_WIDTH_HZ
 
 
 def megahertz(hertz: float) -> str:
@@ -101,7 +104,7 @@ def _levels_at(candidates_hz: Hertz, space: WhiteSpace) -> NDArray[np.float64]:
 
 def _clashes_with(space: WhiteSpace, hertz: int, needs: Needs) -> list[str]:
     """Beside new ones, a kept frequency may be in use by other equipment, and be the very signal that was seen."""
-    band, limits = (hertz - HALF_WIDTH_HZ, hertz + HALF_WIDTH_HZ), space.limits
+    band, limits = _band_of(hertz), space.limits
     found = [
         f"on or beside {each.what}" for each in space.obstacles_at(hertz)[:1] if each.is_station or not needs.count
     ]

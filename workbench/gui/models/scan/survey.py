@@ -14,7 +14,6 @@ from workbench.gui.models.scan.levels import LiveLevelsModel
 from workbench.gui.models.scan.log import SurveyLogModel
 from workbench.gui.workers.pool import Workers
 from workbench.jobs.report.white_space import alerts_notice
-from workbench.jobs.scan.defaults import SCAN_GAIN_DB
 from workbench.jobs.scan.target import Target
 from workbench.jobs.whitespace.baseline import Lookout
 from workbench.sources.live.receiver import ReceiverSettings
@@ -136,10 +135,12 @@ class SurveyModel(QObject):
             self.changed.emit()
 
     def _borrow(self, stream: LiveStream) -> None:
+        from workbench.jobs.scan.survey import fix_the_gain
+
         self._playback.set_playing(False)
         self._borrowed, self.levels.is_held = (stream, stream.settings), True
-        if stream.settings.gain_db is None and stream.hardware and stream.hardware.tuner.gains_db:
-            stream.change(stream.settings.choosing(gain_db=SCAN_GAIN_DB))
+        if stream.settings.gain_db is None:
+            fix_the_gain(stream)
 
     def _show_measured(self, step: "float | Measured") -> None:
         if not isinstance(step, float | int):

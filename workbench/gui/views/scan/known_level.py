@@ -40,15 +40,16 @@ class KnownLevelDialog(QDialog):
         super().__init__(parent)
         self._survey = survey
         self.setWindowTitle("Measure a known level")
-        self.frequency = named(QLineEdit(placeholderText="500 MHz"), "Its frequency")
-        self.level = named(QLineEdit(placeholderText="-60 dBm"), "Its power")
+        self.frequency = named(QLineEdit(placeholderText="such as 500 MHz"), "Its frequency")
+        self.level = named(QLineEdit(placeholderText="such as -60 dBm"), "Its power")
         self.problem, buttons = Note(colour="error"), QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Measure", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        measure = buttons.addButton("Measure", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._measure)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self.deleteLater)
         fields = form(("Its frequency", self.frequency), ("Its power at the input", self.level))
         column(Note(_HOW), fields, self.problem, buttons, of=self)
+        measure.setDefault(True)  # which holds only once it is in the dialog
         self.resize(460, 220)
 
     def _measure(self) -> None:

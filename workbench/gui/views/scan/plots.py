@@ -45,8 +45,8 @@ class SurveySpectrum(Plot):
     chosen = Signal(object)  # an Emitter or a ChannelReading
 
     def __init__(self, picture: SurveyPicture, white_space: WhiteSpaceModel) -> None:
-        self.level_axis, self._white_space = Axis("left", "dBFS/25 kHz"), white_space
-        super().__init__("Survey spectrum", self.level_axis, _frequency_axis())
+        super().__init__("Survey spectrum", Axis("left", "dBFS/25 kHz"), _frequency_axis())
+        self._white_space = white_space
         white_space.changed.connect(self.redraw)
         self._picture, self._range = picture, SteadyRange(step=5, slack=15)
         self.follow(x=picture.frequency)
@@ -61,7 +61,7 @@ class SurveySpectrum(Plot):
 
     def refresh(self) -> None:
         levels, digest = self._picture.levels, self._picture.digest
-        self.level_axis.set_units(self._picture.unit + "/25 kHz" * (not (digest and digest.imports)), 1)
+        self.left.set_units(self._picture.unit + "/25 kHz" * (not (digest and digest.imports)), 1)
         if levels and (ends := _floor_and_peak(levels.dbfs)):
             held = _floor_and_peak(digest.spectra.peak.dbfs) if digest else None
             floor, peak = ends[0], max(ends[1], held[1] if held else -math.inf, ends[0] + 15)

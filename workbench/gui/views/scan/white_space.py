@@ -43,7 +43,7 @@ class WhiteSpacePanel(QWidget):
         self.frequencies = make_table("Frequencies", model.frequency_table, widths=(8, 11, 15))
         self.gaps_heading, self.frequencies_heading = Note(colour="text"), Note(colour="text")
         fields = partial(self._fields, notices)
-        tables = (headed(self.gaps_heading, self.gaps), 40), (headed(self.frequencies_heading, self.frequencies), 60)
+        tables = (headed(self.gaps_heading, self.gaps), 44), (headed(self.frequencies_heading, self.frequencies), 56)
         column(
             row(self.presets, *fields("spacing", "step_hz", "ranges", "excluded", "guard_hz")),
             row(*fields("kept_hz"), self.check, *fields("count", "spares"), self.choose, self.clear),
