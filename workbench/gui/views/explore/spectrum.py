@@ -27,7 +27,13 @@ class SpectrumView(Plot):
         on_any(self._show_spectrum, workspace.pictures.spectrum.changed, workspace.pictures.held_changed)
         workspace.display.changed.connect(self.restyle)
         on_any(self._label_frequencies, workspace.playback.center_changed, workspace.viewport.frequency.changed)
+        workspace.scan.levels.changed.connect(self._label_levels)
         self.restyle()
+
+    def _label_levels(self) -> None:
+        levels = self._workspace.scan.levels
+        self.left.set_units(levels.unit, 1, levels.offset_db)
+        self.redraw()
 
     def restyle(self) -> None:
         super().restyle()
@@ -48,7 +54,7 @@ class SpectrumView(Plot):
         self._band.draw(canvas, theme().band, fill=0.12)
 
     def readout(self, point: QPointF) -> str:
-        return f"{frequency_text(point.x(), self._workspace.playback.center_hz)}   {point.y():.1f} dBFS"
+        return f"{frequency_text(point.x(), self._workspace.playback.center_hz)}   {self._workspace.scan.levels.text(point.y())}"
 
     def cursor_at(self, point: QPointF) -> Qt.CursorShape:
         return self._band.cursor_at(point) or super().cursor_at(point)
