@@ -54,7 +54,8 @@ class SpectrumView(Plot):
         self._band.draw(canvas, theme().band, fill=0.12)
 
     def readout(self, point: QPointF) -> str:
-        return f"{frequency_text(point.x(), self._workspace.playback.center_hz)}   {self._workspace.scan.levels.text(point.y())}"
+        level = self._workspace.scan.levels.text(point.y())
+        return f"{frequency_text(point.x(), self._workspace.playback.center_hz)}   {level}"
 
     def cursor_at(self, point: QPointF) -> Qt.CursorShape:
         return self._band.cursor_at(point) or super().cursor_at(point)
