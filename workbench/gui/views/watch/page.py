@@ -74,7 +74,7 @@ class WatchPage(QWidget):
         if self.inside is None:
             self.inside = InsideView(self._workspace.inside)
             self._trace_rows.insertWidget(0, self.inside, 1)
-            for plot in self.inside.amplitude, self.inside.frequency:
+            for plot in self.inside.plots:
                 self.plot_added.emit(plot)
         self._show_traces()
 
