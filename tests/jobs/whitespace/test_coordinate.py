@@ -167,6 +167,8 @@ def test_a_list_as_people_type_it(text):
     [
         "500.125\n501.5\n",
         "500,125\r\n501,5",
+        "500.125, 501.5",
+        "Name,Frequency (MHz)\nAnn,500.125\n,501.5\nBo,\nTotal,1001.625\n",
         "Name;Pack;Frequency\nAnn;31;500,125\nBo;32;501,500\n",
         "1,Ann,500.125 MHz\n2,Bo,501.5 MHz",
     ],
@@ -174,6 +176,12 @@ def test_a_list_as_people_type_it(text):
 def test_a_list_as_people_save_it(tmp_path, text):
     (tmp_path / "list.csv").write_bytes(text.encode("utf-8-sig"))
     assert parse_frequencies(str(tmp_path / "list.csv")) == (500.125e6, 501.5e6)
+
+
+def test_a_row_that_cannot_be_read_is_not_passed_over(tmp_path):
+    (tmp_path / "list.csv").write_text("Name,Frequency\nAnn,#REF!\nBo,501.5\n", encoding="utf-8")
+    with pytest.raises(workbench.SettingsError, match="Ann, #REF!"):
+        parse_frequencies(str(tmp_path / "list.csv"))
 
 
 @pytest.mark.parametrize(

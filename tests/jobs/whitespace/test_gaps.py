@@ -132,6 +132,16 @@ def test_noise_alone_is_one_gap(tmp_path, scatter_db, sweeps, tilt_db, repeats):
     assert megahertz(table) == [(470, hertz[::repeats][-1] / 1e6)]
 
 
+@pytest.mark.parametrize(("every", "scatter_db"), [(1, 0), (14, 1), (40, 1)])
+def test_a_city_full_of_stations_is_not_taken_for_scatter(tmp_path, every, scatter_db):
+    hertz, levels = band(470, 608, scatter_db=scatter_db)
+    rises_db = np.array([20, 35, 0, 15, 40, 25, 30, 0, 15, 45, 20, 30, 0, 25, 15, 35, 20, 0, 30, 15, 40, 25, 15])
+    found = megahertz(write_table(tmp_path / "t", hertz[::every], (levels + rises_db.repeat(240))[:, ::every]))
+    assert found == near(
+        *((470.25 + 6 * place, 475.75 + 6 * place) for place in np.flatnonzero(rises_db == 0)), within=0.6
+    )
+
+
 def test_a_sweep_whose_gain_jumped_hides_nothing_in_another(tmp_path):
     hertz, levels = band(sweeps=30)
     levels[3] += 20

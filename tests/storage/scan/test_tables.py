@@ -76,6 +76,7 @@ SAVED = {
     "under a title": lambda text: f"Bühne 2, 14 March\n\n{text}\n\n".encode("cp1252"),
     "without zeros": lambda text: re.sub(r"(\.\d*[1-9])0+\b|\.0+\b", lambda m: m[1] or "", text).encode(),
     "with true minuses": lambda text: re.sub(r"(?<=[ ;])-", "−", text).encode(),
+    "with a stray NUL": lambda text: f"Hall\0\n{text}".encode(),
     "with no last newline": lambda text: text.rstrip().encode(),
 }
 
@@ -93,13 +94,17 @@ def test_a_spreadsheets_copy_reads_like_the_original(tmp_path, how):
     [
         ("", "{hz:.0f},{level}"),
         ("Frequency (kHz)\tAmplitude (dBm)\n", "{khz:.0f}\t{level}"),
+        ("Frequency,Peak,Minimum\n[kHz],[dBm],[dBm]\n", "{khz:.0f},{level},-120"),
+        ("", "{mhz};({size})"),
         ("Level,MHz\n", "{level},{mhz}"),
         ("", "{mhz} {level}"),
         ("Frequency;RF level (%);RF level\n", "{khz:.0f};;{level}"),
     ],
 )
 def test_two_columns_in_any_unit_and_order(tmp_path, heading, row):
-    rows = [row.format(hz=hz, khz=hz / 1e3, mhz=hz / 1e6, level=x) for hz, x in zip(HERTZ, LEVELS[1], strict=True)]
+    rows = [
+        row.format(hz=hz, khz=hz / 1e3, mhz=hz / 1e6, level=x, size=-x) for hz, x in zip(HERTZ, LEVELS[1], strict=True)
+    ]
     for ordered in rows, rows[::-1]:
         (path := tmp_path / "scan.txt").write_text(heading + "\n".join(ordered), encoding="utf-8")
         assert_levels(path, levels=LEVELS[1:2])
@@ -142,6 +147,7 @@ def test_a_date_that_could_be_either_way_round_is_left_out(tmp_path):
     [
         (b"", "not a survey log or a sweep table"),
         (b"name,age\nAnn,31\nBo,45\n", "not a survey log or a sweep table"),
+        (b"RF level (%);RF level\n17;-99\n18;-98\n19;-97\n", "not a survey log or a sweep table"),
         (bytes(range(256)) * 9, "not a survey log or a sweep table"),
         (b"470.0,-90\n470.1,-90\n9470.0,-90\n", "past the limit"),
         (b"2026-03-14, 09:26:00, 470000000, 470100000, 25000, 1, nan, nan, nan, nan\n", "no levels"),

@@ -134,7 +134,7 @@ def _write_sweeps(digest: Digest, path: Path, checkpoint: Checkpoint) -> None:
 def _sweeps_of(scan: ScanFile) -> Iterator[tuple[float, Levels]]:
     """A table with no times is given that of its file."""
     if scan.form:
-        for unix_time, levels in TableReader(scan.path).spectra():
+        for unix_time, levels, _ in TableReader(scan.path).spectra():
             yield unix_time or scan.path.stat().st_mtime, scan.scale.applied_to(levels)
     else:
         with LogReader(scan.path) as log:

@@ -44,6 +44,9 @@ class Lookout:
         self.chosen_hz: Sequence[float] = ()
         self._standing: list[Alert] = []
 
+    def start_over(self) -> None:
+        self._standing = []
+
     def alerts_in(self, sweep: Sweep) -> tuple[Alert, ...]:
         baseline, present, before = self.baseline, [], self._standing
         for each in sweep.emitters:

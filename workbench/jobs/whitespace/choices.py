@@ -1,6 +1,5 @@
 """What a user asks of the white space, and how it is typed. It is apart from the job so that --help stays quick."""
 
-import math
 import os
 import re
 from dataclasses import dataclass, field
@@ -30,6 +29,8 @@ TUNING_STEP_HZ, SPARES = 25e3, 2
 MOST_CHOSEN, MOST_LISTED = 500, 150  # a list's products grow as the cube of its length
 _WIDEST_HZ = 100e6  # of a guard, a step or a spacing
 _FINEST_STEP_HZ, _LOWEST_HZ = 1e3, 1e6
+_LOWEST_BARE = 25  # MHz, in a file. Less is a row's number
+_LONE_FIGURE = re.compile(r"\s*\d+(,\d{1,3})?\s*[a-z]*\s*", re.IGNORECASE)  # whose comma parts no cells
 _BARE_KILOHERTZ = 5000  # no distance is so few hertz, or more kilohertz
 
 
@@ -121,22 +122,22 @@ def parse_frequencies(text: str) -> tuple[float, ...]:
 
 
 def _listed_in(path: Path) -> tuple[float, ...]:
-    """Take the column headed as frequencies, or else each row's first figure that could be one."""
+    """Take the column headed as frequencies, or else each row's first figure that could be one, or all of a lone row."""
     lines = list(islice(filter(str.strip, chain.from_iterable(lines_of(path))), 2 * MOST_LISTED))
-    has_decimal_commas = all(re.fullmatch(r"\s*\d+(,\d{1,3})?\s*[a-z]*\s*", line, re.IGNORECASE) for line in lines[1:])
-    separator = ";" if has_decimal_commas else separator_of(lines)
+    is_one_column = len(lines) > 1 and all(map(_LONE_FIGURE.fullmatch, lines[1:]))
+    rows = [cells_of(line, ";" if is_one_column else separator_of(lines)) for line in lines]
     column, found = None, list[float]()
-    for number, cells in enumerate((cells_of(line, separator) for line in lines), start=1):
-        figures = [figure_in(cell.rstrip("Mm")) or math.nan for cell in cells]
-        could_be = [
-            each for each in (figures if column is None else figures[column : column + 1]) if 25 <= each < HIGHEST_HZ
-        ]
-        if named := [place for place, cell in enumerate(cells) if re.match(r"(?i)freq|[mk]hz", cell)] * (not found):
+    for cells in (each for each in rows if each and not re.match(r"(?i)#|total|sum\b", each[0])):
+        named = [place for place, cell in enumerate(cells) if re.search(r"(?i)^\D*(freq|hz)\D*$", cell)]
+        has_its_cell = column is not None and column < len(cells)
+        figures = [figure_in(cell.rstrip("Mm")) for cell in (cells[column:][:1] if has_its_cell else cells)]
+        could_be = [each for each in figures if each and _LOWEST_BARE <= each < HIGHEST_HZ]
+        if named and not could_be:
             column = named[0]
         elif could_be:
-            found.append(float(round(could_be[0] * hertz_a_unit(could_be[0]))))
-        elif found and any(map(math.isfinite, figures)):
-            raise SettingsError(f"Row {number} of {path} has no frequency that can be read.")
+            found += [float(round(each * hertz_a_unit(each))) for each in could_be[: None if len(rows) == 1 else 1]]
+        elif has_its_cell or (found and re.search(r"\d", "".join(cells))):
+            raise SettingsError(f"{path} has a row with no frequency that can be read: {', '.join(cells)[:60]!r}.")
     if not found:
         raise SettingsError(f"{path} has no frequencies. It should have one in each row.")
     return tuple(found)

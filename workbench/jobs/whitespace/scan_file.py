@@ -13,7 +13,7 @@ from workbench.sensing.spectral.levels import runs_of
 from workbench.storage.scan.level_calibrations import Conditions
 from workbench.storage.scan.log_file import is_log
 from workbench.storage.scan.log_reader import ChannelHistory, LogReader, Summary
-from workbench.storage.scan.sweep import STEP_HZ, Emitter, Levels, Spectrum
+from workbench.storage.scan.sweep import STEP_HZ, Emitter, Levels, SweptLevels
 from workbench.storage.scan.tables.reader import TableReader
 
 _NO_SURVEY = Summary([], range(0), [], [], [], None, None, [])
@@ -38,7 +38,7 @@ class ScanReader:
 
     def __init__(self, path: Path, dbm_offset: float | None = None) -> None:
         self.path, self.progress, self._dbm_offset = path, 0.0, dbm_offset
-        self._sums, self._summary = Sums(), _NO_SURVEY
+        self._sums, self._summary, self._bin_hz = Sums(), _NO_SURVEY, STEP_HZ
         self._table: TableReader | None = None
         self._newest: Levels | None = None
         self._raised: tuple[Emitter, ...] = ()
@@ -54,7 +54,7 @@ class ScanReader:
         if self.has_news():
             self.progress = 0.0
             yield from self._read_log() if is_log(self.path) else self._read_table()
-            self._raised = yield from _raised_in(self._sums.spectra(), each_row=self._table is not None)
+            self._raised = yield from _raised_in(self._sums.spectra(), self._bin_hz, each_row=self._table is not None)
             self.progress = 1.0
 
     def so_far(self) -> ScanFile:
@@ -85,7 +85,7 @@ class ScanReader:
             self._sums.cover(self._summary.steps)
             self._newest, unread = next(log.spectra(sweeps[-1:]), None), sweeps[self._sums.count :]
             for sweep, levels in zip(unread, log.spectra(unread), strict=True):
-                self._sums.add(Spectrum(sweep.unix_time, levels))
+                self._sums.add(SweptLevels(sweep.unix_time, levels))
                 self._advance(self._sums.count, len(sweeps))
                 yield
 
@@ -94,6 +94,7 @@ class ScanReader:
         try:
             for spectrum in self._table.spectra(self._advance):
                 self._sums.add(spectrum)
+                self._bin_hz = max(self._bin_hz, spectrum.bin_hz)
                 yield
         except RecordingError as error:
             raise error if self.path.name in str(error) else RecordingError(f"{self.path}: {error}") from None
@@ -107,14 +108,14 @@ def _channel_on(scale: LevelScale, channel: ChannelHistory) -> ChannelHistory:
     return replace(channel, mean_level_dbfs=channel.mean_level_dbfs + offset_db)
 
 
-def _raised_in(spectra: Spectra, each_row: bool) -> Generator[None, None, tuple[Emitter, ...]]:
+def _raised_in(spectra: Spectra, bin_hz: float, each_row: bool) -> Generator[None, None, tuple[Emitter, ...]]:
     """The mean shows best what is steady, and a row what came once. A survey has searched its own sweeps."""
     from workbench.sensing.scan.raised import rises_in  # SciPy's filters would slow the window's start
 
     curves = [spectra.mean.dbfs, *spectra.waterfall] if each_row and spectra.sweeps > 1 else [spectra.peak.dbfs]
     highest = np.zeros((2, len(spectra.peak.dbfs)))
     for curve in curves:
-        np.maximum(highest, rises_in(curve, STEP_HZ, len(curves)), out=highest)
+        np.maximum(highest, rises_in(curve, STEP_HZ, bin_hz, len(curves)), out=highest)
         yield
     hertz, found = spectra.peak.frequencies_hz, []
     for rises_db, is_narrow in zip(highest, (True, False), strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.whitespace.dbm import LevelScale
-from workbench.storage.scan.sweep import Levels, Spectrum
+from workbench.storage.scan.sweep import Levels, SweptLevels
 from workbench.storage.scan.tables.form import peak_of, require_within_limit
 
 _MOST_ROWS, _MOST_CELLS = 256, 1 << 23
@@ -53,7 +53,7 @@ class Sums:
                 np.pad(each, (below, above), constant_values=np.nan) for each in (self._latest, self._peak, *self._rows)
             )
 
-    def add(self, spectrum: Spectrum) -> None:
+    def add(self, spectrum: SweptLevels) -> None:
         self.cover(spectrum.levels.steps)
         levels = spectrum.levels.over(self._steps)
         known = ~np.isnan(levels)

@@ -1,5 +1,6 @@
 """Where curves of levels hold signals, when nothing is known of how they were measured."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +25,15 @@ class Rises(NamedTuple):
     wide: NDArray[np.float64]  # over the noise
 
 
-def rises_in(levels_db: NDArray[np.float32], step_hz: float, curves: int = 1) -> Rises:
-    """NaN is unmeasured. `curves` is how many will be searched in all."""
+def rises_in(levels_db: NDArray[np.float32], step_hz: float, bin_hz: float, curves: int) -> Rises:
+    """NaN is unmeasured. `curves` is how many will be searched in all.
+
+    A bin that is wider than a step is repeated, and the repeats say nothing of the scatter.
+    """
     rises, measured = Rises(*np.zeros((2, len(levels_db)))), ~np.isnan(levels_db)
     if not measured.any():
         return rises
-    known, repeats = levels_db[measured].astype(np.float64), _repeats_in(levels_db[measured])
+    known, repeats = levels_db[measured].astype(np.float64), max(1, math.ceil(bin_hz / step_hz - 0.01))
     differences = np.abs(known[repeats:] - known[:-repeats])
     scatter_db = _SCATTER_A_MEDIAN_DIFFERENCE * float(np.median(differences)) if len(differences) else 0.0
     reach_db = scatter_db * -float(special.ndtri(_FALSE_CHANCE / (curves * len(known))))
@@ -43,14 +47,6 @@ def rises_in(levels_db: NDArray[np.float32], step_hz: float, curves: int = 1) ->
     rises.wide[measured] = np.where(is_wide, smoothed - noise, 0)
     rises.narrow[measured] = np.where(known - smoothed > max(_LEAST_RISE_DB, reach_db), known - smoothed, 0)
     return rises
-
-
-def _repeats_in(levels_db: NDArray[np.float32]) -> int:
-    """A coarse table repeats each level over many steps, and the repeats say nothing of its scatter."""
-    changes = np.flatnonzero(np.diff(levels_db))
-    is_noisy = len(changes) > 4 and np.quantile(np.diff(changes), 0.75) <= 2 * np.quantile(np.diff(changes), 0.25) + 1
-    covers_it = is_noisy and len(changes) * np.median(np.diff(changes)) > len(levels_db) / 2
-    return max(1, int(np.quantile(np.diff(changes), 0.75))) if covers_it else 1
 
 
 def _noise_under(smoothed: NDArray[np.float64], step_hz: float) -> NDArray[np.float64]:

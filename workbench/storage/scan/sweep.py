@@ -53,11 +53,12 @@ class Levels:
         return Levels(steps.start, np.where(np.isnan(on_top), older.over(steps), on_top))
 
 
-class Spectrum(NamedTuple):
+class SweptLevels(NamedTuple):
     """One sweep's levels."""
 
     unix_time: float | None
     levels: Levels
+    bin_hz: float = STEP_HZ  # as it was measured. A wider bin is repeated over several steps
 
 
 @dataclass(frozen=True, kw_only=True)

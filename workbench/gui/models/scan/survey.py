@@ -13,7 +13,6 @@ from workbench.gui.models.base.derived import Inputs
 from workbench.gui.models.scan.levels import LiveLevelsModel
 from workbench.gui.models.scan.log import SurveyLogModel
 from workbench.gui.workers.pool import Workers
-from workbench.jobs.report.white_space import alerts_notice
 from workbench.jobs.scan.target import Target
 from workbench.jobs.whitespace.baseline import Lookout
 from workbench.sources.live.receiver import ReceiverSettings
@@ -103,6 +102,7 @@ class SurveyModel(QObject):
         if path != self.log.path:
             self.log.follow(path)
         self._borrow(stream)
+        self.lookout.start_over()
         self._adds_to_log, self.progress = True, SurveyProgress()
         self._lane.start(sweep_into_log(survey, path, lambda: self.repeating, self.lookout))
         self.changed.emit()
@@ -172,6 +172,8 @@ class SurveyModel(QObject):
             self.set_target(self._channels.plan.usual)
 
     def _show_progress(self, progress: "SurveyProgress") -> None:
+        from workbench.jobs.report.white_space import alerts_notice
+
         has_grown = self.progress is None or progress.sweeps_done != self.progress.sweeps_done
         self.progress = progress
         self._notices.show("survey log", progress.problem)

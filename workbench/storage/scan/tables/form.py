@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from workbench.errors import RecordingError
 from workbench.storage.scan.log_file import MOST_STEPS
-from workbench.storage.scan.sweep import STEP_HZ, Levels, Spectrum
+from workbench.storage.scan.sweep import STEP_HZ, Levels, SweptLevels
 
 HIGHEST_HZ = 1e12
 LOUDEST_DB = 400.0  # either way. A larger figure is no level
@@ -37,11 +37,11 @@ class Doubts:
         return [damage] * bool(self.damaged_rows) + [*self.others.values()]
 
 
-class Form(Protocol):
+class TableForm(Protocol):
     title: str
     unit: str  # "dB" unless the table names another
 
-    def spectra(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[Spectrum]:
+    def spectra(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[SweptLevels]:
         """Take numbered lines, and yield each sweep."""
 
 

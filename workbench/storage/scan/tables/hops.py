@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.storage.disk.text import cells_of, number_in
-from workbench.storage.scan.sweep import Levels, Spectrum
+from workbench.storage.scan.sweep import Levels, SweptLevels
 from workbench.storage.scan.tables.form import HIGHEST_HZ, LOUDEST_DB, Doubts, on_steps, peak_of
 from workbench.storage.scan.tables.times import unix_time_of
 
@@ -52,24 +52,25 @@ class HopTable:
                 return HopTable(separator, title)
         return None
 
-    def spectra(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[Spectrum]:
+    def spectra(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[SweptLevels]:
         """Rows come in any order, and their times do not part the sweeps. One ends when a frequency comes again."""
         pieces: list[Levels] = []
         covered: list[tuple[int, int]] = []
-        began = None
-        for when, piece in self._rows(lines, doubts):
+        began, bin_hz = None, 0.0
+        for when, step_hz, piece in self._rows(lines, doubts):
             middle = (piece.first_step + piece.stop_step) // 2
             if (after := bisect(covered, (middle, math.inf))) and middle < covered[after - 1][1]:
-                yield Spectrum(began, peak_of(pieces))
+                yield SweptLevels(began, peak_of(pieces), bin_hz)
                 pieces, covered = [], []
             if not pieces and (began := unix_time_of(when)) is None:
                 doubts.others.setdefault("time", f"Times such as {when[:40]!r} are unclear, and are left out.")
             pieces.append(piece)
+            bin_hz = max(bin_hz, step_hz)
             insort(covered, (piece.first_step, piece.stop_step))
         if pieces:
-            yield Spectrum(began, peak_of(pieces))
+            yield SweptLevels(began, peak_of(pieces), bin_hz)
 
-    def _rows(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[tuple[str, Levels]]:
+    def _rows(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[tuple[str, float, Levels]]:
         for number, line in lines:
             cells, values = self._split(line)
             if (heading := _heading_of(cells)) is None:
@@ -83,7 +84,7 @@ class HopTable:
             if not (is_whole and is_usable):
                 doubts.damaged(number)
             if is_usable:
-                yield " ".join(cells[: heading.place]), self._placed(values, heading)
+                yield " ".join(cells[: heading.place]), heading.step_hz, self._placed(values, heading)
 
     def _split(self, line: str) -> tuple[list[str], NDArray[np.float32]]:
         """Return the first cells, and the rest as numbers if they are plain ones, which is far quicker."""

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from workbench.errors import SettingsError
 from workbench.storage.disk.text import cells_of, number_in
-from workbench.storage.scan.sweep import STEP_HZ, Levels, Spectrum
+from workbench.storage.scan.sweep import STEP_HZ, SweptLevels
 from workbench.storage.scan.tables.form import HIGHEST_HZ, LOUDEST_DB, Doubts, on_steps, peak_of
 from workbench.units import format_hertz, parse_decibels
 
@@ -23,7 +23,9 @@ _HOLE = 1.5  # times the usual distance between rows
 _COARSE_HZ = 200e3  # a microphone's width
 _SCALES = {"ghz": 1e9, "mhz": 1e6, "khz": 1e3, "hz": 1.0}
 _FIGURE_AND_UNIT = re.compile(r"(.*\d)\s*(?:[gmk]?hz|%)", re.IGNORECASE)
+_ACCOUNTANTS_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _LEVEL = re.compile(r"level|ampl|power|db|rssi|max|peak|pegel", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(|[gmk]?hz|db\w*|%|-)[)\]]?", re.IGNORECASE)
 _NOT_THE_LEVEL = re.compile(r"memory|squelch|snr|freq", re.IGNORECASE)
 _PERCENT_FROM_DB, _DB_A_PERCENT = -120.0, 1.2  # as converters between the two programs have it
 
@@ -35,6 +37,8 @@ def hertz_a_unit(figure: float) -> float:
 
 def figure_in(cell: str) -> float | None:
     """Read a number, with or without a unit after it."""
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     match = _FIGURE_AND_UNIT.fullmatch(cell)
     figure = number_in(match[1] if match else cell)
     if figure is None:
@@ -63,7 +67,7 @@ class PointTable:
         figures = [[each for each in column if each is not None and math.isfinite(each)] for column in columns]
         lowest = 1e-9 if stated else _LOWEST_UNLABELLED
         places = [place for place, column in enumerate(figures) if _are_frequencies(column, lowest)]
-        if not places or (named is None and places[0] > 1):
+        if not places or (named is None and (places[0] > 1 or _LEVEL.search("".join(headings[places[0] :][:1])))):
             return None
         place = named if named in places else places[0]
         assert place is not None
@@ -91,7 +95,7 @@ class PointTable:
             is_managers or signs == {True} or (named is not None and bool(_LEVEL.search(heading))),
         )
 
-    def spectra(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[Spectrum]:
+    def spectra(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[SweptLevels]:
         """A sweep ends when a frequency comes again, after others."""
         if self.is_percent:
             doubts.others["percent"] = "Its levels are percentages, and 0 to 100 is taken for -120 to 0 dB."
@@ -99,11 +103,11 @@ class PointTable:
         before_hz = 0.0
         for hertz, level in self._points(lines, doubts):
             if (hertz in points and hertz != before_hz) or len(points) >= _MOST_POINTS:
-                yield Spectrum(None, _levels_of(points, doubts))
+                yield _spectrum_of(points, doubts)
                 points = {}
             points[hertz], before_hz = float(np.fmax(points[hertz], level)) if hertz in points else level, hertz
         if points:
-            yield Spectrum(None, _levels_of(points, doubts))
+            yield _spectrum_of(points, doubts)
 
     def _points(self, lines: Iterable[tuple[int, str]], doubts: Doubts) -> Iterator[tuple[float, float]]:
         for number, line in lines:
@@ -130,6 +134,9 @@ def _first_block(rows: Sequence[list[str]]) -> tuple[list[str], list[str], list[
         elif len(block) > 1:
             break
         elif figures[0] is None:
+            if headings and all(map(_UNIT.fullmatch, cells)):  # a row of units under the names, perhaps not the first
+                units = cells if "hz" in cells[0].lower() else [""] * (len(headings) - len(cells)) + cells
+                cells = [f"{name} {unit}" for name, unit in zip_longest(headings, units, fillvalue="")]
             preamble, headings, block = [*preamble, " ".join(cells)], cells, []
     return preamble, headings, block or [[]]
 
@@ -157,7 +164,7 @@ def _level_columns(headings: Sequence[str], places: Sequence[int], figures: Sequ
     return ([place for place in places if min(figures[place]) < 0] or [place for place in places if place <= 2])[:1]
 
 
-def _levels_of(points: dict[float, float], doubts: Doubts) -> Levels:
+def _spectrum_of(points: dict[float, float], doubts: Doubts) -> SweptLevels:
     """Rows that are missing leave a hole. But a stretch with wider steps, each like the next, is measured."""
     hertz = np.array(sorted(points), np.float64)
     values, apart = np.array([points[each] for each in hertz.tolist()], np.float32), np.diff(hertz)
@@ -170,4 +177,4 @@ def _levels_of(points: dict[float, float], doubts: Doubts) -> Levels:
         doubts.others["steps"] = f"Its rows are {format_hertz(widest_hz, 3)} apart, so a microphone could lie between."
     breaks = np.flatnonzero(is_hole) + 1
     stretches = zip(np.split(hertz, breaks), np.split(values, breaks), strict=True)
-    return peak_of([on_steps(part, levels, part[0], part[-1]) for part, levels in stretches])
+    return SweptLevels(None, peak_of([on_steps(part, levels, part[0], part[-1]) for part, levels in stretches]), usual)

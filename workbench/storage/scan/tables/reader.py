@@ -10,8 +10,8 @@ from workbench.errors import RecordingError, os_reason
 from workbench.progress import Checkpoint, unwatched
 from workbench.storage.disk.text import decoded, lines_of, separator_of
 from workbench.storage.scan.log_file import is_log
-from workbench.storage.scan.sweep import Spectrum
-from workbench.storage.scan.tables.form import Doubts, Form
+from workbench.storage.scan.sweep import SweptLevels
+from workbench.storage.scan.tables.form import Doubts, TableForm
 from workbench.storage.scan.tables.hops import HopTable
 from workbench.storage.scan.tables.points import PointTable
 
@@ -27,7 +27,7 @@ class TableReader:
             )
         self.path, self.form, self.doubts = path, form, Doubts()
 
-    def spectra(self, checkpoint: Checkpoint = unwatched) -> Iterator[Spectrum]:
+    def spectra(self, checkpoint: Checkpoint = unwatched) -> Iterator[SweptLevels]:
         self.doubts, has_levels = Doubts(), False
         lines = enumerate(chain.from_iterable(lines_of(self.path, checkpoint)), start=1)
         for spectrum in self.form.spectra(lines, self.doubts):
@@ -52,7 +52,7 @@ def is_scan(path: Path) -> bool:
     return is_log(path) or (form.is_unmistakable if isinstance(form, PointTable) else form is not None)
 
 
-def _form_of(path: Path) -> Form | None:
+def _form_of(path: Path) -> TableForm | None:
     try:
         if not path.is_file():
             raise RecordingError(f"Cannot read {path}: {'it is not a' if path.exists() else 'there is no such'} file.")
@@ -60,7 +60,9 @@ def _form_of(path: Path) -> Form | None:
             head = decoded(file.read(_HEAD_BYTES)).rstrip("\0")
     except OSError as error:
         raise RecordingError(f"Cannot read {path}: {os_reason(error)}.") from error
-    if "\0" in head:
+    if not head.strip():
+        raise RecordingError(f"{path} is empty, so it is not a survey log or a sweep table.")
+    if head.count("\0") > len(head) / 100:  # a few are damage, and more are samples
         return None
     lines = [line[:_HEAD_COLUMNS] for line in head.splitlines() if line.strip()][:_HEAD_LINES]
     separator = separator_of([line for line in lines if not line.startswith("#")])
