@@ -16,7 +16,7 @@ from workbench.storage.scan.log_reader import LogReader
 
 
 def showing(app, path):
-    app.workspace.scan.open_log(path)
+    app.workspace.open(OpenRequest(str(path)))
     page = app.contents.pages.currentWidget()
     page.tabs.setCurrentWidget(page.panel)
     wait_for(lambda: page.white_space.space)
@@ -148,12 +148,13 @@ def test_a_known_level_turns_the_page_to_dbm_until_the_gain_differs(app, answers
     app.type(dialog.level, "-60 dBm")
     wait_for(lambda: page.white_space.space.digest.unit == "dBm")
     assert float(page.white_space.gap_table.rows[0][3]) - in_dbfs == pytest.approx(-60 + 15.3, abs=0.4)
-    assert (page.spectrum.left.labelText, levels.text(-15.3)[:3], levels.unit) in [
-        ("dBm/25 kHz", each, "dBm") for each in ("-60", "-59")
-    ]
+    assert page.spectrum.left.labelText == "dBm/25 kHz"
+    watch = app.page.spectrum
+    assert (watch.left.labelText, watch.readout(QPointF(0, -20))[-9:-6]) == ("dBm", "-64")
     app.workspace.receiver.change(gain_db=20.7)
     wait_for(lambda: levels.unit == "dBFS")
     assert ("not 20.7 dB" in app.contents.notice_line.text(), page.picture.unit) == (True, "dBm")
+    assert (watch.left.labelText, watch.readout(QPointF(0, -20))[-10:]) == ("dBFS", "-20.0 dBFS")
     answers.append("Forget them")
     page.levels_menu.forget.trigger()
     wait_for(lambda: page.picture.unit == "dBFS")
