@@ -80,8 +80,8 @@ class WaterfallView(Heatmap):
         if timeline is None:
             return ""
         center_hz = timeline.segment_at(int(point.y() * timeline.sample_rate)).center_hz
-        heard = cell and self.values is not None and self.values[cell] > FLOOR_DB
-        level = f"   {self._workspace.scan.levels.text(self.values[cell])}" if heard and self.values is not None else ""
+        dbfs = float(self.values[cell]) if cell and self.values is not None else FLOOR_DB
+        level = f"   {self._workspace.scan.levels.text(dbfs)}" if dbfs > FLOOR_DB else ""
         box = f"{self._boxes.describe(annotation)}   |   " if (annotation := self._boxes.annotation_at(point)) else ""
         return f"{box}{frequency_text(point.x(), center_hz)}   {point.y():.4f} s{level}"
 
