@@ -122,7 +122,7 @@ def parse_frequencies(text: str) -> tuple[float, ...]:
 
 
 def _listed_in(path: Path) -> tuple[float, ...]:
-    """Take the column headed as frequencies, or else each row's first figure that could be one, or all of a lone row."""
+    """Take the column headed as frequencies, or each row's first figure that could be one, or all of a lone row."""
     lines = list(islice(filter(str.strip, chain.from_iterable(lines_of(path))), 2 * MOST_LISTED))
     is_one_column = len(lines) > 1 and all(map(_LONE_FIGURE.fullmatch, lines[1:]))
     rows = [cells_of(line, ";" if is_one_column else separator_of(lines)) for line in lines]

@@ -1,5 +1,7 @@
 """Whether the live receiver's levels can be given in dBm, as it is set now."""
 
+from typing import SupportsFloat
+
 from PySide6.QtCore import QObject, Signal
 
 from workbench.gui.models.base.notices import Notices
@@ -28,8 +30,8 @@ class LiveLevelsModel(QObject):
     def receiver(self) -> str | None:
         return self._followed[0] if self._followed else None
 
-    def text(self, dbfs: float) -> str:
-        return f"{dbfs + self.offset_db:.1f} {self.unit}"
+    def text(self, dbfs: SupportsFloat) -> str:
+        return f"{float(dbfs) + self.offset_db:.1f} {self.unit}"
 
     def look_up_again(self) -> None:
         before, followed = self.scale, self._followed

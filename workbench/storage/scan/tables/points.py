@@ -148,7 +148,7 @@ def _are_frequencies(column: Sequence[float], lowest: float) -> bool:
     rises = sum(before < after for before, after in pairwise(column))
     falls = sum(before > after for before, after in pairwise(column))
     is_scattered = len(set(column)) > 0.9 * len(column) and max(column) < 4 * min(column)
-    return min(rises, falls) <= len(column) / 4 or is_scattered
+    return min(rises, falls) <= (rises + falls) / 4 or is_scattered
 
 
 def _are_levels(column: Sequence[float]) -> bool:
