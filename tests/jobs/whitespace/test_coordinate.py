@@ -101,6 +101,13 @@ def test_the_quietest_place_is_filled_first_and_a_spare_moves_nothing_out_of_it(
     assert (len(found), all(480.1e6 <= hz <= 481.9e6 for hz in hertz_of(found[:4]))) == (10, True)
 
 
+def test_someone_elses_microphone_gets_a_carriers_distance(tmp_path):
+    hertz, levels = band(470, 472, scatter_db=0)
+    levels[:, hertz == 471e6] += 30
+    chosen = hertz_of(workbench.coordinate(write_table(tmp_path / "t", hertz, levels), 9, spacing=(400e3, 0, 0)))
+    assert sorted(chosen) == [470.1e6, 470.5e6, 471.4e6, 471.8e6]
+
+
 def test_a_list_is_checked_and_each_clash_named(cli, tmp_path):
     log = write_log(tmp_path / "log", 2, channels=range(14, 19))
     listed = "471,472,473.05,479,490.2,495.7,496,497.925,520.6"

@@ -137,7 +137,7 @@ def _white_space_marks(space: WhiteSpace, result: Coordination | None, top: int,
             style = "kept" if each.kept else "spare" if each.spare else "carrier"
             parts.append(f'<path class="{style}" d="M{x:.1f} {top + 16}v{height - 21}"/>')
             if style == "carrier" and x - 4 * len(label) >= written_to:
-                parts.append(_text(x, top + 12, label, "middle"))
+                parts.append(_text(x, top + 12, label, "middle", "number"))
                 written_to = x + 4 * len(label)
     return "".join(parts)
 

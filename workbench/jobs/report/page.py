@@ -24,7 +24,7 @@ path, .frame { fill: none } .grid, .frame { stroke: #c9ced6; stroke-width: .6 } 
 .peak { stroke: #d9730d; color: #b55d05 } .mean { stroke: #1663b0; color: #1663b0 }
 .threshold { stroke: #555; color: #555; stroke-dasharray: 4 3 }
 .gap { fill: #2f9e5f; color: #1f7a46 } .carrier, .spare, .kept { stroke: #8a2be2; color: #8a2be2 }
-.spare { stroke-dasharray: 2 3 } .kept { stroke: #39414c }
+.spare { stroke-dasharray: 2 3 } .kept { stroke: #39414c } .number { fill: #8a2be2 }
 """
 
 
@@ -87,7 +87,7 @@ def _frequencies(result: Coordination | None) -> list[str]:
 def _gaps(space: WhiteSpace) -> list[str]:
     headings, *rows = white_space.gap_table(space)
     limits = space.limits
-    note = f"Nothing was seen in these, or within {limits.guard_hz / 1e3:g} kHz of them."
+    note = f"No signal was seen in these, or within {limits.guard_hz / 1e3:g} kHz of them."
     note += f" They are sought in {white_space.in_words(limits.ranges)}." if limits.ranges else ""
     note += f" {white_space.in_words(limits.excluded)} is excluded." if limits.excluded else ""
     return ["<h2>Gaps</h2>", _paragraph(white_space.THE_LAW), _paragraph(note, "note"), _table(headings, rows)]

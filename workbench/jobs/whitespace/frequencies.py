@@ -15,7 +15,7 @@ from workbench.jobs.whitespace.gaps import HALF_WIDTH_HZ, WhiteSpace
 from workbench.progress import Checkpoint, unwatched
 from workbench.sensing.scan.intermodulation import Clash, Hertz, clashes_in
 from workbench.sensing.scan.packing import choose_carriers
-from workbench.sensing.scan.spans import Span, overlaps, without
+from workbench.sensing.scan.spans import Span, overlaps, widened, without
 from workbench.storage.scan.sweep import STEP_HZ
 
 _MOST_CANDIDATES = 300_000  # 6.5 GHz in steps of 25 kHz
@@ -53,7 +53,7 @@ def coordinate_in(space: WhiteSpace, needs: Needs, checkpoint: Checkpoint = unwa
     kept_hz, chosen_hz = [round(hertz) for hertz in needs.kept_hz], []
     if needs.count:
         kept_hz = list(dict.fromkeys(kept_hz))
-        candidates_hz = _candidates(space, round(needs.step_hz))
+        candidates_hz = _candidates(space, round(needs.step_hz), needs.spacing.carrier_hz)
         levels_db = _levels_at(candidates_hz, space)
         chosen_hz = choose_carriers(
             candidates_hz, levels_db, needs.count, needs.spares, needs.spacing, kept_hz, checkpoint
@@ -85,8 +85,11 @@ def megahertz(hertz: float) -> str:
     return text[:-3] + text[-3:].rstrip("0")
 
 
-def _candidates(space: WhiteSpace, step_hz: int) -> Hertz:
-    multiples = [range(math.ceil(lower / step_hz), math.floor(upper / step_hz) + 1) for lower, upper in space.room]
+def _candidates(space: WhiteSpace, step_hz: int, apart_hz: int) -> Hertz:
+    """A narrow signal may be someone else's microphone, so it gets a carrier's distance too."""
+    others = [(each.peak_hz, each.peak_hz) for each in space.digest.signals if not each.is_broadcast]
+    room = without(space.room, widened(others, apart_hz))
+    multiples = [range(math.ceil(lower / step_hz), math.floor(upper / step_hz) + 1) for lower, upper in room]
     if sum(map(len, multiples)) > _MOST_CANDIDATES:
         raise SettingsError(f"There are over {_MOST_CANDIDATES:,} steps to choose from. Give the equipment's range.")
     return step_hz * np.array([each for run in multiples for each in run], np.int64)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,9 +92,9 @@ class _Search:
         self._start_from([], self._hertz)  # which packs best where products do not count
         if not any(self._spacing[1:]):
             return
-        for width, stride in _BEAMS:
+        for (width, stride), direction in product(_BEAMS, (1, -1)):
             if goes_on(_BEAMS_SHARE):
-                self._start_from(self._packed(width, stride, lambda: goes_on(1)), self._hertz)
+                self._start_from(self._packed(width, stride, direction, lambda: goes_on(1)), self._hertz)
         if self._spacing.three_transmitter_hz:
             rulers = self._rulers()
             while goes_on(_RULERS_SHARE):
@@ -142,16 +142,16 @@ class _Search:
         room[places[beside == 0]] = True
         return room, int(open_hz[0]), unit_hz
 
-    def _packed(self, width: int, stride: float, goes_on: Callable[[], bool]) -> list[int]:
-        """It leaves out products with the kept carriers, so some of its places may be refused."""
+    def _packed(self, width: int, stride: float, direction: int, goes_on: Callable[[], bool]) -> list[int]:
+        """It goes up or down the band. It is blind to products with kept carriers, so some places may be refused."""
         room, first_hz, unit_hz = self._room(round(stride * min(each for each in self._spacing if each)))
         carrier, two, three = (math.ceil(each / unit_hz) for each in self._placing.reaches_hz)
         places: tuple[int, ...] = ()
-        for places in packings_within(room, (carrier, two, three), width):
+        for places in packings_within(room[::direction], (carrier, two, three), width):
             self._placing.work += work_of(room, width)
             if not goes_on() or (len(places) == self._count and not self._kept):
                 break
-        return [first_hz + unit_hz * place for place in places]
+        return [first_hz + unit_hz * range(len(room))[::direction][place] for place in places]
 
     def _rulers(self) -> Iterator[list[int]]:
         """Their marks are no closer than a product may come."""
