@@ -56,7 +56,7 @@ require_picture() {
     echo "ok: $1"
 }
 
-tests() { run python.exe 'packaging\bootstrap.py' test --quiet; }
+tests() { run python.exe 'packaging\bootstrap.py' test --quiet --color=no; }
 
 window() {
     rm -f window.png

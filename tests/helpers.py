@@ -2,6 +2,7 @@
 
 import json
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -103,3 +104,11 @@ def stored(samples, datatype):
     if datatype[1] != "f":
         values = np.rint(values * 2 ** (bits - 1)) + (2 ** (bits - 1) if datatype[1] == "u" else 0)
     return values.astype(f"{'>' if datatype.endswith('be') else '<'}{datatype[1]}{bits // 8}").tobytes()
+
+
+def link(path, target):
+    """Make a symbolic link. Windows lets only some users, and Wine pretends to."""
+    with suppress(OSError):
+        path.symlink_to(target)
+    if not path.is_symlink():
+        pytest.skip("cannot make a symbolic link here")

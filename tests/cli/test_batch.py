@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -19,7 +20,8 @@ def test_one_bad_file_does_not_stop_the_rest(cli, folder):
     for _ in range(2):  # the second time, the bare file has a sidecar and is still done once
         outcome = cli("detect", folder, "--offset", "64k", "--json", "--annotate")
         names = [
-            json.loads(line)["file"].removeprefix(f"{folder}/").partition("_")[0] for line in outcome.out.splitlines()
+            Path(json.loads(line)["file"]).relative_to(folder).as_posix().partition("_")[0]
+            for line in outcome.out.splitlines()
         ]
         assert (outcome.status, names) == (1, ["a.sigmf-meta"] * 2 + ["deeper/c"] * 3)
         assert "b.sigmf-meta is not valid JSON" in outcome.err

@@ -83,7 +83,7 @@ def test_what_a_file_lacks_names_the_flag(cli, tmp_path):
 
 
 def run_without_display(*arguments):
-    hidden = {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"}
+    hidden = {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} if sys.platform == "linux" else set()  # others have one
     environment = {name: value for name, value in os.environ.items() if name not in hidden}
     command = [sys.executable, "-m", "workbench", *map(str, arguments)]
     return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)

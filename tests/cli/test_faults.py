@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.helpers import capture, eventually, noise, tone, write_pair
+from tests.helpers import capture, eventually, link, noise, tone, write_pair
 from workbench import RecordingError, open_recording
 from workbench.storage.disk import leftovers
 from workbench.storage.disk.atomic import write_atomically
@@ -48,7 +48,7 @@ def test_a_noise_power_may_carry_its_unit(cli, tmp_path):
 def test_linked_data_can_be_allowed_in_a_batch(cli, tmp_path):
     (tmp_path / "in").mkdir()
     data = write_pair(tmp_path / "in" / "a", noise(8000)).with_suffix(".sigmf-data")
-    data.symlink_to(data.rename(tmp_path / "store"))
+    link(data, data.rename(tmp_path / "store"))
     assert "--follow-links" in cli("detect", tmp_path / "in").err
     assert len(cli("detect", tmp_path / "in", "--follow-links", "--json").records) == 1
 

@@ -18,7 +18,9 @@ print(*sys.modules, file=sys.stderr)
 
 def modules_after(*runs):
     code = RUN_THEM.format(runs=runs)
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stderr.split()
+    return subprocess.run(
+        [sys.executable, "-X", "utf8", "-c", code], capture_output=True, encoding="utf-8", check=True
+    ).stderr.split()
 
 
 def test_help_and_info_need_no_scipy():

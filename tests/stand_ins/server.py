@@ -4,11 +4,15 @@ import random
 import select
 import socket
 import struct
+import sys
 import threading
 import time
 from contextlib import suppress
 
 from tests.stand_ins.radio import Radio
+
+# Under Wine each call on a socket goes through another process, so many small pieces could not keep up.
+_LENGTHS = (30_001, 99_999, 99_999) if sys.platform == "win32" else (1, 333, 4097, 20_001)
 
 
 class RtlTcpServer:
@@ -57,7 +61,7 @@ class RtlTcpServer:
                 continue
             data = self.radio.next_bytes(round(self.radio.rate / 100))
             while data:
-                length = lengths.choice([1, 333, 4097, 20_001])
+                length = lengths.choice(_LENGTHS)
                 client.sendall(data[:length])
                 data = data[length:]
 

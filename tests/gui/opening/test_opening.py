@@ -1,3 +1,5 @@
+import sys
+
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
@@ -30,10 +32,11 @@ def test_settings_fitted_to_one_file_do_not_follow_to_the_next(app, burst, tmp_p
 
 def test_a_bad_file_leaves_the_last_one_open(app, burst, tmp_path):
     app.open(burst)
-    (tmp_path / "<b>bad.sigmf-meta").write_text("{")
-    app.contents.file_menu.open_path(str(tmp_path / "<b>bad.sigmf-meta"))
+    name = "&lt;bad.sigmf-meta" if sys.platform == "win32" else "<b>bad.sigmf-meta"
+    (tmp_path / name).write_text("{")
+    app.contents.file_menu.open_path(str(tmp_path / name))
     wait_for(app.contents.banner.isVisible)
-    assert "<b>bad.sigmf-meta is not valid JSON" in app.contents.banner.message.text()
+    assert f"{name} is not valid JSON" in app.contents.banner.message.text()
     assert app.workspace.source.current.recording.path == burst
 
 

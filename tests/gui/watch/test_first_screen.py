@@ -50,12 +50,18 @@ def click(app, text):
     QTest.mouseClick(*buttons(), LEFT)
 
 
+def menu_of(action):
+    """After `action.menu()`, PySide 6.8 deletes the menu along with the action's wrapper."""
+    menus = (each for each in QApplication.allWidgets() if isinstance(each, QMenu))
+    return next((menu for menu in menus if menu.menuAction() == action), None)
+
+
 def choose(menu, *texts):
     """Go through a menu that is open, by clicks."""
     for text in texts:
         (action,) = [each for each in menu.actions() if each.text().replace("&", "").startswith(text)]
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
-        if menu := action.menu():
+        if menu := menu_of(action):
             wait_for(menu.isVisible)
 
 
@@ -63,8 +69,8 @@ def choose_from_the_bar(app, title, *texts):
     bar = app.window.menuBar()
     (action,) = [each for each in bar.actions() if each.text().replace("&", "") == title]
     QTest.mouseClick(bar, LEFT, pos=bar.actionGeometry(action).center())
-    wait_for(action.menu().isVisible)
-    choose(action.menu(), *texts)
+    wait_for(menu_of(action).isVisible)
+    choose(menu_of(action), *texts)
 
 
 def type_keys(app, keys, modifiers=Qt.KeyboardModifier.NoModifier):

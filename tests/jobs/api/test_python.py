@@ -1,6 +1,7 @@
 """The API as a notebook uses it."""
 
 import doctest
+import sys
 import warnings
 from dataclasses import fields
 
@@ -27,7 +28,7 @@ def test_every_public_name_has_an_example_that_runs(name, monkeypatch):
 
 
 def test_a_path_a_recording_and_samples_give_the_same(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE" if sys.platform == "win32" else "HOME", str(tmp_path))
     meta, quiet = write_pair(tmp_path / "x", SAMPLES), noise(256_000, 1) + SPUR
     write_pair(tmp_path / "n", quiet)
     sources = [meta, "~/x.sigmf-meta", workbench.open_recording(meta), workbench.from_samples(SAMPLES, RATE)]

@@ -18,20 +18,25 @@ from workbench.jobs.opening.stream import start_stream
 from workbench.sources.live.stream import StreamOptions
 from workbench.storage.opening.overrides import Overrides
 
-pytestmark = pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs FIFOs")
+HAS_FIFOS = hasattr(os, "mkfifo")
 
 
 @pytest.fixture
-def fifo(tmp_path):
-    """Returns a FIFO that is being written to, in pieces that split samples."""
+def fifo(tmp_path, monkeypatch):
+    """Returns a FIFO that is being written to, in pieces that split samples. On Windows it is standard input."""
     writers = []
 
     def feed(data):
-        os.mkfifo(path := tmp_path / f"fifo{len(writers)}")
+        if HAS_FIFOS:
+            os.mkfifo(path := tmp_path / f"fifo{len(writers)}")
+            end = path
+        else:
+            path, (start, end) = "-", os.pipe()
+            monkeypatch.setattr(sys, "stdin", os.fdopen(start, "rb"))
 
         def write():
             rng, left = np.random.default_rng(0), memoryview(data)
-            with suppress(BrokenPipeError), path.open("wb", buffering=0) as file:
+            with suppress(OSError), open(end, "wb", buffering=0) as file:  # noqa: PTH123
                 while left:
                     left = left[file.write(left[: rng.choice([1, 7, 4099, 300_001])]) :]
 
@@ -110,6 +115,7 @@ def test_a_pipe_waits_for_a_slow_reader(fifo):
     assert (read == data, timeline.start > 0, stream.error) == (True, True, None)
 
 
+@pytest.mark.skipif(not HAS_FIFOS, reason="needs FIFOs")
 def test_a_fifo_with_no_writer_can_be_stopped(tmp_path):
     os.mkfifo(tmp_path / "fifo")
     threads = threading.active_count()

@@ -1,7 +1,11 @@
+import gc
 import gzip
 import io
 import json
+import os
 import struct
+import subprocess
+import sys
 import tarfile
 import tempfile
 import zipfile
@@ -11,7 +15,7 @@ import pytest
 from scipy.io import wavfile
 
 from tests.foreign_files import TONE, assert_is_the_tone, chunk
-from tests.helpers import SHARED, capture, noise, shared, stored, write_pair
+from tests.helpers import SHARED, capture, eventually, link, noise, shared, stored, write_pair
 from workbench import RecordingError, SettingsError, open_recording
 from workbench.storage.metadata import json_text
 from workbench.storage.opening.containers import archive_file
@@ -53,6 +57,13 @@ def test_an_unpacked_copy_has_no_name_to_leave_behind(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
     assert_is_the_tone(recording := open_recording(pack(tmp_path / "a.sigmf.gz", tmp_path / "in", "gz")))
     assert recording.dataset.layout.runs[0].unpacked
+    if sys.platform == "win32":  # where it has one until it is closed, or the process ends in any way
+        code = "import os, sys, workbench; kept = workbench.open_recording(sys.argv[1]); os._exit(0)"
+        scratch = dict.fromkeys(["TMPDIR", "TEMP", "TMP"], str(tmp_path / "scratch"))
+        subprocess.run([sys.executable, "-c", code, tmp_path / "a.sigmf.gz"], env=os.environ | scratch, check=True)
+        del recording
+        gc.collect()
+        eventually(lambda: not list((tmp_path / "scratch").iterdir()))
     assert not list((tmp_path / "scratch").iterdir())
 
 
@@ -134,7 +145,7 @@ def test_links_and_paths_lead_nowhere(tmp_path):
     (tmp_path / "private").write_bytes(bytes(80))
     meta = write_pair(tmp_path / "in" / "a", b"")
     meta.with_suffix(".sigmf-data").unlink()
-    meta.with_suffix(".sigmf-data").symlink_to(tmp_path / "private")
+    link(meta.with_suffix(".sigmf-data"), tmp_path / "private")
     with pytest.raises(RecordingError, match="leads out"):
         open_recording(meta)
     assert open_recording(meta.with_suffix(".sigmf-data")).sample_count == 10

@@ -1,3 +1,4 @@
+import datetime
 import time
 from pathlib import Path
 
@@ -6,12 +7,15 @@ import pytest
 from workbench.storage.opening.file_names import facts_in_name
 
 UTC, BERLIN = "2020-01-02 03:04:05+00:00", "2020-01-02 02:04:05+00:00"
+if not hasattr(time, "tzset"):  # Windows, where the zone stays the computer's own
+    BERLIN = str(datetime.datetime(2020, 1, 2, 3, 4, 5).astimezone(datetime.UTC))
 
 
 @pytest.fixture(autouse=True)
 def in_berlin(monkeypatch):
     if not hasattr(time, "tzset"):
-        pytest.skip("cannot set the time zone here")
+        yield
+        return
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "CET-1")
         time.tzset()

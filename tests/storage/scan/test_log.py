@@ -53,7 +53,7 @@ def summary_of(path):
 
 
 def test_emitters_and_channels_are_followed_across_sweeps_and_restarts(tmp_path):
-    path = write_log(tmp_path / "a?b #1.sqlite", 5)
+    path = write_log(tmp_path / ("a%b #1.sqlite" if sys.platform == "win32" else "a?b #1.sqlite"), 5)
     write_log(path, 3)
     write_log(path, 2, channels=range(14, 17))  # which do not look at the microphone
     summary = summary_of(path)

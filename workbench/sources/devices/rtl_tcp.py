@@ -60,6 +60,7 @@ class RtlTcpDevice:
         self._address = host, port
         self._name = f"rtl_tcp at {f'[{host}]' if ':' in host else host}:{port}"
         self._socket: socket.socket | None = None
+        self._buffer = memoryview(bytearray(1 << 20))  # a new one for each read is slow on Windows
         self._stopping = Event()
         self._bias_tee = self._uses_tuner = False
         self._round_trip_s = self._busy_until = 0.0
@@ -119,7 +120,7 @@ class RtlTcpDevice:
     def stream(self, deliver: Callable[[Block], None]) -> None:
         pending, is_first, ended = bytearray(), True, False
         while not (self._stopping.is_set() or ended):
-            received = self._receive(1 << 20)
+            received = self._receive(len(self._buffer))
             ended = received == b""
             pending += received or b""
             if is_first and len(pending) >= _RSP_HEADER.size:
@@ -165,7 +166,7 @@ class RtlTcpDevice:
         """Return None if nothing came for a while, and no bytes if nothing ever will."""
         assert self._socket is not None
         try:
-            return self._socket.recv(most)
+            return bytes(self._buffer[: self._socket.recv_into(self._buffer, most)])
         except OSError as error:
             return None if isinstance(error, TimeoutError) else b""
 

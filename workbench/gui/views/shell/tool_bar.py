@@ -51,6 +51,8 @@ class ToolBar(QToolBar):
 
     def add_action(self, action: QAction, icon_name: str, **when: Any) -> None:
         self._icons[action] = icon_name
+        if action.text().endswith("…"):  # Qt before 6.9 would leave that on the button
+            action.setIconText(action.iconText().removesuffix("…"))
         action.setIconVisibleInMenu(False)
         button = QToolButton(autoRaise=True, toolButtonStyle=self.toolButtonStyle())
         button.setIconSize(self.iconSize())
