@@ -21,6 +21,8 @@ from workbench.sources.live.history import History
 from workbench.sources.live.receiver import ReceiverSettings
 from workbench.storage.metadata.captures import Segment
 from workbench.storage.samples.datatypes import sample_format
+from workbench.synthesis.broadcast import broadcast_loop
+from workbench.synthesis.broadcast_names import BROADCASTS
 
 RATE = 64_000  # a look is then one second, and the next starts 0.875 s on
 ROLLS = Rolls(0.1, 0.05)
@@ -242,6 +244,7 @@ def test_what_there_is_no_time_to_search_is_kept_and_marked(tmp_path):
     assert (note["label"], note["duration_s"], signals.unsearched_s) == ("Not analysed", 6.25, 6.25)
 
 
+@pytest.mark.slow
 def test_a_pipe_waits_for_the_search_however_much_it_holds(tmp_path):
     samples = noise(30 * RATE, 16)
     truths = [burst(samples, start, start + 0.1) for start in (2, 17, 29)]
@@ -251,6 +254,15 @@ def test_a_pipe_waits_for_the_search_however_much_it_holds(tmp_path):
     stretches, boxes = kept_of(data, result["paths"], 4)
     assert_boxed(truths, SimpleNamespace(stretches=stretches, boxes=boxes))
     assert result["sample_count"] / RATE == pytest.approx(2.1 + 2.1 + 2, abs=0.03)
+
+
+@pytest.mark.slow
+def test_a_broadcast_that_fills_the_span_triggers_by_its_name(record):
+    samples, broadcast = noise(5_600_000, 17), broadcast_loop(BROADCASTS["dvbt"].mode, 2.048e6, 0)[0]
+    samples[1_500_000:4_500_000] += 3 * np.resize(broadcast / broadcast.std(), 3_000_000)
+    outcome = record(samples, rate=2.048e6)
+    assert_boxed([Truth(1_500_000, 4_500_000, -0.5, 0.5)], outcome)
+    assert open_recording(outcome.recorder.paths[0]).annotations[0]["label"].startswith("DVB-T")
 
 
 def real_boxes(path, tmp_path, rate=None):

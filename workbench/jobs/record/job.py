@@ -43,7 +43,10 @@ def record_signals(
     first, waits = job_input.first, waits_for_its_reader(job_input.stream)
     with closing(SignalRecorder(recorder, rolls, first, first.start, waits, false_per_hour)) as signals:
         for timeline in job_input.timelines:
+            had_kept_up = not signals.unsearched_s
             yield from signals.steps(timeline)
+            if had_kept_up and signals.unsearched_s:
+                warn("The search cannot keep up, so what it has no time for is kept whole, and the disk fills faster.")
             if recorder.is_full:
                 break
     if signals.unsearched_s:

@@ -38,8 +38,11 @@ class Looker:
         self._floor = RememberedFloor()
         self._named_at: int | None = None
 
-    def look_at(self, timeline: Timeline, samples: range, pfa: float) -> SearchedLook | None:
-        """The samples lie in one segment. Return None if they are too few, or silent."""
+    def look_at(self, timeline: Timeline, samples: range, pfa: float, with_lines: bool) -> SearchedLook | None:
+        """The samples lie in one segment. Return None if they are too few, or silent.
+
+        Steady lines take long to measure, and matter only if a carrier that appeared earlier may be one of them.
+        """
         segment = replace(timeline.segment_at(samples.start), start=samples.start, stop=samples.stop)
         start, stretch = stretch_of(timeline, segment)
         if (search := begin_search(stretch, pfa, None, unwatched)) is None:
@@ -52,8 +55,8 @@ class Looker:
         else:
             named = [replace(each, sample_start=0, sample_count=stretch.length) for each, _ in self._standing]
         rest = without_lines(search.with_broadcasts(named))
-        # A carrier that appeared in an earlier look is one of the lines in this one.
-        pieces = search.lines + Joiner(rest).add(rest.pieces_in(range(rest.frames), unwatched)[0])
+        pieces = Joiner(rest).add(rest.pieces_in(range(rest.frames), unwatched)[0])
+        pieces += search.lines if with_lines else []
         return SearchedLook.of(search, named + [measure(stretch, search.receiver, piece) for piece in pieces], start)
 
     def _must_name(self, search: StretchSearch, start: int) -> bool:

@@ -124,7 +124,7 @@ class SignalRecorder:
     def _look(self, samples: range, settles: int) -> None:
         judged = range(self._settled, settles)
         pfa = min(MAX_PFA, self._false_per_hour * (self._length - self._overlap) / self._timeline.sample_rate / 3600)
-        if look := self._looker.look_at(self._timeline, samples, pfa):
+        if look := self._looker.look_at(self._timeline, samples, pfa, self._arrivals.is_following):
             self._arrivals.add(look, judged)
         boxes, self._settled = self._arrivals.take_ended(settles), settles
         is_overfull = self._recorder.entries_in_file >= _MOST_FILE_ENTRIES

@@ -39,6 +39,10 @@ class NewSignals:
         """Those that have not been taken, as far as they have been seen."""
         return [each.box for each in self._open if each.box.sample_count]
 
+    @property
+    def is_following(self) -> bool:
+        return bool(self._open)
+
     def add(self, look: SearchedLook, judged: range) -> None:
         """Earlier looks have dealt with what ends before `judged`, and the next has a better view of what follows."""
         is_first = self._last is None or self._last.stft != look.stft

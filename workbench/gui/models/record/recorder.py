@@ -77,6 +77,8 @@ class RecorderModel(QObject):
             parts[-1] += f" of {format_bytes(recorder.most_bytes)}"
         elif free is not None:
             parts.append(f"{format_bytes(free)} free")
+        if self._running.signals and self._running.signals.unsearched_s:
+            parts.insert(1, "falling behind")
         if recorder.lost_samples:
             parts.append(f"{recorder.lost_samples:,} samples lost")
         return "  ·  ".join(parts)
