@@ -3,11 +3,12 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 
 import workbench
 from tests.helpers import ROOT, SAMPLES, noise, tone, write_pair
-from tests.keyed import grouping_score, night_of_captures
+from tests.keyed import grouping_score, night_of_captures, psk
 from workbench.jobs.annotate.saving import save_findings
 from workbench.storage.annotate.seal import is_unedited
 
@@ -115,3 +116,9 @@ def test_version_1_2_of_our_extension_opens_whole(tmp_path):
     assert is_unedited(recording.document["annotations"][0])
     save_findings(recording, [])
     assert (tmp_path / "extension_v1_2.sigmf-meta").read_bytes() == (SAMPLES / "extension_v1_2.sigmf-meta").read_bytes()
+
+
+def test_a_narrow_signal_that_never_stops_keeps_its_rate():
+    samples = noise(30_000) + 0.7 * psk(np.random.default_rng(0), 400, 75) * tone(30_000, 0.1)
+    (box,) = workbench.find(workbench.from_samples(samples, 750e3), measure=True)
+    assert (box.kind, box.symbol_rate_hz) == ("line", pytest.approx(10e3, rel=0.01))

@@ -94,3 +94,38 @@ def test_the_level_and_a_few_nans_change_nothing(scale):
 )
 def test_no_box_of_noise_or_silence_has_a_rate(start, count, lower, width, level):
     assert measured(level * noise(8192), Box(start, start + count, lower, lower + width)).clock is None
+
+
+def jumping_tones(rng):
+    tones = keyed.held(rng.integers(2, size=600) - 0.5, 40) * 2.39 / 40
+    return np.exp(2j * np.pi * tones * np.arange(len(tones)))
+
+
+def pulse_positions(rng):
+    """A sensor's message, sent six times, in which the gap after each pulse is a bit."""
+    message = np.concatenate(
+        [[1, 0, 0] if bit else [1, 0, 0, 0, 0] for bit in rng.integers(2, size=36)] + [[1] + [0] * 8]
+    )
+    return keyed.held(np.tile(message, 6) + 0j, 40)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        jumping_tones,
+        pulse_positions,
+        lambda rng: keyed.psk(rng, 160, 40, 2, 0),
+        lambda rng: 0.4 + keyed.ook(rng, 400, 40),
+        lambda rng: np.concatenate([keyed.ook(rng, 100, 40), np.zeros(12_000), keyed.ook(rng, 100, 40)]),
+    ],
+    ids=["FSK whose phase jumps", "pulse positions", "brief square BPSK", "ASK", "messages with a pause"],
+)
+def test_the_forms_that_simple_transmitters_send(make):
+    for seed in range(3):
+        samples = keyed.in_noise(make(np.random.default_rng(seed)), seed, 18, 1 / 15, 0.1)
+        box = Box(len(samples) // 4, 3 * len(samples) // 4, 30e3, 170e3)
+        assert measured(samples, box).symbol_rate_hz == pytest.approx(25e3, rel=0.01), seed
+
+
+def test_the_lines_of_stereo_fm_are_no_clock():
+    assert [measured(keyed.analogue_burst("stereo fm", seed)).clock for seed in (46, 51, 52)] == [None] * 3

@@ -20,6 +20,7 @@ from workbench.storage.metadata import fields
 from workbench.storage.metadata.extension import CHANNEL_KEY, FIND_GENERATOR
 from workbench.storage.recording import Recording
 
+_OWN_SYMBOLS_DB = 6.0  # in a fainter line, symbols have leaked in from another signal
 _SEARCHING = 0.85  # of the time, as a rule
 
 
@@ -60,7 +61,7 @@ def run_search(job: FindJob, file: str | None, measure: bool, is_alone: bool, ch
 
 def with_figures(feature: Feature, figures: Figures) -> Feature:
     """A signal too faint to show in its own spectrum keeps the width that the search gave it."""
-    if feature.kind == "line":  # any symbols there have leaked in from another signal
+    if feature.kind == "line" and feature.snr_db < _OWN_SYMBOLS_DB:
         figures = figures._replace(clock=None)
     rate_hz, width_hz = figures.rounded()
     width_hz = width_hz or round(feature.upper_offset_hz - feature.lower_offset_hz, 3)

@@ -92,11 +92,11 @@ class Series:
         levels /= levels.std(axis=1, keepdims=True) + 1e-300
         return float(np.min(np.mean(levels**4, axis=1) - np.mean(levels**3, axis=1) ** 2) - 1) / 2
 
-    def spikiness(self, rate: float) -> float:
-        """Return the kurtosis of a real series that keeps its edges: under 2 for levels, and 3 or more for spikes."""
+    def moment(self, rate: float, order: int) -> float:
+        """Return a real series' skewness (3) or kurtosis (4), with its edges kept. Spikes make these large."""
         values = self.filtered(3 * rate, round(_PHASES * rate)).real
         values = values[self._is_on_at(np.arange(len(values)) / len(values), rate)]
-        return float(np.mean((values - values.mean()) ** 4) / (values.var() ** 2 + 1e-300))
+        return float(np.mean(((values - values.mean()) / (values.std() + 1e-300)) ** order)) if len(values) else 0.0
 
     def edges(self, rate: float) -> Edges:
         """Return where a real series crosses from its lower half to its upper, or back."""

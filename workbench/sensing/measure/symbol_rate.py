@@ -20,8 +20,14 @@ _LOWEST_AMPLITUDE_RATE = 1 / 8  # a cheap transmitter drifts, but a far wider si
 _LEAST_NOVELTY, _LEAST_PHASE_NOVELTY = 0.35, 0.5  # a tone in noise has less, and so has a carrier with sidebands
 _MOST_CLOSURE, _MOST_PHASE_CLOSURE = 0.6, 0.52  # four levels or 64-QAM give 0.4 at 15 dB; speech, and OFDM, about 1
 _MOST_RIPPLE = 0.35  # the variance of FSK's power over its squared mean, with noise 6 dB down
+_MOST_RIPPLE_OF_PSK = 0.6  # with square pulses, which dip at each jump once they are filtered
 _LEAST_FIT = {"amplitude": 0.6, "frequency": 0.25}  # four tones cross their middle at many instants
-_MOST_SPIKINESS = 2.7  # of FSK's frequency; four shaped tones give 2.3. PSK's jumps, and speech, give 3 or more
+_MOST_KURTOSIS = 2.7  # of FSK's frequency; four shaped tones give 2.3. PSK's jumps, and speech, give 3 or more
+_DIPS = -1.5  # the skewness of a steady envelope with dips. A carrier that is on for 80% of the time has this much
+_ANALOGUE_NOVELTY = 0.65  # stereo FM's frequency has 0.5, and PSK's over 0.9
+_JUMPS = 3.5  # the kurtosis of square PSK's frequency. Stereo FM's has lines too, and about 3
+_SHAPED = 0.15  # the least ripple of shaped PSK
+_STEADIER = 2.5  # times: shaped QPSK has 3.5, and FSK about 1
 _SURE_FIT = 0.7
 _AS_GOOD = 0.8  # of the best fit. A line code's bit rate reaches 0.5
 _MOST_CHIPS, _MOST_HARMONIC = 4, 16  # in a line code's bit, and of a rate that shows as a line
@@ -48,20 +54,31 @@ def symbol_clock(band: Band) -> Clock | None:
     def between(lowest: float, highest: float) -> tuple[float, float]:
         return max(lowest * main, _FEWEST_SYMBOLS, _LOWEST_RATE * width), min(highest * main, _HIGHEST_RATE * width)
 
-    levels = _rate_of_levels(amplitude, "amplitude", *between(_LOWEST_AMPLITUDE_RATE, np.inf))
-    if levels is None and ripple < _MOST_RIPPLE:
-        levels = _rate_of_levels(frequency, "frequency", *between(*_FREQUENCY_RATES))
-    if levels and levels.keying == "frequency" and frequency.spikiness(levels.rate) > _MOST_SPIKINESS:
+    rates, swings = between(_LOWEST_AMPLITUDE_RATE, np.inf), list[float]()
+    levels = _rate_of_levels(amplitude, "amplitude", lines_in_series(amplitude.spectrum, *rates), *rates)
+    if levels and ripple < _MOST_RIPPLE and amplitude.moment(levels.rate, 3) < _DIPS:
+        levels = None
+    if levels is None and ripple < _MOST_RIPPLE_OF_PSK:
+        swings = list(lines_in_series(frequency.spectrum, *(rates := between(*_FREQUENCY_RATES))))
+        levels = _rate_of_levels(frequency, "frequency", swings, *rates) if ripple < _MOST_RIPPLE else None
+    if levels and levels.keying == "frequency" and _is_psk(levels.rate, samples, frequency, ripple):
         levels = levels._replace(keying="phase")
-    lines = list(lines_in_samples(band, *between(*_PHASE_RATES)))
-    if levels is None or levels.keying == "phase":  # square pulses may show only a harmonic
-        lines += [line / each for line in lines for each in (2, 3) if line / each > max(main, _FEWEST_SYMBOLS)]
+    lowest, highest = between(*_PHASE_RATES)
+    lines = list(lines_in_samples(band, lowest, highest))
+    if levels is None or levels.keying == "phase":  # square pulses may show only a harmonic, or only their jumps
+        jumps = [line for line in lines + swings if frequency.moment(line, 4) > _JUMPS]
+        lines += [line / each for line in jumps for each in (1, 2, 3) if lowest < line / each < highest]
     phases = _rate_of_phases(samples, frequency, lines)
     if levels and levels.keying == "phase" and not phases and levels.fit < _SURE_FIT:
         return None
     if levels and (phases is None or _outranks(levels, phases)):
         return Clock(float(levels.rate * band.bin_hz), levels.keying)
     return Clock(float(phases * band.bin_hz), "phase") if phases else None
+
+
+def _is_psk(rate: float, samples: Series, frequency: Series, ripple: float) -> bool:
+    """Its frequency has edges too. But that is spiky, or its power ripples and then steadies at each symbol."""
+    return frequency.moment(rate, 4) > _MOST_KURTOSIS or ripple > max(_SHAPED, _STEADIER * samples.closure(rate))
 
 
 def _outranks(levels: _LevelRate, phases: float) -> bool:
@@ -72,16 +89,24 @@ def _outranks(levels: _LevelRate, phases: float) -> bool:
     return levels.rate < phases if round(ratio) > 1 else levels.fit > _SURE_FIT
 
 
-def _rate_of_levels(series: Series, keying: Keying, lowest: float, highest: float) -> _LevelRate | None:
+def _rate_of_levels(
+    series: Series, keying: Keying, lines: Iterable[float], lowest: float, highest: float
+) -> _LevelRate | None:
     """A line may be a harmonic, or a line code's bit rate. The rate is the lowest whose grid the edges fit."""
 
     def is_data(rate: float) -> bool:
         return series.novelty(rate) > _LEAST_NOVELTY and series.closure(rate) < _MOST_CLOSURE
 
-    if not (lines := list(filter(is_data, lines_in_series(series.spectrum, lowest, highest)))):
+    def fundamental(line: float) -> float | None:
+        """A harmonic's eye is open, but its values repeat."""
+        parts = [line / each for each in range(1, _MOST_CHIPS + 1) if line / each >= lowest]
+        return next(filter(is_data, parts), None) if series.closure(line) < _MOST_CLOSURE else None
+
+    if not (rates := list(filter(None, map(fundamental, lines)))):
         return None
-    edges = series.edges(max(lines))
-    rate = max(lines, key=edges.fit)
+    edges = series.edges(max(rates))
+    # Tones that switch with a jump in phase also fit their beat, at which the values repeat.
+    rate = max(rates, key=lambda each: edges.fit(each) * series.novelty(each))
     for chips in range(2, min(_MOST_CHIPS, int(highest / rate)) + 1):
         finer = series.edges(chips * rate)
         if finer.fit(chips * rate) > max(_LEAST_FIT["amplitude"], 1.2 * finer.fit(rate)):
@@ -98,7 +123,8 @@ def _rate_of_phases(samples: Series, frequency: Series, lines: Iterable[float]) 
     closures = {
         rate: samples.closure(rate)
         for rate in lines
-        if samples.novelty(rate) > _LEAST_PHASE_NOVELTY and frequency.novelty(rate) > _LEAST_NOVELTY
+        if samples.novelty(rate) > _LEAST_PHASE_NOVELTY
+        and frequency.novelty(rate) > (_LEAST_NOVELTY if frequency.closure(rate) < _MOST_CLOSURE else _ANALOGUE_NOVELTY)
     }
     most = min(_MOST_PHASE_CLOSURE, min(closures.values(), default=0) + 0.05)
     return min((rate for rate, closure in closures.items() if closure < most), default=None)
