@@ -1,6 +1,7 @@
 """The Scan page's gaps, frequencies, alerts and levels in dBm."""
 
 import csv
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPointF
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog
 
 import workbench
 from tests.gui.driver import wait_for
-from tests.surveys import made_up_sweep, write_log
+from tests.surveys import SETUP, made_up_sweep, write_log
 from tests.sweep_tables import band, between, write_table
 from workbench.gui.views.scan.known_level import KnownLevelDialog
 from workbench.jobs.opening.request import OpenRequest
@@ -135,10 +136,12 @@ def test_something_new_on_a_chosen_frequency_raises_a_notice_and_is_logged(app, 
 
 
 @pytest.mark.slow
-def test_a_known_level_turns_the_page_to_dbm_until_the_gain_differs(app, answers):
+def test_a_known_level_turns_the_page_to_dbm_until_the_gain_differs(app, answers, tmp_path):
     page, levels = live_page(app), app.workspace.scan.levels
     app.workspace.receiver.change(gain_db=29.7)
-    sweep(app, page, "521M-523M")
+    showing(
+        app, write_log(tmp_path / "log", 1, setup=replace(SETUP, receiver="Simulated RTL-SDR", sample_rate=2.048e6))
+    )
     in_dbfs = float(page.white_space.gap_table.rows[0][3])
     page.levels_menu.measure.trigger()
     dialog = page.findChild(KnownLevelDialog)

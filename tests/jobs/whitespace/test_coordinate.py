@@ -12,7 +12,10 @@ import workbench
 from tests.helpers import slow
 from tests.surveys import write_log
 from tests.sweep_tables import band, between, clear_table, victims_among, write_table
-from workbench.jobs.whitespace.choices import PRESETS, parse_frequencies, parse_spacing
+from workbench.jobs.whitespace.choices import PRESETS, Limits, Needs, parse_frequencies, parse_spacing
+from workbench.jobs.whitespace.digest import Digester
+from workbench.jobs.whitespace.frequencies import coordinate_in, in_the_light_of
+from workbench.jobs.whitespace.gaps import white_space_in
 from workbench.sensing.scan.intermodulation import Placing, Spacing, clashes_in
 
 ANALOGUE = 350e3, 100e3, 50e3
@@ -106,6 +109,17 @@ def test_someone_elses_microphone_gets_a_carriers_distance(tmp_path):
     levels[:, hertz == 471e6] += 30
     chosen = hertz_of(workbench.coordinate(write_table(tmp_path / "t", hertz, levels), 9, spacing=(400e3, 0, 0)))
     assert sorted(chosen) == [470.1e6, 470.5e6, 471.4e6, 471.8e6]
+
+
+@pytest.mark.parametrize(("edge_mhz", "has_landed"), [(470.3, False), (470.15, True)])
+def test_a_later_signal_counts_once_it_is_past_the_guard(tmp_path, edge_mhz, has_landed):
+    def space_with(lower_mhz):
+        hertz, levels = band(470, 475, scatter_db=0)
+        levels[:, between(hertz, lower_mhz, 472)] += 20
+        return white_space_in(Digester([write_table(tmp_path / "t", hertz, levels)]).whole(), Limits())
+
+    (later,) = in_the_light_of(space_with(edge_mhz), coordinate_in(space_with(470.4), Needs(count=1, spares=0))).chosen
+    assert (later.frequency_hz, bool(later.clashes)) == (470.1e6, has_landed)
 
 
 def test_a_list_is_checked_and_each_clash_named(cli, tmp_path):

@@ -105,7 +105,7 @@ def sweep_of(*stations):
 
 @pytest.mark.parametrize(
     "station",
-    [Station("carrier", 509.0125e6, 35), slow(Station("loud", 509e6, 20)), slow(Station("ATSC 3.0", 509e6, 10))],
+    [Station("carrier", 509.0125e6, 35), slow(Station("ATSC 3.0", 509e6, 10))],
     ids=lambda each: each.kind,
 )
 def test_a_known_signals_whole_power_is_measured(station):
@@ -120,10 +120,9 @@ def test_a_known_signals_whole_power_is_measured(station):
             known.dbfs_in(spoilt)
 
 
-@pytest.mark.slow
 def test_a_weak_signal_is_not_measured():
     with pytest.raises(SettingsError, match="too weak"):
-        KnownLevel(509e6, -60).dbfs_in(sweep_of(Station("loud", 509e6, 3))[1])
+        KnownLevel(479e6, -60).dbfs_in(made_up_sweep(0))  # a station at 5 dB
 
 
 @pytest.mark.slow

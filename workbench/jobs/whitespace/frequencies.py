@@ -66,9 +66,10 @@ def coordinate_in(space: WhiteSpace, needs: Needs, checkpoint: Checkpoint = unwa
 
 def in_the_light_of(later: WhiteSpace, result: Coordination) -> Coordination:
     """Give the later levels, and what has come too near. None is moved, as transmitters may be set to it."""
+    slack_hz = max(0.0, later.limits.guard_hz - HALF_WIDTH_HZ)  # the guard is there for edges that wander
 
     def again(each: Frequency) -> Frequency:
-        landed = tuple(f"now on or beside {it.what}" for it in later.obstacles_at(each.frequency_hz)[:1])
+        landed = tuple(f"now on or beside {it.what}" for it in later.obstacles_at(each.frequency_hz, slack_hz)[:1])
         level_db = later.level_in(_band_of(each.frequency_hz))
         return replace(each, level_db=level_db, unit=later.digest.unit, clashes=each.clashes if each.kept else landed)
 

@@ -58,8 +58,9 @@ class WhiteSpace:
         inside = without(inside, widened(self.limits.excluded, HALF_WIDTH_HZ))
         return shared_by([(gap.lower_hz, gap.upper_hz) for gap in self.gaps], inside)
 
-    def obstacles_at(self, hertz: float) -> list[Obstacle]:
-        return [each for each in self.obstacles if each.band[0] < hertz < each.band[1]]
+    def obstacles_at(self, hertz: float, slack_hz: float = 0.0) -> list[Obstacle]:
+        """So much of their guards does not count."""
+        return [each for each in self.obstacles if each.band[0] + slack_hz < hertz < each.band[1] - slack_hz]
 
     def level_in(self, band: Span) -> float | None:
         levels = self.digest.spectra.peak.within(*band)
