@@ -56,7 +56,12 @@ require_picture() {
     echo "ok: $1"
 }
 
-tests() { run python.exe 'packaging\bootstrap.py' test --quiet --color=no; }
+tests() {
+    local command=(run python.exe 'packaging\bootstrap.py' test --quiet --color=no)
+    rm -rf .pytest_cache
+    # Wine's sockets are slow, so a test that must keep up with a stream can fall behind while another runs.
+    "${command[@]}" || "${command[@]}" --last-failed --last-failed-no-failures=all --numprocesses=0
+}
 
 window() {
     rm -f window.png

@@ -36,6 +36,13 @@ class Radio:
         self.center = center
         self._tunings.append((self._position + self.stale_s * self.rate, center))
 
+    def next_count(self):
+        """Return 10 ms of samples, or more when behind, as it is while a busy window holds the interpreter's lock."""
+        count = self.rate * min(0.25, time.monotonic() - self._due) if self._due else 0
+        if len(self._tunings) > 1:
+            count = min(count, self._tunings[1][0] - self._position)
+        return round(max(count, self.rate / 100))
+
     def next_bytes(self, count):
         """Wait until `count` more samples are due, and return them."""
         self._due = (self._due or time.monotonic()) + count / self.rate

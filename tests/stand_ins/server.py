@@ -12,7 +12,7 @@ from contextlib import suppress
 from tests.stand_ins.radio import Radio
 
 # Under Wine each call on a socket goes through another process, so many small pieces could not keep up.
-_LENGTHS = (30_001, 99_999, 99_999) if sys.platform == "win32" else (1, 333, 4097, 20_001)
+_LENGTHS = (30_001, 999_999, 999_999) if sys.platform == "win32" else (1, 333, 4097, 20_001)
 
 
 class RtlTcpServer:
@@ -59,7 +59,7 @@ class RtlTcpServer:
                 time.sleep(0.01)
                 self.radio.restart()
                 continue
-            data = self.radio.next_bytes(round(self.radio.rate / 100))
+            data = self.radio.next_bytes(self.radio.next_count())
             while data:
                 length = lengths.choice(_LENGTHS)
                 client.sendall(data[:length])

@@ -74,5 +74,7 @@ def test_a_mislabelled_file_is_reopened_and_mended_with_a_click_each(app, tmp_pa
         assert "cf64_le" in meta.read_text()
         assert (app.contents.banner.isVisible(), app.contents.banner.remedy.text()) == (True, offer)
         app.contents.banner.remedy.click()
+        wait_for(lambda: app.workspace.source.current.recording.datatype == "cf32_le")
+        app.workspace.playback.set_playing(False)  # or a slow computer would never settle
         app.settle()
     assert (open_recording(meta).datatype, app.contents.banner.isVisible()) == ("cf32_le", False)

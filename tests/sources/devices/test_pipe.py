@@ -92,7 +92,8 @@ def test_the_other_commands_read_a_pipe(cli, fifo, tmp_path):
     assert cli("record", fifo(data), "--output", tmp_path / "r", *flags).records[0]["lost_samples"] == 0
     assert (tmp_path / "r.sigmf-data").read_bytes() == data
     assert (open_recording(tmp_path / "r").center_hz, open_recording(tmp_path / "r").captures[0].receiver) == (None, {})
-    assert cli("find", fifo(data), *flags).records == cli("find", tmp_path / "samples.cs16", *flags).records != []
+    filed = [each | {"file": None} for each in cli("find", tmp_path / "samples.cs16", *flags).records]
+    assert cli("find", fifo(data), *flags).records == filed != []
     assert cli("info", fifo(data), *flags).records[0]["sample_count"] == 400_000
     assert cli("calibrate", fifo(data), "--output", tmp_path / "n.sigmf", *flags).records[0]["duration_s"] == 0.4
     assert cli("extract", fifo(data), "--output", tmp_path / "x", "--start", "0.1", *flags).status == 0

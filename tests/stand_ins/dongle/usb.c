@@ -135,9 +135,20 @@ int libusb_control_transfer(libusb_device_handle *handle, uint8_t type, uint8_t 
     return leave(chips_transfer(type & LIBUSB_ENDPOINT_IN, value, index, data, length));
 }
 
+static void note_done(struct libusb_transfer *transfer) { *(int *)transfer->user_data = 1; }
+
+/* rtl_power waits for each read. */
 int libusb_bulk_transfer(libusb_device_handle *handle, unsigned char endpoint, unsigned char *data, int length,
                          int *transferred, unsigned int timeout) {
-    return LIBUSB_ERROR_NOT_SUPPORTED;
+    int done = 0;
+    struct timeval wait = {.tv_sec = 1};
+    struct libusb_transfer *transfer = libusb_alloc_transfer(0);
+    libusb_fill_bulk_transfer(transfer, handle, endpoint, data, length, note_done, &done, timeout);
+    int result = libusb_submit_transfer(transfer);
+    while (!result && !done) libusb_handle_events_timeout_completed(NULL, &wait, &done);
+    *transferred = transfer->actual_length;
+    libusb_free_transfer(transfer);
+    return result;
 }
 
 unsigned char *libusb_dev_mem_alloc(libusb_device_handle *handle, size_t length) { return NULL; }

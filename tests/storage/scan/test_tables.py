@@ -6,14 +6,11 @@ import shutil
 import subprocess
 import tracemalloc
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.helpers import ROOT, shared
-from tests.stand_ins.fixtures import builds_folder
-from tests.stand_ins.real_driver import compiled
 from tests.surveys import made_up_sweep
 from tests.sweep_tables import BEGAN, band, between, hop_lines, text_of, write_table
 from workbench.errors import RecordingError
@@ -212,8 +209,7 @@ def test_the_real_rtl_power(dongle, tmp_path, flags):
         pytest.skip("needs rtl_power, from the package rtl-sdr")
     tones, path = {501.7e6: 0.05, 507.325e6: 0.02}, tmp_path / "real.csv"
     command = ["rtl_power", *flags, "-g", "30", "-i", "1", "-1", path]
-    sync_reads = compiled(builds_folder(), "gcc", [Path(__file__).with_name("sync_reads.c")])
-    environment = dongle.environment(stations=tones) | {"LD_PRELOAD": f"{sync_reads} {dongle.path}"}
+    environment = dongle.environment(stations=tones)
     subprocess.run(command, env=environment, check=True, capture_output=True, timeout=60)
     digest, rows = read(path), np.loadtxt(path, delimiter=",", dtype=str)[:, 2:].astype(float)
     assert (digest.files[0].form, digest.files[0].doubts, digest.spectra.sweeps) == ("rtl_power", (), 1)

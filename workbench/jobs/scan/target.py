@@ -5,10 +5,7 @@ from dataclasses import dataclass
 
 from workbench.errors import SettingsError
 from workbench.sensing.identify.standards import CLOCK_ERROR
-from workbench.sensing.scan.spans import Span as Span
-from workbench.sensing.scan.spans import joined as joined
-from workbench.sensing.scan.spans import overlaps as overlaps
-from workbench.sensing.scan.spans import width_of
+from workbench.sensing.scan.spans import Span, joined, width_of
 from workbench.sources.channels import ChannelPlan
 from workbench.sources.plan_file import Channel
 from workbench.storage.scan.sweep import Emitter

@@ -10,6 +10,7 @@ from workbench.storage.disk.text import cells_of, number_in, separator_of, text_
 
 HEAD_BYTES = 8192
 _INSIST = "To read its bytes as samples all the same, give --force-samples."
+_AS_A_SCAN = f"A scan opens in the window, and in gaps, coordinate and report. {_INSIST}"
 _CONVERT, _UNPACK = "Convert it to WAV or SigMF.", "Unpack it first."
 _MARKS = {
     rb"ZIQ[_2]": ("a SatDump ZIQ file", _CONVERT),
@@ -33,7 +34,7 @@ _MARKS = {
     rb"BM....\x00{4}..\x00\x00[\x0c\x28\x6c\x7c]\x00{3}": ("a BMP picture", ""),
     rb"%PDF-\d": ("a PDF document", ""),
     rb"\x7fELF[\x01\x02][\x01\x02]\x01": ("a program", ""),
-    rb"SQLite format 3\x00": ("an SQLite database, such as a survey log", ""),
+    rb"SQLite format 3\x00": ("an SQLite database, such as a survey log", _AS_A_SCAN),
     rb"version https://git-lfs": ("a Git LFS pointer, which is text", "Fetch the file with git lfs pull."),
 }
 _DATE_AND_TIME = re.compile(r"\W*\d{1,4}[-./]\d{1,2}[-./]\d{1,4}\W+\d{1,2}:\d\d")
@@ -49,7 +50,7 @@ def kind_of(head: bytes) -> tuple[str, str] | None:
         return "a gzip compressed file", _UNPACK
     if (text := text_in(head)) is None:
         return None
-    return ("a sweep table, which has levels", "") if is_sweep_table(text.splitlines()) else ("text", "")
+    return ("a sweep table, which has levels", _AS_A_SCAN) if is_sweep_table(text.splitlines()) else ("text", "")
 
 
 def require_samples(head: bytes, name: str) -> None:

@@ -51,7 +51,7 @@ class ToolBar(QToolBar):
 
     def add_action(self, action: QAction, icon_name: str, **when: Any) -> None:
         self._icons[action] = icon_name
-        if action.text().endswith("…"):  # Qt before 6.9 would leave that on the button
+        if action.text().endswith("…"):  # Qt 6.8 would leave that on the button
             action.setIconText(action.iconText().removesuffix("…"))
         action.setIconVisibleInMenu(False)
         button = QToolButton(autoRaise=True, toolButtonStyle=self.toolButtonStyle())

@@ -7,9 +7,9 @@ import numpy as np
 
 from workbench.jobs.scan.looks import Taken
 from workbench.jobs.scan.sweeps.bursts import Burst, bursts_in
-from workbench.jobs.scan.target import Span, overlaps
 from workbench.sensing.scan.grid import DialGrid
 from workbench.sensing.scan.narrow import JOINED_HZ, Peak
+from workbench.sensing.scan.spans import Span, overlaps
 from workbench.sensing.scan.stitching import Stitched, passband_of
 from workbench.sensing.scan.wide import OCCUPIED
 from workbench.sensing.spectral.floor import block_floor, under_signals

@@ -11,10 +11,11 @@ import numpy as np
 
 from workbench.jobs.scan.sweeps.brief import Catch, brief_signals
 from workbench.jobs.scan.sweeps.pilots import reach_hz, station_at
-from workbench.jobs.scan.target import Span, as_read, overlaps
+from workbench.jobs.scan.target import as_read
 from workbench.sensing.identify.standards import ATSC_1, LTE
 from workbench.sensing.identify.vestige import DATA_PER_PILOT, DATA_WIDTH_HZ
 from workbench.sensing.scan.narrow import Peak, PeakFinder
+from workbench.sensing.scan.spans import Span, overlaps
 from workbench.sensing.scan.stitching import NARROWEST_BLOCKS, Stitched
 from workbench.sensing.scan.wide import OCCUPIED, excess_over_noise, occupied_part, raised_stretches
 from workbench.sensing.spectral.stft import Mask

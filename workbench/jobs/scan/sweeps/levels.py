@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.jobs.scan.sweeps.emitters import Emitters
-from workbench.jobs.scan.target import Span
+from workbench.sensing.scan.spans import Span
 from workbench.sensing.spectral.levels import runs_of
 from workbench.sensing.spectral.tunings import BLOCK
 from workbench.storage.scan.sweep import STEP_HZ, Levels

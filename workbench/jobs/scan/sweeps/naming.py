@@ -11,11 +11,12 @@ from workbench.jobs.identify.bank import bank_for
 from workbench.jobs.identify.identifier import name_signal
 from workbench.jobs.identify.window import MOST_SAMPLES, NARROWEST_BOX_HZ, window_samples
 from workbench.jobs.scan.looks import Taken
-from workbench.jobs.scan.target import Span, Target, joined
+from workbench.jobs.scan.target import Target
 from workbench.sensing.identify.cleaning import Span as Cutter
 from workbench.sensing.identify.cleaning import power_of
 from workbench.sensing.identify.standards import DVB_T
 from workbench.sensing.scan.narrow import Peak
+from workbench.sensing.scan.spans import Span, joined
 from workbench.sensing.spectral.receiver import USABLE_SHARE, may_be_image
 
 _PIECE_HZ = 1.8e6

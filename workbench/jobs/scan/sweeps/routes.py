@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from workbench.counting import in_batches
 from workbench.errors import SettingsError
 from workbench.jobs.scan.sweeps.pilots import reach_hz
-from workbench.jobs.scan.target import Span, Target, joined
+from workbench.jobs.scan.target import Target
 from workbench.sensing.identify.standards import CLOCK_ERROR
 from workbench.sensing.scan.grid import DialGrid
+from workbench.sensing.scan.spans import Span, joined
 from workbench.sensing.scan.stitching import Stitched
 from workbench.sensing.spectral.receiver import IMAGE_REJECTION, ReceiverModel
 from workbench.sensing.spectral.tunings import BLOCK

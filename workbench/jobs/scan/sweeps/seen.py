@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.jobs.scan.looks import Taken
-from workbench.jobs.scan.target import Span, overlaps
 from workbench.sensing.scan.grid import DialGrid
+from workbench.sensing.scan.spans import Span, overlaps
 from workbench.sensing.scan.stitching import WIDEST_SIGNAL_HZ, Stitched, passband_of, stitch
 from workbench.sensing.spectral.floor import block_floor
 from workbench.sensing.spectral.receiver import ReceiverModel

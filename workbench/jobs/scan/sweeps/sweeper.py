@@ -33,8 +33,9 @@ from workbench.jobs.scan.sweeps.routes import (
     places_to_seek_noise,
 )
 from workbench.jobs.scan.sweeps.seen import Seen
-from workbench.jobs.scan.target import Span, Target, as_read, overlaps
+from workbench.jobs.scan.target import Target, as_read
 from workbench.sensing.scan.narrow import PeakFinder
+from workbench.sensing.scan.spans import Span, overlaps
 from workbench.sensing.scan.stitching import Stitched
 from workbench.sensing.scan.wide import SUSPECTED, is_suspected, raised_stretches
 from workbench.sensing.spectral.levels import runs_of
