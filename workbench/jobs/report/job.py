@@ -28,6 +28,7 @@ from workbench.storage.scan.log_reader import LogReader
 from workbench.storage.scan.sweep import STEP_HZ, Levels
 from workbench.storage.scan.tables.reader import TableReader
 
+_MOST_HOLES = 50  # that are named: a quick survey leaves one in each channel
 _MOST_HUNDREDTHS = 40_000  # of a decibel, either way
 _EMITTER_KEYS = (
     "lower_hz upper_hz peak_hz snr_db standard first_seen last_seen sweeps_seen sweeps_looked duty_cycle "
@@ -89,7 +90,7 @@ def _cautions_for_wireless_workbench(digest: Digest) -> list[str]:
     cautions = []
     if holes := white_space_in(digest, Limits()).unmeasured:
         cautions.append(
-            f"{in_words(holes)} was not measured, and has no rows. Exclude it in Wireless Workbench, "
+            f"{in_words(holes, _MOST_HOLES)} was not measured, and has no rows. Exclude it in Wireless Workbench, "
             "which may otherwise take it for clear."
         )
     if digest.unit != "dBm":

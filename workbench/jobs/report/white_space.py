@@ -122,7 +122,7 @@ def alert_rows(alerts: Sequence[Alert]) -> list[list[str]]:
     return [[local_time(datetime.fromtimestamp(each.unix_time, UTC)), alert_text(each)] for each in reversed(alerts)]
 
 
-def in_words(spans: Sequence[Span]) -> str:
-    named = ", ".join(f"{lower / 1e6:.3f}–{upper / 1e6:.3f}" for lower, upper in spans[:_MOST_SPANS])
-    more = f" and {len(spans) - _MOST_SPANS:,} more" * (len(spans) > _MOST_SPANS)
+def in_words(spans: Sequence[Span], most: int = _MOST_SPANS) -> str:
+    named = ", ".join(f"{lower / 1e6:.3f}–{upper / 1e6:.3f}" for lower, upper in spans[:most])
+    more = f" and {len(spans) - most:,} more" * (len(spans) > most)
     return f"{named} MHz" if len(spans) == 1 else f"{format_hertz(width_of(spans))} in all ({named} MHz{more})"
