@@ -150,3 +150,10 @@ def test_a_locale_with_no_plan_asks_for_one_until_it_is_chosen(app, preferences)
         assert not ChannelsModel(preferences, app.workspace.notices, app.workspace).is_a_guess
     finally:
         QLocale.setDefault(QLocale.c())
+
+
+def test_a_plan_that_seems_to_lack_a_unit_is_taken_with_a_word(app, tmp_path):
+    plan = tmp_path / "plan.json"
+    plan.write_text('{"width_hz": "8M", "blocks": [{"first": 21, "last": 22, "lower_edge_hz": 470}]}', encoding="utf-8")
+    app.workspace.channels.choose(str(plan))
+    assert "In the channel plan" in app.contents.notice_line.text()

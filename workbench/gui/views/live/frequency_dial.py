@@ -21,7 +21,7 @@ from workbench.gui.views.widgets.text import named
 from workbench.gui.views.widgets.theme import theme, translucent
 from workbench.units import format_frequency
 
-_DIGITS = 10
+_DIGITS = 11  # an LNB takes it past 10 GHz
 _SCALE, _GROUP_GAP = 1.7, 0.45  # of the usual font, and of a digit's width
 _NOTCH = 120
 _TIP = "The watched frequency. Scroll over a digit, or click it and type or use the arrow keys."
