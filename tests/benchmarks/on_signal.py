@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from tests.benchmarks.common import resident_megabytes
-from tests.jobs.record.air import add_bursts, is_whole, kept_of, noise_with_spurs
+from tests.helpers import noise
+from tests.jobs.record.air import add_bursts, is_whole, kept_of, noise_with_spurs, spurs
 from tests.scenes import overlap
 from workbench.jobs.record.on_signal import SignalRecorder
 from workbench.jobs.record.recorder import Recorder
@@ -70,12 +71,13 @@ def busy():
     scenes("25 dB, 2 ms to 0.3 s, two a second", 2, 0.47, 25, (0.002, 0.3))
 
 
-def noise():
+def quiet():
     megabytes = []
 
     def seconds():
+        steady = spurs(RATE)  # each makes a whole number of turns in a second
         for second in range(600):
-            yield as_cu8(noise_with_spurs(RATE, 1000 + second, second * RATE))
+            yield as_cu8(noise(RATE, 1000 + second) + steady)
             megabytes.append(resident_megabytes())
 
     with tempfile.TemporaryDirectory() as folder:
@@ -89,4 +91,4 @@ def noise():
 if __name__ == "__main__":
     with tuned_for_blocks():
         for name in sys.argv[1:] or ["noise", "bursts", "busy"]:
-            {"bursts": bursts, "busy": busy, "noise": noise}[name]()
+            {"bursts": bursts, "busy": busy, "noise": quiet}[name]()

@@ -251,6 +251,7 @@ def test_version_1_of_the_manifest_keeps_its_keys_and_is_recognised(tmp_path, ki
     )
 
 
+@pytest.mark.slow
 def test_the_notebook_trains_a_classifier_that_works_on_held_out_recordings(tmp_path, monkeypatch):
     pytest.importorskip("sklearn")
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
@@ -262,6 +263,7 @@ def test_the_notebook_trains_a_classifier_that_works_on_held_out_recordings(tmp_
     assert (names["accuracy"] > 0.9, set(names["val"]["labels"])) == (True, {"OOK", "BPSK", "FSK"})
 
 
+@pytest.mark.slow
 def test_an_export_loads_no_library_but_the_products_own(tmp_path):
     code = "import sys, workbench; workbench.dataset(*sys.argv[1:], 'coco', size=64); print(*sys.modules)"
     arguments = labelled_folder(tmp_path / "in", 1, count=4096), tmp_path / "out"

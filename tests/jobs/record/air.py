@@ -11,11 +11,12 @@ from tests.scenes import KINDS, Truth, add
 SPURS = {0.0: 0.3, 0.113: 1.0, -0.27: 0.1, 0.31: 0.03, -0.41: 0.02, 0.2: 0.012}  # amplitudes, down to the barely seen
 
 
-def noise_with_spurs(count, seed, start=0):
-    samples = noise(count, seed)
-    for cycles, amplitude in SPURS.items():
-        samples += tone(count, cycles, amplitude * np.exp(2j * np.pi * cycles * start))
-    return samples
+def spurs(count):
+    return sum(tone(count, cycles, amplitude) for cycles, amplitude in SPURS.items())
+
+
+def noise_with_spurs(count, seed):
+    return noise(count, seed) + spurs(count)
 
 
 def add_bursts(samples, rate, starts_s, rng, snr_db=10, lengths_s=(0.002, 0.3), widths=(0.005, 0.2)):
