@@ -111,6 +111,16 @@ def test_a_label_reaches_the_folders_other_recordings_and_one_undo_restores_them
     assert saved_labels(other).count("meter") == 2
 
 
+def test_an_open_folders_list_says_which_recordings_are_grouped(app, tmp_path):
+    (tmp_path / "monday").mkdir()
+    for name in "a", "monday/b":
+        recording(tmp_path / name)
+    app.open(tmp_path)
+    dialog = open_groups(app)
+    dialog.folder.click()
+    assert [len(group) for group in ready(dialog).model.groups] == [6, 2]
+
+
 def test_who_made_a_box_and_whether_it_was_accepted_is_recorded(app, tmp_path):
     meta = recording(tmp_path / "x")
     meta.write_bytes(meta.read_bytes().replace(b"scs-workbench find", b"their tool", 1))

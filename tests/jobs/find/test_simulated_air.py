@@ -43,3 +43,9 @@ def test_no_call_is_lost_in_eight_bits_beside_a_carrier_near_full_scale(cli, tmp
     calls = [each for each in records if 0.03 < each["sample_count"] / 2.048e6 < 0.06]
     for hertz in 250e3, 450e3, 650e3:
         assert any(each["lower_offset_hz"] < hertz < each["upper_offset_hz"] for each in calls)
+
+
+def test_a_faint_microphone_that_never_stops_is_a_signal_and_no_line():
+    scene, rng = parse_scene("mic-loud,snr=-24", 600e6), np.random.default_rng(0)
+    (box,) = found_in(render(scene, 599.8e6, 2.048e6, 0, 2_500_000, rng), 2.048e6)
+    assert (box.kind, box.upper_offset_hz - box.lower_offset_hz > 50e3) == ("signal", True)

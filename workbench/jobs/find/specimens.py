@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +26,8 @@ from workbench.storage.annotate.authorship import relabelled
 from workbench.storage.disk.names import META
 from workbench.storage.metadata import fields
 from workbench.storage.metadata.extension import CHANNEL_KEY, OCCUPIED_KEY, SYMBOL_RATE_KEY
-from workbench.storage.opening.open_path import open_recording
+from workbench.storage.opening.open_path import open_with
+from workbench.storage.opening.overrides import Overrides
 from workbench.storage.recording import Recording
 from workbench.units import format_hertz, format_offset, format_seconds, format_symbol_rate
 
@@ -58,25 +61,36 @@ class Specimen:
         return relabelled(Annotation(annotation.fields | gained, annotation.box), label)
 
 
-def specimens_beside(recording: Recording, warn: Callable[[str], None], checkpoint: Checkpoint) -> list[Specimen]:
-    """Return the annotations of the other recordings in its folder. One that cannot be read or written is left out."""
-    own, specimens = recording.metadata.path if recording.metadata else recording.path, list[Specimen]()
-    try:
-        paths = sorted(
-            path for path in own.parent.iterdir() if path.name.lower().endswith(META) and path.name[0] != "."
-        )
-    except OSError as error:
-        raise WorkbenchError(f"Cannot list {own.parent}: {os_reason(error)}.") from error
-    seen = {own.resolve()}
+class Neighbours(NamedTuple):
+    """The other recordings to take in: those listed, or else all that have metadata beside this one."""
+
+    recording: Recording
+    listed: Sequence[Path] | None = None
+    overrides: Overrides = Overrides()
+
+
+def specimens_of(neighbours: Neighbours, warn: Callable[[str], None], checkpoint: Checkpoint) -> list[Specimen]:
+    """Return their annotations. A recording that cannot be read or written is left out."""
+    recording, specimens = neighbours.recording, list[Specimen]()
+    own = recording.metadata.path if recording.metadata else recording.path
+    paths = _metadata_in(own.parent) if neighbours.listed is None else neighbours.listed
+    seen = {own.resolve(), recording.path.resolve()}
     for done, path in enumerate(paths):
         checkpoint(done, len(paths))
         if path.resolve() not in seen:
             seen.add(path.resolve())
             try:
-                specimens += list(_specimens_in(open_recording(path)))
+                specimens += list(_specimens_in(open_with(path, neighbours.overrides)))
             except WorkbenchError as error:
                 warn(f"{path.name}: {error}")
     return specimens
+
+
+def _metadata_in(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if path.name.lower().endswith(META) and path.name[0] != ".")
+    except OSError as error:
+        raise WorkbenchError(f"Cannot list {folder}: {os_reason(error)}.") from error
 
 
 def _specimens_in(recording: Recording) -> Iterator[Specimen]:

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from workbench.sensing.find.feature import Feature
 from workbench.sensing.find.growing import break_even
-from workbench.sensing.find.piece import MAIN_SHARE, Piece
+from workbench.sensing.find.piece import LINE_BINS, MAIN_SHARE, Piece
 from workbench.sensing.spectral.levels import occupied, runs_of
 from workbench.sensing.spectral.lines import line_at
 from workbench.sensing.spectral.receiver import ReceiverModel
@@ -18,6 +18,7 @@ from workbench.sensing.tuning.span import span_of
 
 _NARROW_BINS, _BRIEF_FRAMES = 12, 24  # under these, a bin or a frame is over a tenth of an edge-to-edge measure
 _FINER, _LOOKS, _LOOK_FRAMES = 4, 8, 16  # a long signal then costs no more than a short one
+_FAINTEST_COMB = 0.1  # of the noise across it. Fainter teeth cannot be shown to be one signal's, and may be spurs
 _CLICK_S, _CLICK_SYMBOLS = 1e-4, 5  # a longer pulse was keyed on purpose, and no message has fewer symbols
 _SPARK_S, _SPARK_FRAMES = 30e-6, 48  # a spark is long over by then, and these are enough to judge by
 _LOUDEST_CRACKLE = 30.0  # times the floor. A louder run of pulses may be a radar's
@@ -38,8 +39,10 @@ def measure(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> Feature:
     lower, upper, peak = (round(grid.offset_hz(place), decimals) for place in (*occupied(energy), peak))
     lower, upper = max(lower, lowest), min(max(upper, lowest + stft.bin_hz / 2), highest)
     low, high = occupied(energy, MAIN_SHARE)
-    is_bare = (high - low) * grid.bin_hz < 1.5 * stft.bin_hz or (piece.is_steady_line and piece.is_slight)
-    power = piece.total * stft.hop / len(samples)
+    power, main_bins = piece.total * stft.hop / len(samples), (high - low) * grid.bin_hz / stft.bin_hz
+    snr = power / (noise * (upper - lower) / stft.bin_hz)
+    is_comb = main_bins > 2 * LINE_BINS and snr > _FAINTEST_COMB
+    is_bare = main_bins < 1.5 or (piece.is_steady_line and piece.is_slight and not is_comb)
     return Feature(
         sample_start=samples.start,
         sample_count=len(samples),
@@ -47,7 +50,7 @@ def measure(stretch: Stretch, receiver: ReceiverModel, piece: Piece) -> Feature:
         upper_offset_hz=upper,
         peak_offset_hz=min(max(peak, lower), upper),
         statistic=0.0,
-        snr_db=round(10 * math.log10(power / (noise * (upper - lower) / stft.bin_hz)), 1),
+        snr_db=round(10 * math.log10(snr), 1),
         power_dbfs=round(10 * math.log10(power) + 20 * math.log10(receiver.unit), 1),
         kind="line" if is_steady and is_bare and not piece.is_keyed else "signal",
     )

@@ -55,7 +55,8 @@ def symbol_clock(band: Band) -> Clock | None:
         return max(lowest * main, _FEWEST_SYMBOLS, _LOWEST_RATE * width), min(highest * main, _HIGHEST_RATE * width)
 
     rates, swings = between(_LOWEST_AMPLITUDE_RATE, np.inf), list[float]()
-    levels = _rate_of_levels(amplitude, "amplitude", lines_in_series(amplitude.spectrum, *rates), *rates)
+    ripples = list(lines_in_series(amplitude.spectrum, *rates))
+    levels = _rate_of_levels(amplitude, "amplitude", ripples, *rates)
     if levels and ripple < _MOST_RIPPLE and amplitude.moment(levels.rate, 3) < _DIPS:
         levels = None
     if levels is None and ripple < _MOST_RIPPLE_OF_PSK:
@@ -68,6 +69,7 @@ def symbol_clock(band: Band) -> Clock | None:
     if levels is None or levels.keying == "phase":  # square pulses may show only a harmonic, or only their jumps
         jumps = [line for line in lines + swings if frequency.moment(line, 4) > _JUMPS]
         lines += [line / each for line in jumps for each in (1, 2, 3) if lowest < line / each < highest]
+        lines += [line for line in ripples if lowest < line < highest and ripple > _SHAPED]
     phases = _rate_of_phases(samples, frequency, lines)
     if levels and levels.keying == "phase" and not phases and levels.fit < _SURE_FIT:
         return None
@@ -107,11 +109,11 @@ def _rate_of_levels(
     edges = series.edges(max(rates))
     # Tones that switch with a jump in phase also fit their beat, at which the values repeat.
     rate = max(rates, key=lambda each: edges.fit(each) * series.novelty(each))
-    for chips in range(2, min(_MOST_CHIPS, int(highest / rate)) + 1):
-        finer = series.edges(chips * rate)
-        if finer.fit(chips * rate) > max(_LEAST_FIT["amplitude"], 1.2 * finer.fit(rate)):
-            rate, edges = chips * rate, finer
-            break
+    tried = {chips * rate: series.edges(chips * rate) for chips in range(2, min(_MOST_CHIPS, int(highest / rate)) + 1)}
+    if tried:
+        chip_rate, finer = max(tried.items(), key=lambda each: each[1].fit(each[0]))
+        if finer.fit(chip_rate) > max(_LEAST_FIT["amplitude"], 1.2 * finer.fit(rate)):
+            rate, edges = chip_rate, finer
     good_fit = _AS_GOOD * edges.fit(rate)
     rate /= max(each for each in range(1, _MOST_HARMONIC + 1) if edges.fit(rate / each) >= good_fit)
     is_right = rate >= lowest and edges.fit(rate) > _LEAST_FIT[keying] and is_data(rate)

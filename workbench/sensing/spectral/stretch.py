@@ -28,8 +28,8 @@ class Stretch(NamedTuple):
 def spectrogram(stft: Stft, samples: Samples, dc: complex, unit: float) -> tuple[Powers, Mask]:
     """Return each cell's share of the power over `unit` squared, and which frames hold neither silence nor NaN."""
     hops = samples.reshape(-1, stft.hop)
-    is_silent = (hops[:, :: max(1, stft.hop // 64) | 1] == hops[:, :1]).all(axis=1)
     with np.errstate(invalid="ignore", over="ignore"):
+        is_silent = (hops[:, :: max(1, stft.hop // 64) | 1] == hops[:, :1]).all(axis=1)
         centred = samples - (dc if stft.is_complex else dc.real)
         centred *= stft.scale**0.5 / unit
         single = centred.astype(np.complex64 if stft.is_complex else np.float32, copy=False)
@@ -65,8 +65,8 @@ def sampled_parts(stretch: Stretch, stft: Stft, checkpoint: Checkpoint) -> Sampl
     for number, first in enumerate(np.linspace(0, whole - frames, count).astype(int).tolist() if whole else []):
         checkpoint(number, count)
         samples = stretch.read(first * stft.hop, stft.samples_in(frames))
-        probes = samples[:: len(samples) // 4096 | 1].astype(np.complex128)
-        probes = probes[np.isfinite(probes)]
+        probes = samples[:: len(samples) // 4096 | 1]
+        probes = probes[np.isfinite(probes)].astype(np.complex128)
         if not len(probes) or (unit := float(np.abs(probes).max())) < 1e-150:
             continue
         with np.errstate(invalid="ignore", over="ignore"):

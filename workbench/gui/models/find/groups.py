@@ -1,7 +1,7 @@
 """The annotations and proposals in groups that look alike, each of which takes one label in one edit."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -13,7 +13,7 @@ from workbench.gui.models.find.elsewhere import OtherRecordings
 from workbench.gui.models.find.finder import FinderModel
 from workbench.gui.signals import on_any
 from workbench.jobs.find.annotations import box_of
-from workbench.jobs.find.specimens import Specimen, in_groups, specimens_beside
+from workbench.jobs.find.specimens import Neighbours, Specimen, in_groups, specimens_of
 from workbench.progress import Checkpoint, part_of
 from workbench.sensing.find.feature import Feature
 from workbench.storage.annotate.annotations import Annotation, Box
@@ -30,9 +30,9 @@ class _Grouping:
         self.groups: list[list[Specimen]] = []
         self.problems: list[str] = []
 
-    def run(self, beside: Recording | None, checkpoint: Checkpoint) -> None:
+    def run(self, beside: Neighbours | None, checkpoint: Checkpoint) -> None:
         if beside and self.others is None:
-            self.others = specimens_beside(beside, self.problems.append, part_of(checkpoint, 0, _LISTING))
+            self.others = specimens_of(beside, self.problems.append, part_of(checkpoint, 0, _LISTING))
         specimens = self.own + (self.others or [] if beside else [])
         self.groups = in_groups(specimens, self.problems.append, part_of(checkpoint, _LISTING, 1))
 
@@ -41,9 +41,17 @@ class GroupsModel(QObject):
     regrouped = Signal()
     changed = Signal()  # labels, what is taken out, or progress
 
-    def __init__(self, source: SourceModel, document: DocumentModel, finder: FinderModel, tasks: Tasks) -> None:
+    def __init__(
+        self,
+        source: SourceModel,
+        document: DocumentModel,
+        finder: FinderModel,
+        tasks: Tasks,
+        neighbours: Callable[[Recording], Neighbours],
+    ) -> None:
         super().__init__(source)
         self._source, self._document, self._finder, self._notices = source, document, finder, tasks.notices
+        self._neighbours = neighbours
         self.groups: list[list[Specimen]] = []
         self.problems: list[str] = []
         self.taken_out: set[Specimen] = set()
@@ -143,7 +151,8 @@ class GroupsModel(QObject):
 
     def _regroup(self) -> None:
         grouping, self._is_stale = _Grouping(self._own, self._others), True
-        beside = self._document.recording if self.with_folder else None
+        recording = self._document.recording
+        beside = self._neighbours(recording) if recording and self.with_folder else None
         self.task.start("Grouping boxes", partial(grouping.run, beside), partial(self._show, grouping))
 
     def _show(self, grouping: _Grouping) -> None:

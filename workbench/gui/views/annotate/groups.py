@@ -13,10 +13,13 @@ from workbench.gui.views.widgets.actions import add_action
 from workbench.gui.views.widgets.controls import button, tick_box
 from workbench.gui.views.widgets.layouts import column, row
 from workbench.gui.views.widgets.text import Note, characters, named
-from workbench.jobs.find.specimens import describe, labels_of
+from workbench.jobs.find.specimens import Neighbours, describe, labels_of
 from workbench.jobs.opening.request import OpenRequest
+from workbench.storage.recording import Recording
 
-_FOLDER_TIP = "Also group the annotations of the recordings beside this one. A label is saved in those at once."
+_FOLDER_TIP = (
+    "Also group the annotations of the listed recordings, or of those beside this one. They are saved at once."
+)
 
 
 class GroupsDialog(QDialog):
@@ -25,7 +28,9 @@ class GroupsDialog(QDialog):
         self.setWindowTitle("Label by group")
         self.resize(980, 560)
         self._workspace = workspace
-        self.model = model = GroupsModel(workspace.source, workspace.document, workspace.finder, workspace.tasks)
+        self.model = model = GroupsModel(
+            workspace.source, workspace.document, workspace.finder, workspace.tasks, self._neighbours
+        )
         self.list = named(QListWidget(), "Groups")
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -60,6 +65,10 @@ class GroupsDialog(QDialog):
     def hideEvent(self, event: QHideEvent) -> None:
         super().hideEvent(event)
         self.model.set_wanted(False)
+
+    def _neighbours(self, recording: Recording) -> Neighbours:
+        folder = self._workspace.folder
+        return Neighbours(recording, folder.paths, folder.request.overrides) if folder.path else Neighbours(recording)
 
     def _label(self) -> None:
         if self.apply.isEnabled():
