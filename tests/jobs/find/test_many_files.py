@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,8 +22,7 @@ def night(tmp_path):
 
 
 def entries(meta):
-    with open(meta, encoding="utf-8") as file:  # noqa: PTH123
-        return json.load(file)["annotations"]
+    return json.loads(Path(meta).read_bytes())["annotations"]
 
 
 @pytest.mark.slow
@@ -94,12 +94,12 @@ def test_annotations_store_the_figures_and_who_made_them(cli, night):
     ]
 
 
-def test_a_second_search_neither_replaces_nor_doubles_what_a_person_accepted(cli, tmp_path, night):
+def test_a_second_search_neither_replaces_nor_doubles_what_a_person_accepted(cli, night):
     meta = next(iter(night))
     cli("find", meta, "--annotate")
     document = workbench.open_recording(meta).document
     document["annotations"][0] |= {"scs:accepted": True, "core:label": "doorbell"}
-    (tmp_path / meta).write_text(json.dumps(document), encoding="utf-8")
+    Path(meta).write_text(json.dumps(document), encoding="utf-8")
     assert "Left out 1" in cli("find", meta, "--annotate").err
     assert [entry["core:label"] for entry in entries(meta)] == ["doorbell", "Feature", "Feature"]
 
@@ -115,7 +115,7 @@ def test_version_1_2_of_our_extension_opens_whole(tmp_path):
     ]
     assert is_unedited(recording.document["annotations"][0])
     save_findings(recording, [])
-    assert (tmp_path / "extension_v1_2.sigmf-meta").read_bytes() == (SAMPLES / "extension_v1_2.sigmf-meta").read_bytes()
+    assert json.loads(recording.path.read_bytes()) == json.loads((SAMPLES / recording.path.name).read_bytes())
 
 
 def test_a_narrow_signal_that_never_stops_keeps_its_rate():

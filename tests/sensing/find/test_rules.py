@@ -33,6 +33,11 @@ def test_a_faint_piece_beside_a_burst_at_much_the_same_times_is_its_sidelobe(sta
     assert len(found(with_signals(burst, lobe))) == boxes
 
 
+def test_a_brief_bursts_faint_lobe_may_lie_far_off():
+    burst, lobe = ("psk", Truth(100_000, 130_000, 0.1, 0.15), 20), ("psk", Truth(96_000, 124_000, -0.3, -0.29), 3)
+    assert len(found(with_signals(burst, lobe))) == 1
+
+
 class TestTime:
     def test_short_pulses_with_long_gaps_are_one_message(self):
         assert_one_box(found(noise(COUNT) + pulses(400, 4000) * tone(COUNT, 0.2, 3)), 100_000, 296_400, 200e3)

@@ -14,4 +14,4 @@ def traits_of(timeline: Timeline, box: Box, sort: str = "") -> BoxTraits:
     is_cut_short = min(box.start - segment.start, segment.stop - box.stop) <= _AT_AN_END * length
     frequency_hz = (segment.center_hz or 0.0) + (lower + upper) / 2
     drift_hz = _CRYSTALS * abs(segment.center_hz) if segment.center_hz else _UNKNOWN_DRIFT * timeline.sample_rate
-    return BoxTraits(frequency_hz, drift_hz, upper - lower, length / timeline.sample_rate, is_cut_short, sort)
+    return BoxTraits(frequency_hz, drift_hz, max(0.0, upper - lower), length / timeline.sample_rate, is_cut_short, sort)

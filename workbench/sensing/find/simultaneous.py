@@ -15,8 +15,9 @@ from workbench.sensing.spectral.stretch import kurtosis
 
 _SIDELOBE = 10.0  # the first of square pulses is 13 dB down, and shaping lowers it
 _SIDELOBE_REACH = 4  # widths of the main lobe
-_FAINT_LOBE, _NEAR_THE_NOISE = 30.0, 3.0  # times weaker than its burst; times the noise in its band
+_FAINT_LOBE, _NEAR_THE_NOISE = 30.0, 6.0  # times weaker than its burst; times the noise in its band
 _LOBE_REACH, _LIKE_TIMES = 2.0, 0.5  # widths beyond the burst's edge; the overlap in time, over the union
+_BRIEF_SHARE = 0.1  # of the stretch: like times are then no coincidence, however far off the lobe is
 _SPURIOUS = 100.0  # even a cheap transmitter or receiver keeps its by-products 20 dB down, until it is overloaded
 _SPUR_FREE, _BRIEF_S = 3000.0, 0.5  # few keep all of them 35 dB down
 _LEAKAGE_REACH = 0.4  # of a signal's width, beyond each edge. The middle of the next channel is further
@@ -118,12 +119,13 @@ def _is_faint_lobe(search: StretchSearch, source: Piece, piece: Piece) -> bool:
     """A burst's sidelobe near the noise has unsure ends, and its twin on the other side may not have shown."""
     one, other, (lower, upper) = source.area, piece.area, source.edges
     shared, reach = one.frames_shared_with(other), _LOBE_REACH * (upper - lower)
+    is_near = lower - reach < piece.centre < upper + reach
     return (
         _switches(search, source)
         and _switches(search, piece)
         and shared > _LIKE_TIMES * (one.length + other.length - shared)
-        and lower - reach < piece.centre < upper + reach
-        and source.power > _FAINT_LOBE * piece.power
+        and source.power > (_FAINT_LOBE if is_near else _SPURIOUS) * piece.power
+        and (is_near or one.length < _BRIEF_SHARE * search.frames)
         and piece.power < _NEAR_THE_NOISE * piece.gain * search.receiver.floor[other.band].sum()
     )
 

@@ -27,7 +27,9 @@ class ChannelsModel(QObject):
             notices.show("plan", f"{error} The {self.plan.name} plan is in force.")
         if self.is_a_guess:
             notices.show("plan", _WHICH_PLAN)
-        self.changed.connect(lambda: notices.show("plan", self.plan.doubt and f"In the channel plan: {self.plan.doubt}"))
+        self.changed.connect(
+            lambda: notices.show("plan", self.plan.doubt and f"In the channel plan: {self.plan.doubt}")
+        )
 
     def choose(self, name: str) -> None:
         """Take a plan's name or file, and remember it. Raises SettingsError."""
