@@ -85,6 +85,7 @@ bundle() {
     rm -rf "$folder/unzipped"
     python3 -m zipfile --extract dist/scs-workbench-*-windows.zip "$folder/unzipped"
     cd "$folder/unzipped/scs-workbench"
+    cp _internal/ucrtbase.dll .  # or Wine loads its own, which lacks functions that NumPy calls
     local python_folders=""  # so that it cannot lean on the Python that built it
     run scs-workbench.exe record sim:atsc --duration 0.5 --output pilot >/dev/null
     test "$(run scs-workbench.exe detect 'pil*.sigmf-meta' --json | grep -c '"detected": true')" = 16
