@@ -22,7 +22,7 @@ from tests.scenes import found_in
 from workbench import find, from_samples, open_recording
 from workbench.sources.file import file_timeline
 
-SEEDS = range(2000, 2050)  # not those that the rules were made on
+SEEDS = range(3000, 3050)  # not those that the rules were made on
 
 
 def _rates_in(samples):

@@ -128,4 +128,4 @@ def test_the_forms_that_simple_transmitters_send(make):
 
 
 def test_the_lines_of_stereo_fm_are_no_clock():
-    assert [measured(keyed.analogue_burst("stereo fm", seed)).clock for seed in (46, 51, 52)] == [None] * 3
+    assert [measured(keyed.analogue_burst("stereo fm", seed)).clock for seed in (46, 51, 52, 2033)] == [None] * 4

@@ -28,6 +28,7 @@ _ANALOGUE_NOVELTY = 0.65  # stereo FM's frequency has 0.5, and PSK's over 0.9
 _JUMPS = 3.5  # the kurtosis of square PSK's frequency. Stereo FM's has lines too, and about 3
 _SHAPED = 0.15  # the least ripple of shaped PSK
 _STEADIER = 2.5  # times: shaped QPSK has 3.5, and FSK about 1
+_CHANCE_FIT = 2.5  # over the root of the number of edges: a few random ones fit some grid
 _SURE_FIT = 0.7
 _AS_GOOD = 0.8  # of the best fit. A line code's bit rate reaches 0.5
 _MOST_CHIPS, _MOST_HARMONIC = 4, 16  # in a line code's bit, and of a rate that shows as a line
@@ -116,7 +117,8 @@ def _rate_of_levels(
             rate, edges = chip_rate, finer
     good_fit = _AS_GOOD * edges.fit(rate)
     rate /= max(each for each in range(1, _MOST_HARMONIC + 1) if edges.fit(rate / each) >= good_fit)
-    is_right = rate >= lowest and edges.fit(rate) > _LEAST_FIT[keying] and is_data(rate)
+    least_fit = max(_LEAST_FIT[keying], _CHANCE_FIT / np.sqrt(max(1, len(edges.times))))
+    is_right = rate >= lowest and edges.fit(rate) > least_fit and is_data(rate)
     return _LevelRate(rate, keying, edges.fit(rate)) if is_right else None
 
 
