@@ -163,3 +163,11 @@ def test_no_honest_capture_is_doubted():
         assert recording.likely_datatype is None, path
         assert not any("text-mode" in note for note in recording.notes), path
     assert opened > 90
+
+
+@pytest.mark.parametrize("datatype", ["cf32_le", "cf64_le"])
+@pytest.mark.parametrize("cycles_per_sample", [0.05, 0.125, 0.25])
+def test_a_computed_tone_with_no_noise_is_not_doubted_for_its_rounded_zeros(tmp_path, cycles_per_sample, datatype):
+    samples = 0.5 * np.exp(2j * np.pi * cycles_per_sample * np.arange(100_000))
+    data = samples.astype("c8" if datatype == "cf32_le" else "c16").tobytes()
+    assert open_recording(write_pair(tmp_path / "x", data, datatype=datatype)).likely_datatype is None

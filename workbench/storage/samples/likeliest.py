@@ -14,6 +14,7 @@ from workbench.storage.samples.datatypes import DATATYPES, SampleFormat, sample_
 ROW_BYTES = 16  # one sample of the widest datatype
 _FEWEST_ROWS = 96  # that differ. Silence and a tone with no noise have fewer, and could be anything
 _WIDEST_SPREAD = 20  # octaves between a float's 5th and 95th percentiles: 120 dB, more than any receiver has
+_EMPTY_OCTAVES, _DEEPEST_ROUNDING = 12, 80  # a double's rounding lies from 25 to 60 octaves under its tone
 _SURE_BITS = 0.3  # saved in each byte. Chance and the model's own slack give under half of this
 _SURE_BITS_IF_WILD = -0.3  # floats of wild sizes describe integers as well as the truth does, so a tie will do
 _MOST_IMBALANCE = 1.5  # of I's spread and Q's. A receiver's is a few percent; two unrelated bytes' is more
@@ -94,12 +95,22 @@ def _fields(rows: NDArray[np.uint8], stored_as: SampleFormat) -> tuple[NDArray[A
     return words < 0, words >> digits & (1 << 8 * component.itemsize - 1 - digits) - 1, words & (1 << digits) - 1
 
 
+def _without_rounded_zeros(exponents: NDArray[Any]) -> NDArray[Any]:
+    """Where a computed tone crosses zero it leaves values such as 1e-16, with nothing between them and the rest."""
+    present = np.unique(exponents)
+    below_gaps = present[:-1][np.diff(present) > _EMPTY_OCTAVES]
+    if not len(below_gaps) or present[-1] - present[0] > _DEEPEST_ROUNDING:
+        return exponents
+    others = exponents[exponents > below_gaps[-1]]
+    return others if len(others) > len(exponents) / 3 else exponents  # at a quarter of the rate, half are zeros
+
+
 def _are_like_samples(rows: NDArray[np.uint8], stored_as: SampleFormat) -> bool:
     """Whether floats are finite, normal and of like size, but for a few."""
     _, exponents, mantissas = _fields(rows, stored_as)
     if not len(exponents := exponents[(exponents | mantissas) != 0]):
         return True
-    low, high = np.quantile(exponents, [0.05, 0.95], method="nearest")
+    low, high = np.quantile(_without_rounded_zeros(exponents), [0.05, 0.95], method="nearest")
     return bool(low > 0 and high < 2 * np.finfo(stored_as.component).maxexp - 1 and high - low <= _WIDEST_SPREAD)
 
 
