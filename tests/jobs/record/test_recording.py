@@ -149,6 +149,7 @@ def test_on_detection_keeps_the_rolls_around_each_event(cli, tmp_path):
     kept = [samples[start - 76_800 : start + 307_200] for start in (768_000, 1_920_000)]
     assert np.array_equal(recording.read_samples(), np.concatenate(kept))
     assert [a["core:sample_start"] for a in recording.get_annotations()] == [76_800, 460_800]
+    assert all(a["core:freq_lower_edge"] < 100.064e6 < a["core:freq_upper_edge"] for a in recording.get_annotations())
     assert (
         "nothing was recorded"
         in cli("record", source, "--output", tmp_path / "n", "--on-detection", "--offset", "-64k").out

@@ -146,3 +146,11 @@ def test_real_captures_get_their_own_names(name, standard):
         for each in (identify_samples(window, rate, center_hz=center_hz) for window in windows_of(samples(), rate))
     }
     assert named == {standard}
+
+
+@pytest.mark.parametrize(("index", "each"), [(4, 12), (2, 8), (1, 6)])
+def test_wide_fsk_whose_two_lines_each_look_like_a_pilot_is_not_atsc(index, each):
+    steps = np.repeat(np.random.default_rng(0).choice([-1, 1], 240_000 // each), each)
+    samples = tone(240_000, 0.027) * np.exp(1j * np.pi * index / each * np.cumsum(steps)) + noise(240_000)
+    recording = workbench.from_samples((0.05 * samples).astype(np.complex64), 1e6)
+    assert [named.standard for named in workbench.identify(recording)] == [None]

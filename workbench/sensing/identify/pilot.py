@@ -15,6 +15,8 @@ from workbench.sensing.spectral.receiver import ReceiverModel, usable_band
 
 CONFIRMED, PILOT_ONLY = "8-VSB, 6 MHz", "8-VSB, 6 MHz, by its pilot alone"
 _CANDIDATES = 3
+_TWINS_WITHIN = 4.0  # in strength, which allows for a passband's slope
+_SURE_MIRROR = 3.0  # times the noise's rms, which a spur passes once in 8,000
 _DEEPEST_DIP = 4.0  # of the data, under its level at the pilot
 _STATION_OFFSET_HZ = 35e3  # a survey, which can retune to rule out a spur, allows more
 _WEAKEST_ALONE_HZ = 10 ** (-28 / 10) * SNR_BANDWIDTH * PILOT_SHARE  # −28 dB. Fainter lines are nearly always spurs
@@ -37,7 +39,8 @@ def find_pilot(
             continue
         log_p = math.log(2 * len(candidates)) + min(mirror.log_p(line == lines[0]), sync_log_p(span, line))
         if log_p < log_pfa:
-            found.append((False, max(log_p, line.log_p), line))
+            if not _has_twin(span, line, mirror, lines):
+                found.append((False, max(log_p, line.log_p), line))
         elif line in expected and _could_be_alone(line, lines, mirror):
             found.append((True, line.log_p, line))
     if not found:
@@ -46,6 +49,17 @@ def find_pilot(
     offsets, decibels = spectrum.around(line, 2 * VESTIGE_HZ)
     evidence = Evidence.of("The spectrum round the pilot", "From the pilot (kHz)", "dB", offsets / 1e3, decibels)
     return Finding(ATSC_1, PILOT_ONLY if alone else CONFIRMED, log_p, evidence)
+
+
+def _has_twin(span: Span, line: Carrier, mirror: Mirror, lines: Sequence[Carrier]) -> bool:
+    """FSK of a whole-number index has two equal lines, each with mirrored sides. No two pilots are so near."""
+    twins = (
+        mirror_of(span, other)
+        for other in lines[: _CANDIDATES + 1]
+        if 2 * _STATION_OFFSET_HZ < abs(other.offset_hz - line.offset_hz) < DATA_WIDTH_HZ
+        if 1 / _TWINS_WITHIN < other.strength_hz / line.strength_hz < _TWINS_WITHIN
+    )
+    return any(twin and abs(twin.measured) > max(_SURE_MIRROR, abs(mirror.measured) / 4) for twin in twins)
 
 
 def _has_wide_data(line: Carrier, receiver: ReceiverModel, band: tuple[float, float]) -> bool:
