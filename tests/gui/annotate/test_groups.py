@@ -153,7 +153,8 @@ def test_the_cursors_start_at_the_estimate_and_can_be_dragged(app, tmp_path):
     app.drag(view.phase, (stop, 0), (stop + 0.2 * (stop - start), 0))
     app.settle()
     assert (inside.cursors.start_s, inside.cursors.period_s) == (start, pytest.approx(96e-6, rel=0.02))
-    assert "10.4" in view.cursor_rate.text()
+    shown_kbd = float(re.search(r"([\d.]+) kBd", view.cursor_rate.text())[1])
+    assert shown_kbd == pytest.approx(1e-3 / inside.cursors.period_s, rel=1e-4)
     assert len(inside.symbols.points) == count
     assert not app.stale_plots()
     app.drag(view.phase, (inside.cursors.stop_s, 0), (start - 2e-4, 0))

@@ -96,7 +96,8 @@ def test_a_pair_whose_samples_cannot_be_replaced_stays_whole(cli, tmp_path, monk
     source, old = write_pair(tmp_path / "source", noise(999)), write_pair(tmp_path / "out", noise(5), 1e3)
     before = state_of(tmp_path)
     monkeypatch.setattr(type(tmp_path), "replace", replace)
-    assert "the file is open" in cli("extract", source, "--output", old, "--overwrite").err
+    reason = "another program has it open" if sys.platform == "win32" else "the file is open"
+    assert reason in cli("extract", source, "--output", old, "--overwrite").err
     assert state_of(tmp_path) == before
 
 
