@@ -54,9 +54,11 @@ class Background:
         band, level = look.band_of(feature), look.level_during(feature)
         is_bare = feature.upper_offset_hz - feature.lower_offset_hz <= LINE_BINS * look.stft.bin_hz
         gain = self._gain_in(level, band, look.passband)
-        if is_bare and band.start <= look.stft.dc_bin < band.stop and max(gain, 1 / gain) > _GAIN_STEP:
+        holds_dc = band.start <= look.stft.dc_bin < band.stop
+        if is_bare and holds_dc and max(gain, 1 / gain) > _GAIN_STEP:
             return False  # the receiver's DC follows its gain, and the parts' spectra leave it out
-        if feature.snr_db < _FAINT_DB and look.stft.is_complex:
+        is_its_own_mirror = holds_dc and not is_bare
+        if feature.snr_db < _FAINT_DB and look.stft.is_complex and not is_its_own_mirror:
             mirrored = (level - look.floor)[-np.r_[band]].sum()
             if may_be_image(power_of(feature), mirrored):
                 return False  # a steady station's image shows whenever that falls silent, and narrows
