@@ -9,6 +9,8 @@ from tests.gui.driver import LEFT, PLAIN, Key, spin, wait_for
 from tests.helpers import noise, stored
 from tests.jobs.dataset.labelled_folder import labelled_recording, manifest_in
 from workbench import open_recording
+from workbench.gui.models.folder import reading
+from workbench.jobs.folder.entries import entries_in
 from workbench.jobs.opening.request import OpenRequest
 
 
@@ -125,6 +127,18 @@ def test_the_list_follows_the_disk(app, pane, captures):
     document = json.loads((captures / "r2.sigmf-meta").read_bytes()) | {"annotations": []}
     (captures / "r2.sigmf-meta").write_text(json.dumps(document), encoding="utf-8")
     wait_for(lambda: [each.labels for each in app.workspace.folder.rows.rows[2:]] == ["no labels", "new"], 20)
+
+
+def test_a_file_that_comes_while_the_folder_is_first_listed_is_not_missed(app, captures, monkeypatch):
+    def overtaken(folder):
+        entries = entries_in(folder)
+        if len(entries) == 4:
+            labelled_recording(folder / "r4", 0, ["new"], count=4096)
+        return entries
+
+    monkeypatch.setattr(reading, "entries_in", overtaken)
+    app.open(captures)
+    wait_for(lambda: len(names(app)) == 5, 20)
 
 
 def test_an_empty_folder_says_so_and_leaves_the_list(app, pane, tmp_path):

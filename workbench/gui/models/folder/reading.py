@@ -146,7 +146,8 @@ class FolderReader(QObject):
             for name in watched - wanted:
                 self._watcher.removePath(name)
             for name in wanted - watched:
-                self._watcher.addPath(name)
+                if self._watcher.addPath(name):
+                    self._note_change()  # it may have changed between being listed and being watched
 
     def _note_change(self) -> None:
         if self.folder and not self._settling.isActive():
