@@ -3,90 +3,20 @@
 import argparse
 import os
 import re
-from collections.abc import Callable
-from dataclasses import fields
-from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
 
 from workbench import units
+from workbench.cli.arguments import COUNT, DIAL, HERTZ, NUMBER, PLAN, PROBABILITY, RATE, SECONDS, Parser, typed
+from workbench.cli.inputs import given_settings, watch_from
 from workbench.errors import WorkbenchError
-from workbench.jobs.opening.request import RECONNECT_S, OpenRequest
-from workbench.jobs.opening.spool import spooled
+from workbench.jobs.opening.request import RECONNECT_S
 from workbench.jobs.system.windows import user_locale
-from workbench.jobs.tuning.watched_frequency import WatchedFrequency
 from workbench.sensing.registry import DETECTORS
-from workbench.sensing.tuning.settings import THRESHOLD_RULES, Settings, require_valid
-from workbench.sources.channels import DEFAULT_PLAN, channel_plan, plan_for_locale, plan_names
-from workbench.sources.devices.pipe import is_pipe
+from workbench.sensing.tuning.settings import THRESHOLD_RULES, require_valid
+from workbench.sources.channels import DEFAULT_PLAN, plan_for_locale, plan_names
 from workbench.sources.devices.registry import ADDRESS_FORMS
 from workbench.sources.live.gain_stages import parse_stage_gains
-from workbench.storage.disk.windows import require_possible_name
-from workbench.storage.opening.overrides import Overrides
 from workbench.storage.samples.datatypes import datatype_meant_by
-
-Run = Callable[[argparse.Namespace], None]
-
-
-class Parser(argparse.ArgumentParser):
-    def __init__(self, **keywords: Any) -> None:
-        self.positionals: list[str] = []
-        # An abbreviation that works today would break when a later flag shares its prefix.
-        super().__init__(allow_abbrev=False, **keywords)
-        #: Each raises WorkbenchError for values that no source could make work.
-        self.checks: list[Callable[[argparse.Namespace], object]] = []
-
-    def add_argument(self, *names: Any, **keywords: Any) -> argparse.Action:
-        action = super().add_argument(*names, **keywords)
-        self.positionals += [] if action.option_strings else [action.dest]
-        return action
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message.rstrip('.')}. See {self.prog} --help.\n")
-
-
-def typed(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    """Make a parser's own message reach the user as a usage error."""
-
-    def convert(text: str) -> Any:
-        try:
-            return parse(text)
-        except WorkbenchError as error:
-            raise argparse.ArgumentTypeError(str(error)) from error
-
-    return convert
-
-
-HERTZ, SECONDS, COUNT = typed(units.parse_hertz), typed(units.parse_seconds), typed(units.parse_count)
-PROBABILITY, NUMBER = typed(units.parse_probability), typed(units.parse_number)
-
-
-class Doubted(NamedTuple):
-    """A value that is taken as it was typed, with a warning."""
-
-    value: object
-    doubt: str
-
-
-def _minding_the_unit(text: str, is_rate: bool = False) -> float | Doubted:
-    value, doubt = units.parse_hertz(text), units.forgotten_unit(text, is_rate)
-    return Doubted(value, doubt) if doubt else value
-
-
-def _plan(text: str) -> object:
-    plan = channel_plan(text)
-    return Doubted(plan, f"{text}: {plan.doubt}") if plan.doubt else plan
-
-
-def _file_name(text: str) -> Path:
-    if re.split(r"[/\\]" if os.name == "nt" else "/", text)[-1] in ("", ".", ".."):
-        raise WorkbenchError(f"{text!r} is a folder, and a file's name is needed.")
-    require_possible_name(Path(text))
-    return Path(text)
-
-
-DIAL, RATE = typed(_minding_the_unit), typed(partial(_minding_the_unit, is_rate=True))
-FILE_NAME = typed(_file_name)
 
 
 def add_json(parser: Parser) -> None:
@@ -138,7 +68,7 @@ def add_source_options(parser: Parser) -> None:
 
 def add_plan(parser: Parser, purpose: str = "the channel plan (default us)") -> None:
     names = ",".join([*plan_names(), "FILE"])
-    parser.add_argument("--plan", type=typed(_plan), metavar=f"{{{names}}}", help=purpose)
+    parser.add_argument("--plan", type=PLAN, metavar=f"{{{names}}}", help=purpose)
 
 
 def doubt_of_the_default_plan(args: argparse.Namespace) -> str | None:
@@ -171,13 +101,6 @@ def add_detector_options(parser: Parser) -> None:
     )
 
 
-def require_new(path: Path, overwrite: bool) -> None:
-    if path.exists() and not overwrite:
-        raise WorkbenchError(f"{path} exists. Choose another name, or give --overwrite.")
-    if not path.parent.is_dir():
-        raise WorkbenchError(f"Cannot write {path}: there is no such folder.")
-
-
 def add_tuning_options(parser: Parser, pfa_help: str = "false alarms per decision (default 0.1)") -> None:
     group = parser.add_argument_group("tuning")
     where = group.add_mutually_exclusive_group()
@@ -193,72 +116,6 @@ def add_tuning_options(parser: Parser, pfa_help: str = "false alarms per decisio
     group.add_argument("--threshold", choices=THRESHOLD_RULES, help="the rule for γ (default analytical)")
     group.add_argument("--alpha-w", type=NUMBER, metavar="A", help="α_w for the paper rule (default 0)")
     parser.checks += [watch_from, lambda args: require_valid(**given_settings(args))]
-
-
-def overrides_from(args: argparse.Namespace) -> Overrides:
-    return Overrides(
-        args.rate,
-        args.center,
-        args.format,
-        args.recording,
-        args.input_channel,
-        args.swap_iq,
-        args.join,
-        args.follow_links,
-        args.force_samples,
-    )
-
-
-def given_settings(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the settings that were typed, by field name."""
-    values = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
-    return {name: value for name, value in values.items() if value is not None}
-
-
-def watch_from(args: argparse.Namespace) -> WatchedFrequency | None:
-    names = "frequency", "offset", "channel", "plan"
-    return WatchedFrequency.choose(*(getattr(args, name, None) for name in names))
-
-
-def request_from(args: argparse.Namespace, source: str | None = None) -> OpenRequest:
-    receiver = {name: getattr(args, name) for name in ("ppm", "agc", "bias_tee", "antenna")}
-    receiver |= {"if_bandwidth_hz": args.if_bandwidth, "converter_offset_hz": args.converter_offset}
-    receiver = {name: value for name, value in receiver.items() if value is not None and value is not False}
-    receiver |= args.gain or {}
-    source = source or args.source
-    watch, given = watch_from(args), given_settings(args)
-    return OpenRequest(
-        source,
-        overrides_from(args),
-        args.start,
-        args.duration,
-        watch,
-        given,
-        receiver,
-        getattr(args, "noise_ref", None),
-        getattr(args, "plan", None),
-        getattr(args, "self_calibrate", False),
-        args.reconnect,
-    )
-
-
-def reading_pipes_whole(name: str = "source") -> Callable[[Run], Run]:
-    """Decorate a command that needs a file, so that it also takes a pipe as the argument with this name."""
-
-    def decorate(run: Run) -> Run:
-        def run_on_a_file(args: argparse.Namespace) -> None:
-            source = getattr(args, name)
-            if source is None or not is_pipe(str(source)):
-                return run(args)
-            if getattr(args, "annotate", False):
-                raise WorkbenchError("A pipe cannot hold annotations. Record it first.")
-            with spooled(OpenRequest(str(source), overrides_from(args), args.start, args.duration)) as path:
-                as_filed = {name: type(source)(path), "format": args.format or "cu8", "swap_iq": None}
-                return run(argparse.Namespace(**vars(args) | as_filed))
-
-        return run_on_a_file
-
-    return decorate
 
 
 def _parse_gain(text: str) -> dict[str, object]:

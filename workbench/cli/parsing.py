@@ -7,6 +7,7 @@ from importlib import import_module
 from types import ModuleType
 
 from workbench.cli import options, output, wildcards
+from workbench.cli.arguments import Doubted, Parser
 from workbench.errors import WorkbenchError
 
 # Each names a pair of modules. The one in `flags` has `configure(parser)`, and its docstring is the help.
@@ -35,7 +36,7 @@ def parse(program: str, argv: list[str]) -> tuple[ModuleType, argparse.Namespace
     parser = parser_for(program, name)
     args = parser.parse_intermixed_args(_with_negative_values_joined(argv))
     for flag, value in list(vars(args).items()):
-        if isinstance(value, options.Doubted):
+        if isinstance(value, Doubted):
             output.warn(f"--{flag.replace('_', '-')} {value.doubt}")
             setattr(args, flag, value.value)
     command = import_module(f"workbench.cli.commands.{name}")
@@ -53,18 +54,18 @@ def parse(program: str, argv: list[str]) -> tuple[ModuleType, argparse.Namespace
     return command, args
 
 
-def parser_for(program: str, name: str) -> options.Parser:
+def parser_for(program: str, name: str) -> Parser:
     flags = _flags_of(name)
     if name == "window":
         listing = "\n".join(f"  {command:<11} {_flags_of(command).__doc__}" for command in COMMANDS)
-        parser = options.Parser(
+        parser = Parser(
             prog=program,
             usage=f"{program} [SOURCE] [options]\n       {program} COMMAND ...",
             description=f"{flags.__doc__}\n\ncommands, each with its own --help:\n{listing}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
     else:
-        parser = options.Parser(prog=f"{program} {name}", description=flags.__doc__)
+        parser = Parser(prog=f"{program} {name}", description=flags.__doc__)
     flags.configure(parser)
     return parser
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.jobs.noise import calibration
 from workbench.sources.devices.registry import is_live
 
 
 def run(args: argparse.Namespace) -> None:
-    options.require_new(args.output, args.overwrite)
-    request = options.request_from(args)
+    inputs.require_new(args.output, args.overwrite)
+    request = inputs.request_from(args)
     if is_live(request.source):
         request = replace(request, duration_s=min(request.duration_s or calibration.USUAL_S, calibration.LONGEST_S))
     with interruptible_input(request) as job_input:

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.errors import SettingsError, WorkbenchError
 from workbench.jobs.dataset.choices import Choices
 from workbench.jobs.dataset.folder import MANIFEST
@@ -26,7 +26,7 @@ def check(args: argparse.Namespace) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    sources, overrides = list(map(Path, args.source)), options.overrides_from(args)
+    sources, overrides = list(map(Path, args.source)), inputs.overrides_from(args)
     with output.outliving_the_reader(True):
         with output.Progress("exporting") as progress:
             manifest = export_dataset(

@@ -6,14 +6,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from workbench.cli import options, output
+from workbench.cli import batches, inputs, output
 from workbench.cli.interrupt import interruptible_input
-from workbench.errors import WorkbenchError
 from workbench.jobs.detect.annotating import DetectionAnnotator
 from workbench.jobs.detect.batch import Batch, FileResult
 from workbench.jobs.detect.events import Event
 from workbench.jobs.detect.job import DetectJob, jobs_for
-from workbench.jobs.opening.many_files import files_in
 from workbench.progress import unwatched
 from workbench.sensing.decision import Decision
 from workbench.sources.devices.registry import is_live
@@ -30,7 +28,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _run_one(args: argparse.Namespace, source: str) -> None:
-    with interruptible_input(options.request_from(args, source)) as job_input:
+    with interruptible_input(inputs.request_from(args, source)) as job_input:
         jobs = jobs_for(job_input, output.warn, may_fork=True)
         annotator = DetectionAnnotator(job_input, _shortest_run(args)) if args.annotate else None
         if job_input.stream:
@@ -70,20 +68,14 @@ def _results(
 
 
 def _run_batch(args: argparse.Namespace) -> None:
-    paths, errors = files_in(args.source)
-    if errors and len(args.source) == 1:
-        raise errors[0]
-    for error in errors:
-        output.tell(str(error))
-    failures = len(errors)
-    batch = Batch(paths, options.request_from(args, "."), args.annotate, _shortest_run(args))
+    paths, failures = batches.listed(args.source)
+    batch = Batch(paths, inputs.request_from(args, "."), args.annotate, _shortest_run(args))
     with output.Progress(f"of {len(paths)} files") as progress:
         for result in batch.results(progress):
             progress.show("")
             failures += result.error is not None
             _print_result(result, args.json, args.events)
-    if failures:
-        raise WorkbenchError(f"{failures} of the sources failed; the rest were done.")
+    batches.require_no_failure(failures)
 
 
 def _print_result(result: FileResult, as_json: bool, as_events: bool) -> None:

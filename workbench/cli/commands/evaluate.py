@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.errors import SettingsError
 from workbench.jobs.lab import presets
 from workbench.jobs.lab.choices import SYNTHETIC, parse_snrs
@@ -41,7 +41,7 @@ def check(args: argparse.Namespace) -> None:
     for name in _detectors(args):
         require_valid(detector=name)
     channel = _channel(args)
-    if args.preset and (args.detectors or args.signal or options.given_settings(args) or channel != Propagation()):
+    if args.preset and (args.detectors or args.signal or inputs.given_settings(args) or channel != Propagation()):
         raise SettingsError("A preset fixes the detectors, the signal, the channel and the tuning.")
     if args.preset == "thresholds" and (args.snr or args.roc is not None):
         raise SettingsError("The table of thresholds has no SNR.")
@@ -52,7 +52,7 @@ def check(args: argparse.Namespace) -> None:
             raise SettingsError("--output must end in .csv or .json, or for curves in .png or .svg.")
 
 
-@options.reading_pipes_whole("signal")
+@inputs.reading_pipes_whole("signal")
 def run(args: argparse.Namespace) -> None:
     with output.outliving_the_reader(bool(args.output)):
         _run(args)
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
 def _run(args: argparse.Namespace) -> None:
     pictures = [path for path in args.output if path.suffix.lower() in _PICTURES]
     for path in args.output:
-        options.require_new(path, args.overwrite)
+        inputs.require_new(path, args.overwrite)
     if pictures:
         require_qt_libraries(choose_platform(headless_allowed=True))
     runner = Runner(_experiment(args))
@@ -105,13 +105,13 @@ def _experiment(args: argparse.Namespace) -> Experiment:
 
 def _signal(args: argparse.Namespace) -> Offered:
     """Return the signal, and settings that suit it."""
-    given = options.given_settings(args)
+    given = inputs.given_settings(args)
     if args.signal in (None, *SYNTHETIC):
         usual = offered(args.signal or "atsc")
         return replace(usual, settings=replace(usual.settings, **given))
     if is_live(args.signal):
         raise SettingsError("The signal must be synthetic or a recording. Record the source first.")
-    request = options.request_from(args, args.signal)
+    request = inputs.request_from(args, args.signal)
     with open_input(request, output.warn, as_recorded=False) as job_input:
         timeline, request = job_input.first, on_channel(request, job_input.first)
         wanted = Settings(**request.given)

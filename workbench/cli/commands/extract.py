@@ -4,7 +4,7 @@ import argparse
 from bisect import bisect_right
 from pathlib import Path
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.errors import SettingsError
 from workbench.jobs.export.cutout import Cutout
 from workbench.jobs.export.defaults import DECODER_MARGIN_S, DECODER_RATE
@@ -20,11 +20,11 @@ from workbench.storage.recording import Recording
 from workbench.units import format_rate, format_seconds
 
 
-@options.reading_pipes_whole()
+@inputs.reading_pipes_whole()
 def run(args: argparse.Namespace) -> None:
     if is_live(args.source):
         raise SettingsError("extract reads a recording. Record the source first.")
-    recording = open_with(Path(args.source), options.overrides_from(args))
+    recording = open_with(Path(args.source), inputs.overrides_from(args))
     for note in recording.notes:
         output.warn(note)
     chosen = file_timelines(recording, args.start, args.duration)

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from workbench.cli import options, output
-from workbench.errors import SettingsError, WorkbenchError
+from workbench.cli import batches, inputs, output
+from workbench.errors import SettingsError
 from workbench.jobs.annotate.saving import require_annotatable
 from workbench.jobs.find.batch import SearchedFile, search_files
 from workbench.jobs.find.defaults import SEARCH_PFA
 from workbench.jobs.find.results import Found, assign_groups, run_search, save_found
 from workbench.jobs.find.searches import searches_of
 from workbench.jobs.opening.for_job import JobInput, open_input
-from workbench.jobs.opening.many_files import files_in
 from workbench.sensing.find.feature import Feature
 from workbench.sources.devices.pipe import is_pipe
 from workbench.sources.devices.registry import is_live
@@ -27,7 +26,7 @@ def run(args: argparse.Namespace) -> None:
     first, *others = args.source
     if any(is_live(each) and (others or not is_pipe(each)) for each in args.source):
         raise SettingsError("find searches a recording. Record the source first, or use scan.")
-    request = options.request_from(args, first)
+    request = inputs.request_from(args, first)
     if request.watch or request.given.keys() & {"threshold", "alpha_w"}:
         output.warn("find searches the whole span with the analytical rule, so a frequency or a rule has no effect.")
     with output.outliving_the_reader(args.annotate):
@@ -37,9 +36,9 @@ def run(args: argparse.Namespace) -> None:
             _run_one(argparse.Namespace(**vars(args) | {"source": first, "file": None if is_pipe(first) else first}))
 
 
-@options.reading_pipes_whole()
+@inputs.reading_pipes_whole()
 def _run_one(args: argparse.Namespace) -> None:
-    request, searches = options.request_from(args), []
+    request, searches = inputs.request_from(args), []
     with open_input(request, output.warn, as_recorded=False) as job_input:
         recording = require_annotatable(job_input.recording) if args.annotate else None
         jobs = searches_of(job_input, request.given, output.warn, may_fork=True)
@@ -57,11 +56,7 @@ def _run_one(args: argparse.Namespace) -> None:
 
 def _run_batch(args: argparse.Namespace) -> None:
     """Any box may change the groups, so nothing is printed or saved until every file has been searched."""
-    paths, errors = files_in(args.source)
-    if errors and len(args.source) == 1:
-        raise errors[0]
-    for error in errors:
-        output.tell(str(error))
+    paths, failures = batches.listed(args.source)
     files = _search(paths, args)
     searches = [found for file in files for found in file.searches]
     with output.Progress("grouping") as progress:
@@ -75,13 +70,12 @@ def _run_batch(args: argparse.Namespace) -> None:
                 output.tell(save_found(file.recording, file.searches))
             _tell_error(file)
     _print_summary(searches, args, f"each of {len(files):,} file(s)")
-    if failures := len(errors) + len(paths) - sum(file.error is None for file in files):
-        raise WorkbenchError(f"{failures} of the sources failed; the rest were done.")
+    batches.require_no_failure(failures + len(paths) - sum(file.error is None for file in files))
 
 
 def _search(paths: list[str], args: argparse.Namespace) -> list[SearchedFile]:
     """Return those that could be searched."""
-    request, files = options.request_from(args, "."), [SearchedFile(path) for path in paths]
+    request, files = inputs.request_from(args, "."), [SearchedFile(path) for path in paths]
 
     def open_file(file: SearchedFile) -> JobInput:
         with open_input(replace(request, source=file.source), file.warnings.append, as_recorded=False) as job_input:
@@ -116,7 +110,7 @@ def _print_summary(searches: Sequence[Found], args: argparse.Namespace, searched
     if not args.json:
         features = [each for found in searches for each in found.features]
         kinds, groups = Counter(each.kind for each in features), {each.group for each in features}
-        pfa = format_probability(options.given_settings(args).get("pfa", SEARCH_PFA))
+        pfa = format_probability(inputs.given_settings(args).get("pfa", SEARCH_PFA))
         print(f"{kinds['signal']} signal(s) and {kinds['line']} steady line(s), at P_FA {pfa} for {searched}.")
         if len(groups) < len(features):
             print(f"They fall into {len(groups):,} group(s).")

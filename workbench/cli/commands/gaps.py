@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.jobs.report import job
 from workbench.jobs.report.white_space import THE_LAW, gap_cautions, gap_table, record_of
 from workbench.jobs.whitespace.digest import Digester
@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> None:
 def white_space_for(args: argparse.Namespace) -> WhiteSpace:
     if args.output:
         job.require_other_file(args.output, args.scans)
-        options.require_new(args.output, args.overwrite)
+        inputs.require_new(args.output, args.overwrite)
     with output.Progress("reading") as progress:
         space = white_space_in(Digester(args.scans).whole(progress), args.limits)
     for caution in gap_cautions(space):

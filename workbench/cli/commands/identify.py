@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.jobs.identify.identifier import Identification
 from workbench.jobs.identify.job import IdentifyJob
@@ -14,12 +14,12 @@ from workbench.units import format_probability
 
 
 def check(args: argparse.Namespace) -> None:
-    options.watch_from(args)
+    inputs.watch_from(args)
     require_valid(pfa=args.pfa)
 
 
 def run(args: argparse.Namespace) -> None:
-    request, names = options.request_from(args), Counter[str | None]()
+    request, names = inputs.request_from(args), Counter[str | None]()
     output.flush_each_line()
     with interruptible_input(request, as_recorded=False) as job_input, output.Progress() as progress:
         channel = request.watch.channel if request.watch else None

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.jobs.opening.info import describe
 from workbench.jobs.opening.verify import schema_complaint, verify_checksum
 from workbench.storage.opening.open_path import open_with
@@ -24,9 +24,9 @@ _LINES: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 
 
-@options.reading_pipes_whole("file")
+@inputs.reading_pipes_whole("file")
 def run(args: argparse.Namespace) -> None:
-    recording = open_with(args.file, options.overrides_from(args))
+    recording = open_with(args.file, inputs.overrides_from(args))
     for note in recording.notes:
         output.warn(note)
     facts = describe(recording)

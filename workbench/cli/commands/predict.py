@@ -4,7 +4,7 @@ import argparse
 import math
 from typing import Any
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.errors import SettingsError
 from workbench.jobs.tuning.starting_point import ANY_LENGTH, describe_fit, fit_settings
 from workbench.sensing.detect import theory
@@ -25,7 +25,7 @@ _LABELS = {
 
 def run(args: argparse.Namespace) -> None:
     require_sample_rate(args.rate)
-    given = options.given_settings(args)
+    given = inputs.given_settings(args)
     wanted = settings = Settings(**given)
     if Settings().bf >= args.rate / 2:  # so the defaults cannot work
         settings = fit_settings(wanted, args.rate, ANY_LENGTH, keep=given)

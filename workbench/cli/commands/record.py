@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Generator
 from contextlib import closing
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.errors import SettingsError, WorkbenchError
 from workbench.jobs.opening.for_job import JobInput
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> None:
     require_writable(args.output, args.overwrite)
     if args.on_signal and args.pfa is not None:
         output.warn("--pfa is only stored, for the detector. --false-per-hour says how often noise may trigger.")
-    with interruptible_input(options.request_from(args)) as job_input, output.Progress() as progress:
+    with interruptible_input(inputs.request_from(args)) as job_input, output.Progress() as progress:
         recorder = make_recorder(job_input, args.output, args.overwrite, args.disk_limit)
         try:
             with closing(_steps(job_input, recorder, args)) as steps:

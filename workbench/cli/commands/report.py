@@ -2,12 +2,12 @@
 
 import argparse
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.jobs.report.job import write_report
 
 
 def run(args: argparse.Namespace) -> None:
-    options.require_new(args.output, args.overwrite)
+    inputs.require_new(args.output, args.overwrite)
     kind = args.kind or ("csv" if args.output.suffix.lower() == ".csv" else "html")
     with output.Progress() as progress:
         cautions = write_report(args.scans, args.output, kind, args.dbm_offset, progress, args.limits)

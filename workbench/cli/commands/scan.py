@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 
-from workbench.cli import options, output
+from workbench.cli import inputs, output
 from workbench.cli.interrupt import interruptible_input
 from workbench.errors import RecordingError, SettingsError, SourceError
 from workbench.jobs.report.job import require_other_file
@@ -49,9 +49,9 @@ def check(args: argparse.Namespace) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.output:
         require_other_file(args.output, args.baseline)
-        options.require_new(args.output, args.overwrite)
+        inputs.require_new(args.output, args.overwrite)
     baseline = _baseline(args)
-    request = options.request_from(args)
+    request = inputs.request_from(args)
     if args.log and args.repeat != 1 and request.reconnect_s is None:  # nobody is there to start it again
         request = replace(request, reconnect_s=math.inf)
     output.flush_each_line()

@@ -3,12 +3,12 @@
 import argparse
 import gc
 
-from workbench.cli import options
+from workbench.cli import inputs
 from workbench.jobs.system.qt_libraries import choose_platform, require_qt_libraries
 
 
 def run(args: argparse.Namespace) -> None:
-    request = options.request_from(args)
+    request = inputs.request_from(args)
     require_qt_libraries(choose_platform(headless_allowed=args.screenshot is not None))
 
     gc.disable()  # imports make no garbage, and the window then collects on a timer

@@ -3,25 +3,25 @@
 import argparse
 import os
 
-from workbench.cli import options
+from workbench.cli.arguments import COUNT, Parser, typed
 from workbench.cli.flags.gaps import add_limits, add_output, add_scans
 from workbench.errors import SettingsError
 from workbench.jobs.whitespace import choices
 
 
-def configure(parser: options.Parser) -> None:
+def configure(parser: Parser) -> None:
     add_scans(parser)
     what, listing = parser.add_mutually_exclusive_group(), "F,...|FILE"
-    what.add_argument("--count", type=options.COUNT, default=0, metavar="N", help="how many to choose")
+    what.add_argument("--count", type=COUNT, default=0, metavar="N", help="how many to choose")
     what.add_argument("--check", action="append", default=[], metavar=listing, help="name the clashes in this list")
     parser.add_argument("--keep", action="append", default=[], metavar=listing, help="frequencies already in use")
-    parser.add_argument("--spares", type=options.COUNT, default=choices.SPARES, metavar="N", help="(default 2)")
+    parser.add_argument("--spares", type=COUNT, default=choices.SPARES, metavar="N", help="(default 2)")
     meaning = (
         f"{', '.join(choices.PRESETS)} (default analogue), or the least distance from a carrier to another, "
         "to a product of two transmitters and to one of three, such as 350k,100k,50k"
     )
-    parser.add_argument("--spacing", type=options.typed(choices.parse_spacing), default="analogue", help=meaning)
-    step, meaning = options.typed(choices.parse_distance), "the equipment's tuning step (default 25k)"
+    parser.add_argument("--spacing", type=typed(choices.parse_spacing), default="analogue", help=meaning)
+    step, meaning = typed(choices.parse_distance), "the equipment's tuning step (default 25k)"
     parser.add_argument("--step", type=step, default=choices.TUNING_STEP_HZ, metavar="HZ", help=meaning)
     add_limits(parser, "the equipment's tuning range")
     add_output(parser)

@@ -1,7 +1,8 @@
 """Check what the window and a dongle need."""
 
 from workbench.cli import options
+from workbench.cli.arguments import Parser
 
 
-def configure(parser: options.Parser) -> None:
+def configure(parser: Parser) -> None:
     options.add_json(parser)

@@ -1,10 +1,11 @@
 """Box every signal in recordings, and group those that look alike."""
 
 from workbench.cli import options
+from workbench.cli.arguments import Parser
 from workbench.jobs.find.defaults import SEARCH_PFA
 
 
-def configure(parser: options.Parser) -> None:
+def configure(parser: Parser) -> None:
     parser.add_argument("source", metavar="PATH", nargs="+", help="a recording, or several files and folders")
     options.add_source_options(parser)
     options.add_tuning_options(parser, pfa_help=f"the chance of finding anything in noise (default {SEARCH_PFA})")
