@@ -31,6 +31,7 @@ class InsideView(QWidget):
         self.facts, self.cursor_rate = Readout("Inside the box", 10), Readout("The cursors' rate", 10)
         self.pair = choice("Plots", _PAIRS, lambda _: self._show_pair(), "What is plotted. I goes back to T.")
         self.count = named(QSpinBox(minimum=1, maximum=_MOST_COUNTED, suffix=" symbols"), "Symbols", _CURSORS_TIP)
+        self.count.setSpecialValueText("1 symbol")
         self.count.setKeyboardTracking(False)
         self.count.valueChanged.connect(inside.set_symbol_count)
         self.reset = flat_button("Reset", inside.reset_cursors, "Put the cursors back at the estimate.")

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _SAMPLES_A_COLUMN = 3  # past this, each column of pixels shows its lowest and highest
 _GRIP_PIXELS, _CLOSEST_LINES = 6, 3
 _NAMES = {"amplitude": "Amplitude", "frequency": "Instantaneous frequency", "phase": "Phase"}
+_UNITS = {"amplitude": "Full scale", "frequency": "Hz", "phase": "Degrees"}
 
 
 def scale_for(plot: Plot, kind: "Keying", values: NDArray[np.float64]) -> None:
@@ -36,7 +37,7 @@ def scale_for(plot: Plot, kind: "Keying", values: NDArray[np.float64]) -> None:
 
 class WaveformPlot(Plot):
     def __init__(self, inside: InsideModel, kind: "Keying") -> None:
-        super().__init__(_NAMES[kind], Axis("left", "Degrees" if kind == "phase" else "Full scale"), Axis("bottom"))
+        super().__init__(_NAMES[kind], Axis("left", _UNITS[kind]), Axis("bottom"))
         self._inside, self._kind = inside, kind
         self.values: NDArray[np.float64] = np.empty(0)
         self.grid.setContentsMargins(2, 7, TIME_AXIS_OVERHANG, 2)
