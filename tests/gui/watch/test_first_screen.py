@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
     QComboBox,
+    QDialogButtonBox,
     QLabel,
     QLineEdit,
     QMenu,
@@ -23,7 +24,6 @@ from tests.gui.driver import CONTROL, LEFT, Key, spin, wait_for
 from tests.helpers import noise, write_pair
 from workbench.bundled import FIRST_DEMO
 from workbench.gui.assembly import open_window
-from workbench.gui.views.shell import file_menu
 
 CONTROLS = QAbstractButton | QAbstractSlider | QAbstractSpinBox | QComboBox | QLineEdit
 
@@ -78,6 +78,21 @@ def type_keys(app, keys, modifiers=Qt.KeyboardModifier.NoModifier):
     wait_for(lambda: app.window.activateWindow() or QApplication.focusWidget())
     for key in keys:
         QTest.keyClick(QApplication.focusWidget(), key, modifiers)
+
+
+def open_through_the_dialog(app, path):
+    def answer():
+        if dialog := QApplication.activeModalWidget():
+            watching.stop()
+            QApplication.clipboard().setText(str(path))
+            QTest.keyClick(dialog.findChild(QLineEdit, "fileNameEdit"), Key.Key_V, CONTROL)
+            QTest.mouseClick(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Open), LEFT)
+            if dialog.isVisible():  # it refused the name, and the test would wait in it for ever
+                dialog.reject()
+
+    watching = QTimer(interval=10, timeout=answer)
+    watching.start()
+    click(app, "Open")
 
 
 @pytest.mark.parametrize("source", ["file", "sim"])
@@ -182,9 +197,8 @@ def test_what_is_a_step_away_is_remembered(app, preferences, tmp_path):
     assert shown == [True] * 3
 
 
-def test_exploring_a_recording(app, burst, monkeypatch):
-    monkeypatch.setattr(file_menu.QFileDialog, "getOpenFileName", lambda *_, **__: (str(burst), ""))
-    click(app, "Open")
+def test_exploring_a_recording(app, burst):
+    open_through_the_dialog(app, burst)
     wait_for(lambda: app.workspace.playback.playing)
     type_keys(app, [Key.Key_Space, Key.Key_0])
     app.click(app.page.waterfall, -100e3, 1.0)
