@@ -3,13 +3,13 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from threadpoolctl import threadpool_limits
 
 from tests.helpers import capture, noise, write_pair
 from tests.stand_ins.fixtures import dongle, emulator, rtl_tcp, server, soapy_log  # noqa: F401
 from workbench import open_recording
 from workbench.cli.main import main
 from workbench.errors import WorkbenchError
+from workbench.jobs.system.process import tuned_for_blocks
 from workbench.jobs.system.qt_libraries import require_qt_libraries
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -17,11 +17,10 @@ settings.register_profile(
     "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
-threadpool_limits(1, user_api="blas")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--slow", action="store_true", help="also run the long statistical tests and soaks")
+    parser.addoption("--slow", action="store_true", help="also run the tests that compute for long")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -36,6 +35,12 @@ def pytest_configure():
         require_qt_libraries(os.environ["QT_QPA_PLATFORM"])
     except WorkbenchError as error:
         raise pytest.UsageError(str(error)) from None
+
+
+@pytest.fixture(scope="session", autouse=True)
+def tuned_as_the_command_is():
+    with tuned_for_blocks():
+        yield
 
 
 @pytest.fixture(autouse=True)

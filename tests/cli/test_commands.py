@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.helpers import capture, noise, tone, write_pair
+from tests.helpers import capture, noise, slow, tone, write_pair
 from workbench import WorkbenchError
 from workbench.jobs.system import qt_libraries
 
@@ -98,7 +98,7 @@ def test_a_screenshot_needs_no_display(pilot, tmp_path):
     assert image.pixelColor(1300, 70).name() == "#3ddc84"  # the answer is lit
 
 
-@pytest.mark.parametrize("arguments", [["absent"], ["--channel", "30"], ["--bf", "10", "--ts", "1ms"]])
+@pytest.mark.parametrize("arguments", [["absent"], slow(["--channel", "30"]), slow(["--bf", "10", "--ts", "1ms"])])
 def test_a_screenshot_that_cannot_be_made_fails_in_one_line(tmp_path, arguments):
     outcome = run_without_display(*arguments, "--screenshot", tmp_path / "shot.png")
     assert (outcome.returncode, outcome.stderr.count("\n"), (tmp_path / "shot.png").exists()) == (1, 1, False)

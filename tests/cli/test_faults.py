@@ -14,6 +14,7 @@ from workbench.storage.disk.atomic import write_atomically
 from workbench.storage.record import pair_writer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("real", [False, True])
 @pytest.mark.parametrize("rate", [100, 8e3, 12e3, 44.1e3, 48e3, 62.5e3, 96e3, 192e3])
 def test_every_commands_defaults_work_at_any_rate(cli, tmp_path, rate, real):

@@ -66,7 +66,7 @@ class Packet:
         return fft.fftshift(fft.fft(signal.astype(np.complex64), norm="forward"))
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=24)
 def spectrum_of(kind, mode, seconds):
     """Return bins of 1 / seconds with a total power of 1, lowest first, and the one that `hertz` refers to."""
     rng = np.random.default_rng(0)
@@ -98,6 +98,11 @@ def spectrum_of(kind, mode, seconds):
             audio = np.cos(2 * np.pi * round(tone_hz * seconds) * np.arange(count) / count)
         bins = fft.fftshift(fft.fft(np.exp(2j * np.pi * deviation_hz * seconds / count * np.cumsum(audio))))
     return (bins / np.linalg.norm(bins)).astype(np.complex64), count // 2
+
+
+@lru_cache(maxsize=4)
+def drooping_gains(count, droop_db):
+    return 10 ** (np.linspace(-1, 1, count, dtype=np.float32) ** 2 * np.float32(-droop_db / 20))
 
 
 class Air(Radio):
@@ -147,7 +152,7 @@ class Air(Radio):
                 if abs(shift) < count:
                     bins[max(0, shift) : count + min(0, shift)] += sent[max(0, -shift) : count - max(0, shift)]
             self._looks_at[packet] += is_in_view
-        bins *= 10 ** (np.linspace(-1, 1, count, dtype=np.float32) ** 2 * np.float32(-self.droop_db / 20))
+        bins *= drooping_gains(count, self.droop_db)
         wandering = {rng.uniform(-0.45, 0.45) * self.rate: 0.02 for _ in range(self.wandering_spurs)}
         for offset, level in (self.own_lines | wandering).items():
             if abs(offset) < self.rate / 2:

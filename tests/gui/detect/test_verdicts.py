@@ -41,6 +41,7 @@ def test_only_what_was_there_from_the_start_is_said_to_be(app, tmp_path):
     assert (details[:9], strength) == ("for 0.3 s", "SNR −1 dB in 180 kHz")  # 0 dB in 6 MHz, spread over 7.6
 
 
+@pytest.mark.slow
 def test_it_does_not_depend_on_where_the_window_began_to_look(app, tmp_path):
     samples = on_floor(pilot_in_noise(50, [(41, 42, -20), (45, 46, -22)], seed=1), "5 dB slope")
     path = write_pair(tmp_path / "x", samples, RATE)
@@ -54,6 +55,7 @@ def test_it_does_not_depend_on_where_the_window_began_to_look(app, tmp_path):
     assert outlook.known.start > 0
 
 
+@pytest.mark.slow
 def test_an_uneven_floor_brings_the_offer_and_the_window_then_agrees_with_detect(app, tmp_path):
     side = app.contents.side
     app.open(FIRST_DEMO)

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QLocale
 
 from tests.gui.driver import wait_for
-from tests.helpers import ROOT, SAMPLES, noise, shared, slow, write_pair
+from tests.helpers import ROOT, SAMPLES, noise, shared, write_pair
 from workbench import Settings
 from workbench.gui.models.base.channels import ChannelsModel
 from workbench.jobs.opening.request import OpenRequest
@@ -59,9 +59,10 @@ def test_a_real_capture_is_named(app):
     assert name_at(app, 0).startswith("LTE")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plan", "channel", "name"),
-    [("europe", "25", "DVB-T"), slow("japan", "27", "ISDB-T"), slow("europe", "12c", "DAB")],
+    [("europe", "25", "DVB-T"), ("japan", "27", "ISDB-T"), ("europe", "12c", "DAB")],
 )
 def test_the_demo_works_abroad(app, preferences, plan, channel, name):
     app.workspace.open(OpenRequest("sim"))
@@ -108,8 +109,9 @@ def test_a_plan_leaves_the_demo_alone_and_a_channel_that_a_file_lacks_changes_no
     assert (app.workspace.tuning.settings, app.workspace.band.is_on_a_tv_pilot) == (Settings(), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("address", "bf"), [("sim", 20e3), slow("sim:isdbt", 320e3), slow("sim:lte", 320e3), slow("sim:atsc3", 320e3)]
+    ("address", "bf"), [("sim", 20e3), ("sim:isdbt", 320e3), ("sim:lte", 320e3), ("sim:atsc3", 320e3)]
 )
 def test_any_simulated_signal_opens_on_a_channel_that_shows_it(app, address, bf):
     choose_plan(app, "europe")

@@ -43,6 +43,7 @@ def test_scan_apply_the_ppm_and_watch_a_station(app, answers, tmp_path):
     assert app.page.isVisible()
 
 
+@pytest.mark.slow
 def test_one_station_offers_no_ppm_and_its_snr_says_its_bandwidth(app):
     page = scanned(app, "15")
     assert (page.apply_ppm.isVisible(), page.picture.emitter_table.rows[0][3]) == (False, "8 dB in 6 MHz")
@@ -121,8 +122,7 @@ def test_a_clipped_sweep_is_warned_of_until_the_source_is_left(app, server, pref
     assert "The input clipped in 1 of 1 sweep(s)" in page.footnote.text()  # the log remembers
 
 
-@pytest.mark.parametrize("typed", ["520-", "52M-526M", "4300M-4400M", "99"])
-def test_a_mistyped_range_leaves_the_survey_on_show(app, typed):
+def test_a_mistyped_range_leaves_the_survey_on_show(app):
     app.workspace.open(OpenRequest("sim:band"))
     wait_for(lambda: app.workspace.source.live)
     page = app.contents.pages.open("Scan")
@@ -131,5 +131,6 @@ def test_a_mistyped_range_leaves_the_survey_on_show(app, typed):
     wait_for(lambda: page.picture.emitters)
     page.start.click()
     shown = page.picture.emitters, page.picture.frequency.limits
-    app.type(page.target, typed)
-    assert (page.picture.emitters, page.picture.frequency.limits) == shown
+    for typed in "520-", "52M-526M", "4300M-4400M", "99":
+        app.type(page.target, typed)
+        assert (page.picture.emitters, page.picture.frequency.limits) == shown

@@ -75,6 +75,7 @@ def packed(tmp_path_factory):
     return folder / "x.sigmf.gz"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [("detect", "--offset=-250k"), ("find",)])
 def test_the_command_prints_what_threads_give(cli, packed, command):
     process = start(*command, packed, "--json")

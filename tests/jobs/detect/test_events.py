@@ -73,6 +73,7 @@ def test_a_reference_removes_the_receivers_own_line_and_the_doubt(cli, tmp_path)
     assert "receiver's own" not in helped.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("detector", ["scs", "energy"])
 def test_a_short_references_own_error_does_not_add_up(cli, tmp_path, detector):
     source, false = write_pair(tmp_path / "x", noise(2_560_000), RATE), 0

@@ -32,6 +32,7 @@ def near(*expected, within=0.005):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("floor", FLOORS)
 def test_no_floor_gives_an_event_and_a_pilot_on_it_gives_one(floor):
     assert [found_in(on_floor(noise(COUNT, seed), floor)) for seed in range(3)] == [[], [], []]
@@ -51,6 +52,7 @@ def test_nor_does_a_floor_with_other_settings(floor, changes):
     assert found_in(on_floor(noise(COUNT, 5), floor), **changes) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"nd": 2}, {"bf": 5e3, "nd": 6}, {"bf": 2e3}], ids=str)
 @pytest.mark.parametrize("amplitude", [3, 300])
 def test_a_carrier_anywhere_in_the_band_is_no_slope(changes, amplitude):
@@ -135,6 +137,7 @@ def test_a_change_of_gain_or_a_silence_is_no_event():
     assert found_in(sloping * np.where(TIMES > 0.8, 10, 1)) == found_in(sloping * (TIMES > 0.8)) == []
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.lists(st.integers(1, 150_000), max_size=6), st.sampled_from([None, 7]))
 def test_blocks_change_nothing_and_the_detector_agrees_with_detect(cuts, hop):
@@ -152,6 +155,7 @@ def test_the_trigger_keeps_the_pilot_and_not_the_slope(cli, tmp_path):
     assert open_recording(kept["path"]).sample_count / RATE == pytest.approx(1.4, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error_hz", [0, -7e3, 7e3])
 def test_real_remote_controls_are_timed(error_hz):
     for path, time_s, offset_hz in first_packets():

@@ -33,6 +33,7 @@ def block(lowest_hz, highest_hz, snr_db, seed=1):
     return band_of_noise(COUNT, lowest_hz, highest_hz, snr_db, seed, WIDE_RATE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snr_db", [-10, 0, 10, 40])
 @pytest.mark.parametrize(("rate", "comes_on"), [(WIDE_RATE, False), (RATE, True)])
 def test_a_stations_own_data_does_not_level_its_snr_off(snr_db, rate, comes_on):

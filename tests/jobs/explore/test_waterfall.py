@@ -35,6 +35,7 @@ def picture_of(timeline, samples, offsets_hz, rows, **look):
     return picture
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [2, 30, 300])
 def test_a_thin_line_that_shows_zoomed_in_shows_zoomed_out(tmp_path, rows):
     # It is 6 dB over the noise in 500 Hz, and would raise a pixel's mean by under 2 dB.
@@ -49,6 +50,7 @@ def test_a_thin_line_that_shows_zoomed_in_shows_zoomed_out(tmp_path, rows):
         assert np.mean(picture.power_db > picture.floor_db + 3) < 0.03 or span != timeline.span
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", range(2_097_152 - 150, 2_097_152 + 4096, 1024))
 def test_a_burst_shorter_than_a_frame_shows_wherever_it_falls(tmp_path, start):
     data = noise(4_000_000)
@@ -60,6 +62,7 @@ def test_a_burst_shorter_than_a_frame_shows_wherever_it_falls(tmp_path, start):
     assert picture.peak_db > picture.floor_db + 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fft_size", [None, 32, 1024, 65536])
 @pytest.mark.parametrize("window", ["Hann", "Blackman-Harris", "Flat top", "Rectangular"])
 def test_a_tone_reads_its_own_power_with_any_fft(tmp_path, fft_size, window):

@@ -78,6 +78,7 @@ def test_an_extract_is_tuned_filtered_and_decimated_and_says_so(cli, source, tmp
     assert np.abs(samples - samples[0] / abs(samples[0]) * tone(2500, 3 / 25, 0.5)).max() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_any_box_keeps_a_pulses_time_frequency_and_power_and_nothing_else(seed):
     rng, is_real = np.random.default_rng(seed), seed % 4 == 0

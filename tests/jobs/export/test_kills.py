@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.helpers import ROOT, capture, noise, write_pair
+from tests.helpers import ROOT, capture, noise, slow, write_pair
 from workbench import RecordingError, open_recording
 from workbench.storage.export.tables import GrowingCsv
 
@@ -70,8 +70,8 @@ def state_of(folder):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
-@pytest.mark.parametrize("replaces", [True, False])
-@pytest.mark.parametrize("writer", ["extract", "record", "selection", "copy"])
+@pytest.mark.parametrize("replaces", [True, slow(False)])
+@pytest.mark.parametrize("writer", ["record", slow("extract"), slow("selection"), slow("copy")])
 def test_a_killed_writer_leaves_the_old_pair_or_the_new_or_one_that_says_so(cli, tmp_path, writer, replaces):
     cli("calibrate", write_pair(tmp_path / "quiet", noise(60_000, 1), 1e5), "--output", tmp_path / "ours.sigmf")
     source = with_sidecar(tmp_path / "source", noise(9000), 1e5, tmp_path / "ours.sigmf")

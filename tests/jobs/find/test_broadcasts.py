@@ -42,6 +42,7 @@ def near(standard, lower_hz, upper_hz, within_hz=60e3):
     return standard, pytest.approx(lower_hz, abs=within_hz), pytest.approx(upper_hz, abs=within_hz)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snr_db", [-3, 10, 25])
 def test_dab_that_never_stops_is_one_box_with_its_edges_and_its_snr(snr_db):
     signal = dab(100)
@@ -50,6 +51,7 @@ def test_dab_that_never_stops_is_one_box_with_its_edges_and_its_snr(snr_db):
     assert (feature.sample_count, feature.snr_db) == (len(signal), pytest.approx(snr_db, abs=1.5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0.1, 0.3, 0.6])
 def test_a_broadcast_that_comes_on_is_boxed_and_named_and_a_plain_block_is_not(cli, tmp_path, level):
     samples = level * noise(2_048_000)
@@ -74,6 +76,7 @@ def test_a_microphone_in_a_broadcast_keeps_its_box():
     assert fit_feature(timeline_of(samples), plan_for(2.048e6), 100_000, -300e3).standard == "DAB"
 
 
+@pytest.mark.slow
 def test_two_lightly_loaded_cells_are_a_box_each():
     cells = 8 * lte(15, -1.6e6) + 5 * lte(15, 1.4e6, seed=1)
     assert boxes(found_in(noise(len(cells)) + cells, LTE_RATE)) == [
@@ -82,11 +85,13 @@ def test_two_lightly_loaded_cells_are_a_box_each():
     ]
 
 
+@pytest.mark.slow
 def test_a_cell_behind_a_deep_filter_is_one_box():
     cell = resample_poly(noise(460_800) + 8 * lte(25, 0), 3, 2, window=("kaiser", 9))
     assert boxes(found_in(cell, 1.5 * LTE_RATE)) == [near("LTE", -2.25e6, 2.25e6)]
 
 
+@pytest.mark.slow
 def test_a_fade_does_not_part_a_cell():
     cell = lte(25, 0)
     faded = scipy.fft.ifft(scipy.fft.fft(cell) * np.clip(np.abs(scipy.fft.fftfreq(len(cell)) - 0.05) * 8 - 0.4, 0, 1))

@@ -24,6 +24,7 @@ def test_the_labelled_captures_are_boxed_rightly():
     assert [(name, score) for name, is_right, score in corpus_captures() if not is_right] == []
 
 
+@pytest.mark.slow
 def test_a_busy_span_keeps_its_floor_behind_a_deep_filter():
     heard = np.fromfile(shared("corpus/gsm_941M_4M.cf32"), np.complex64)
     features = found_in(resample_poly(heard, 3, 2, window=("kaiser", 9)), 6e6)
@@ -32,6 +33,7 @@ def test_a_busy_span_keeps_its_floor_behind_a_deep_filter():
     assert max(each.upper_offset_hz - each.lower_offset_hz for each in steady) < 500e3
 
 
+@pytest.mark.slow
 def test_the_meter_bursts_are_one_box_each(cli):
     records = cli("find", shared("rtl_noise/wmbus_868.95M_1600k.cu8"), "--json").records
     bursts = [r for r in records if r["upper_offset_hz"] - r["lower_offset_hz"] > 20e3]

@@ -40,6 +40,7 @@ def test_a_window_of_25_million_samples_is_searched_in_pieces(settings):
     assert job.features[0].statistic > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rate", "settings"),
     [(RATE, {"ts": 5, "bf": 1}), (250e6, {"ts": 0.05}), (RATE, {"bf": 2e3}), (12e3, {"bf": 5e3})],

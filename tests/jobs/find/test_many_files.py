@@ -35,6 +35,7 @@ def test_five_kinds_in_twenty_recordings_get_their_own_groups(cli, tmp_path):
     assert 5 <= groups <= 8
 
 
+@pytest.mark.slow
 def test_groups_reach_across_files_and_python_gives_the_same(cli, tmp_path, night):
     records = cli("find", tmp_path, *night, "--json", "--measure").records  # each file is named twice
     truth = [(file, kind) for file, bursts in night.items() for kind, *_ in bursts]
@@ -53,6 +54,7 @@ def test_without_measure_there_are_groups_and_no_figures(cli, night):
     assert not {"symbol_rate_hz", "occupied_hz"} & records[0].keys()
 
 
+@pytest.mark.slow
 def test_bad_sources_do_not_stop_the_rest(cli, tmp_path, night):
     (tmp_path / "broken.sigmf-meta").write_text("{", encoding="utf-8")
     (empty := tmp_path / "empty").mkdir()

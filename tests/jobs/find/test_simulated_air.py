@@ -15,6 +15,7 @@ def heard(text, tuned_hz=600e6):
     return np.concatenate([render(scene, tuned_hz, RATE, start, BLOCK, rng) for start in range(0, COUNT, BLOCK)])
 
 
+@pytest.mark.slow
 def test_busy_air_has_one_box_for_each_call_reply_and_microphone():
     features = found_in(heard("noise,busy,dc"), RATE)
     replies = [each for each in features if each.sample_count < 1e-4 * RATE]
@@ -37,6 +38,7 @@ def test_a_microphone_behind_a_channel_filter_has_the_snr_that_it_has_without():
     assert "from -310 kHz to +310 kHz was taken for the floor" in job.cautions[0]
 
 
+@pytest.mark.slow
 def test_no_call_is_lost_in_eight_bits_beside_a_carrier_near_full_scale(cli, tmp_path):
     cli("record", "sim:noise,busy,dc", "--duration", "0.25", "--output", tmp_path / "x")
     records = cli("find", tmp_path / "x.sigmf-meta", "--json").records

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.helpers import slow
 from tests.scenes import found_in, searched
 from workbench.synthesis.broadcast_names import BROADCASTS
 from workbench.synthesis.scene import Scene, render
@@ -29,20 +28,23 @@ def error_db(signal, snr_db, comes_on=True):
     return box.snr_db - snr_db - 10 * np.log10(6e6 / whole_hz)
 
 
-@pytest.mark.parametrize("snr_db", [slow(-10), slow(0), 10, slow(20), slow(30), 40])
-@pytest.mark.parametrize("signal", ["atsc", "dvbt", slow("dab"), "mic-loud", slow("mic-soft")])
+@pytest.mark.slow
+@pytest.mark.parametrize("snr_db", [-10, 0, 10, 20, 30, 40])
+@pytest.mark.parametrize("signal", ["atsc", "dvbt", "dab", "mic-loud", "mic-soft"])
 def test_a_signal_that_comes_on_has_its_true_snr(signal, snr_db):
     assert error_db(signal, snr_db) == pytest.approx(0, abs=1.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("signal", "snr_db"),
-    [("dvbt", 10), ("dvbt", 40), ("lte", 30), *(slow(signal, -10) for signal in ("dvbt", "lte")), slow("isdbt", 40)],
+    [("dvbt", 10), ("dvbt", 40), ("lte", 30), *((signal, -10) for signal in ("dvbt", "lte")), ("isdbt", 40)],
 )
 def test_a_broadcast_that_always_fills_the_span_has_its_snr_from_its_prefix(signal, snr_db):
     assert error_db(signal, snr_db, comes_on=False) == pytest.approx(0, abs=1.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("snr_db", "is_said"), [(0, False), (30, True)])
 def test_an_snr_that_may_read_low_is_said_to(snr_db, is_said):
     scene = Scene(signal="lte", frequency_hz=499.75e6, snr_db=snr_db)

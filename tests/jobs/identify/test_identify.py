@@ -49,6 +49,7 @@ def test_no_window_spans_a_retune_and_silence_is_reported(tmp_path):
     assert "not judged" in str(caught[-1].message)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scene", "flags", "standard"),
     [
@@ -83,6 +84,7 @@ def test_each_box_gets_its_own_name_beside_a_far_stronger_one(tmp_path):
     assert named == ["DAB", "LTE", None, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCES)
 def test_scs_sees_other_peoples_transmitters_on_their_channel(tmp_path, name):
     plan = {"isdbt": "japan", "atsc3": tmp_path / "plan.json"}.get(name[:5], "europe")
@@ -102,6 +104,7 @@ def test_a_channels_band_misses_dc_and_keeps_its_false_alarm_rate(cli, tmp_path)
     assert_rate(sum(each["detected"] for each in decisions), len(decisions), 0.1)
 
 
+@pytest.mark.slow
 def test_flags_win_over_a_channels_settings(cli):
     live = "detect", "sim:dvbt,dc", "--plan", SAMPLES / "channel_plan_v2.json", "--channel", 22, "--duration", 0.25
     usual = cli(*live)

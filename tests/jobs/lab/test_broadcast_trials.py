@@ -8,6 +8,7 @@ from workbench.jobs.lab.signals import Propagation
 from workbench.jobs.lab.trials import Curve, full_trials, quick_trials
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("detector", "snr_db", "multipath"), [("scs", -6, None), ("scs", -6, 3), ("energy", -15, None)]
 )

@@ -81,6 +81,7 @@ def test_theorem_3_written_out():
     assert theory.theorem_3_pd(plan, -21) == pytest.approx(1 - stats.norm.sf(top / (1 + 2 * effective**2 / k)))
 
 
+@pytest.mark.slow
 def test_the_quickest_settings_reach_the_snr_and_one_dwell_fewer_does_not(cli):
     (best,) = cli("predict", "--reach", "-26", "--max-ts", "4ms", "--json").records
     assert (best["ts"], best["meets_802_22"]) == (4e-3, True)
@@ -117,6 +118,7 @@ def test_the_shortcut_has_the_same_law_as_the_full_pipeline(detector, signal, sn
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("detector", "real", "snr_db"), [("scs", False, -28), ("scs", True, -28), ("energy", True, -24)]
 )

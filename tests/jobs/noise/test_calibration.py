@@ -101,6 +101,7 @@ def impulses(count, seed):
     return train
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nuisance", [wandering_spur, impulses])
 def test_nuisances_are_harmless(nuisance):
     count = 300 * 7680

@@ -22,12 +22,14 @@ def alarms(samples, pfa=0.1, rate=RATE, offset=OFFSET):
     return [each.detected for each in found]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seconds", "files"), [(0.15, 120), (12, 2)])
 def test_false_alarms_hold_on_a_slope_with_a_spur_however_long_the_file(seconds, files):
     found = [each for seed in range(files) for each in alarms(flawed(noise(round(seconds * RATE), seed)))]
     assert_rate(sum(found), len(found), 0.1, tolerance=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "snr_db"), [(1, -20), (1, -24), (0.2, -20), (1.8, 10)])
 def test_a_pilot_is_not_learnt_however_much_of_the_time_it_is_on(start, snr_db):
     samples = flawed(pilot_in_noise(2, [(start, 2, snr_db)], seed=1, error_hz=3e3))
@@ -38,6 +40,7 @@ def test_a_pilot_is_not_learnt_however_much_of_the_time_it_is_on(start, snr_db):
     assert np.mean(alarms(samples)[: int(start / 0.03)]) <= 1 / 3
 
 
+@pytest.mark.slow
 def test_quiet_times_between_packets_are_pieced_together_round_a_strong_spur():
     samples = noise(1_024_000) + tone(1_024_000, (OFFSET - 12.3e3) / RATE, 10)
     found = np.array(alarms(samples + keyed_packets(1_024_000, np.arange(0.122, 4, 0.12), OFFSET, 10, 0.02)))

@@ -76,6 +76,7 @@ def test_the_command_keeps_each_burst_with_its_rolls_and_its_box(cli, tmp_path):
     assert "removed 2 from" in cli("find", result["path"], "--annotate").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start_s", [0.04, 0.8, 0.87, 0.9, 0.93, 0.99, 1.7, 2.35])
 @pytest.mark.parametrize("length_s", [0.02, 0.13])
 def test_a_burst_has_one_box_wherever_the_looks_cut_it(record, start_s, length_s):
@@ -83,6 +84,7 @@ def test_a_burst_has_one_box_wherever_the_looks_cut_it(record, start_s, length_s
     assert_boxed([burst(samples, start_s, start_s + length_s, -0.3, -0.1)], record(samples))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "lower", "upper"), [("psk", 0.1, 0.2), ("fm", -0.3, -0.2), ("ofdm", -0.3, 0.3), ("ofdm", -0.1, 0.4)]
 )
@@ -120,6 +122,7 @@ def steady_air(seconds):
     return samples
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["none", "gain step", "fading", "drifting spur", "clicks"])
 def test_what_was_there_from_the_start_does_not_trigger(record, tmp_path, change):
     samples, seconds = steady_air(8), np.arange(8 * RATE) / RATE

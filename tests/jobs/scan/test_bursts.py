@@ -85,13 +85,15 @@ def test_a_burst_in_one_look_is_reported_once_and_measured(width_hz, snr_db, dur
     assert emitter.duration_s == pytest.approx(min(duration_s, 0.05), rel=0.3, abs=50e-6)
 
 
+@pytest.mark.slow
 def test_bursts_that_every_look_catches_are_brief_and_not_a_steady_signal():
     packet = Packet(508.43e6, 80e3, 25, 400e-6, tuple(np.arange(0.002, 0.3, 0.007)), looks=None)
     (emitter,) = swept(Air(packets=[packet]), RANGE)[0].emitters
     assert_measured(emitter, packet)
 
 
-@pytest.mark.parametrize(("quick", "automatic_gain"), [(True, False), slow(False, False), slow(False, True)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("quick", "automatic_gain"), [(True, False), (False, False), (False, True)])
 def test_bursts_are_told_apart_at_one_moment_and_on_top_of_a_station(quick, automatic_gain):
     packets = [Packet(hertz, 100e3, snr_db, 400e-6) for hertz, snr_db in [(506.6e6, 18), (507e6, 22), (512.9e6, 30)]]
     station = Station("ATSC 3.0", 515e6, 10)
@@ -114,17 +116,20 @@ BUSY = [
 ]
 
 
-@pytest.mark.parametrize("quick", [True, slow(False)])
+@pytest.mark.slow
+@pytest.mark.parametrize("quick", [True, False])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_receivers_faults_make_no_burst(fault, quick):
     assert brief_in(swept(TroubledAir(fault, BUSY, 0), CHANNELS, quick)[0]) == []
 
 
+@pytest.mark.slow
 def test_steady_signals_that_swing_make_no_burst():
     findings, _ = swept(Air(BUSY[1:3]), RANGE)
     assert compare(BUSY[1:3], emitters_of(findings)) == ([], [])
 
 
+@pytest.mark.slow
 def test_noise_gives_bursts_no_more_often_than_asked():
     alarms = sum(bool(bursts_in(noise(30_720, seed), 1.024e6, 0.02)) for seed in range(200))
     assert alarms <= stats.binom.ppf(0.999, 200, 0.02)

@@ -125,12 +125,14 @@ def test_a_range_gives_a_line_for_each_emitter_and_its_log_carries_on(cli, tmp_p
         assert [(each.seen, each.looked) for each in reader.summary().emitters] == [(2, 2)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--quick"]])
 def test_one_offset_station_gives_no_advice(cli, flags):
     outcome = cli("scan", "sim:band", "--channels", "27", *flags)
     assert ("ATSC 1.0 at -10 dB in 6 MHz" in outcome.out, "ppm" in outcome.err) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_burst_is_called_brief_in_the_table_the_json_the_log_and_the_reports(cli, server, tmp_path):
     packet, log = Packet(506.9e6, 100e3, 20, 300e-6, tuple(np.arange(0, 0.5, 0.029)), None), tmp_path / "log"
     server.radio = Air(packets=[packet])
@@ -185,6 +187,7 @@ def test_a_survey_goes_on_while_its_log_cannot_be_written(cli, tmp_path, monkeyp
         assert reader.sweep_count() == logged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("amplitude", "warns"), [(0.5, False), (2.0, True)])
 def test_a_sweep_says_where_the_input_clipped(cli, server, amplitude, warns):
     server.radio.lines = {PILOT_20: amplitude}

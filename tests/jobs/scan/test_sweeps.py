@@ -79,6 +79,7 @@ def test_a_quick_scan_takes_few_looks_and_logs_only_what_it_saw():
     assert sum(upper - lower for lower, upper in findings.spans) < 2.1e6
 
 
+@pytest.mark.slow
 def test_a_quick_scan_cut_short_reports_no_channel_that_is_still_in_doubt():
     target = channels("14-20")
     air = Air([Station("ATSC 1.0", channel.pilot_hz, -15) for channel in target.channels])
@@ -100,6 +101,7 @@ def test_a_quick_scan_finds_pilots_that_a_comb_of_spurs_hides_at_first():
     assert compare(stations, emitters_of(swept(air, target, quick=True)[0])) == ([], [])
 
 
+@pytest.mark.slow
 def test_a_quick_scan_is_not_fooled_by_a_droop_but_sees_a_real_edge():
     air = Air([Station("ATSC 3.0", 485e6, 8)])
     air.automatic_gain = True  # so that only the edge can tell
@@ -119,7 +121,8 @@ def test_a_quick_scan_keeps_a_weak_pilot_that_has_an_ofdm_neighbours_image_on_it
     assert swept(air, channels("20"), quick=True)[0].channels[0].standard == "ATSC 1.0"
 
 
-@pytest.mark.parametrize(("kind", "snr_db"), [("DVB-T2", 12), slow("ISDB-T", 3), slow("DVB-T/T2", 20)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "snr_db"), [("DVB-T2", 12), ("ISDB-T", 3), ("DVB-T/T2", 20)])
 def test_a_quick_scan_measures_an_ofdm_station_with_no_empty_channel_beside_it(kind, snr_db):
     target = channels(*PLANS[kind][::-1])
     findings, _ = swept(Air([Station(kind, target.channels[0].center_hz, snr_db)]), target, quick=True)
@@ -141,6 +144,7 @@ def test_microphones_at_the_very_edges_stay_in_their_channels():
     assert [[each.standard for each in result.emitters] for result in findings.channels] == [[None, "ATSC 1.0"], [None]]
 
 
+@pytest.mark.slow
 def test_the_weakest_are_found_right_beside_a_strong_station():
     stations = [Station("ATSC 3.0", 503e6, 25), Station("ATSC 1.0", PILOT_20, -17), Station("soft", 506.7e6, 6)]
     stations.append(Station("voice", 499.7e6, 6))

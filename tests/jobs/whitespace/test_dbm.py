@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import workbench
-from tests.helpers import SAMPLES, slow
+from tests.helpers import SAMPLES
 from tests.jobs.scan.unhurried import swept
 from tests.stand_ins.air import Air, Station
 from tests.surveys import BEGAN, SETUP, made_up_sweep, write_log
@@ -103,9 +103,10 @@ def sweep_of(*stations):
     return air, swept(air, Target.of_range("504M-514M"))[0].as_sweep(SETUP, BEGAN, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "station",
-    [Station("carrier", 509.0125e6, 35), slow(Station("ATSC 3.0", 509e6, 10))],
+    [Station("carrier", 509.0125e6, 35), Station("ATSC 3.0", 509e6, 10)],
     ids=lambda each: each.kind,
 )
 def test_a_known_signals_whole_power_is_measured(station):

@@ -40,6 +40,7 @@ def test_the_paper_rule_gives_the_papers_table(nd, published):
     assert [Pipeline(plan, 2.69e6, False).threshold for plan in plans] == pytest.approx(published, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dwells", "alpha_w"), [(30, 0.0), (2, 0.0), (6, 0.1)])
 def test_the_paper_rules_real_rate_is_predicted(dwells, alpha_w):
     threshold = paper_threshold(0.1, 19, dwells, alpha_w)

@@ -52,6 +52,7 @@ def test_agrees_with_the_papers_steps_done_plainly(rate, ts, bf, real):
     assert [d.sample_start for d in decisions] == [0, plan.window_samples]
 
 
+@pytest.mark.slow
 @given(st.integers(1, 5000), st.integers(1, 12), st.sampled_from([1e3, 4e3, 20e3, 90e3]))
 def test_block_size_changes_nothing(block, hop, bf):
     samples = noise(12_000)
@@ -105,6 +106,7 @@ def test_false_alarms_through_the_whole_pipeline(bf, nd):
     assert_rate(sum(alarms), len(alarms), 0.1, 0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "bf", "side"), [(2.048e6, 20e3, 1), (2.4e6, 200e3, -1), (1.024e6, 4e3, 1)])
 def test_a_strong_carrier_outside_the_band_adds_no_alarms(rate, bf, side):
     plan = make_plan(Settings(bf=bf), rate)

@@ -64,6 +64,7 @@ def test_a_weak_pilot_switches_it_on_soon_nine_times_in_ten(snr_db, within_s):
     assert in_time >= stats.binom.ppf(0.0005, trials, 0.9)
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(1, 90_000), max_size=6), st.sampled_from([None, 7, 45]))
 def test_it_depends_on_neither_the_blocks_nor_the_threshold(cuts, hop):
     samples = pilot_in_noise(1.2, [(0.1, 0.4, -18)], seed=2)

@@ -9,6 +9,7 @@ from tests.scenes import Truth, box_of, found_in, matches, overlap, scene
 from tests.sensing.find.air import COUNT, RATE, assert_one_box, filtered, found, keying, sloping, with_signals
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "truth", "snr_db"),
     [
@@ -35,6 +36,7 @@ def test_power_and_snr_are_true_at_any_scale(snr_db, scale):
     assert feature.power_dbfs == pytest.approx(snr_db + 10 * np.log10(0.05 * scale**2), abs=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("amplitude", [0.5, 5, 100])
 @pytest.mark.parametrize("symbol", [100, 2000])
 def test_on_off_keying_is_one_box(amplitude, symbol):
@@ -42,6 +44,7 @@ def test_on_off_keying_is_one_box(amplitude, symbol):
     assert_one_box(found(samples), 100_000, 300_000, 110e3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("amplitude", [0.7, 30])
 @pytest.mark.parametrize(("symbol", "deviation"), [(50, 0.03), (400, 0.02), (400, 0.1), (2000, 0.1)])
 def test_both_tones_of_fsk_are_one_box(amplitude, symbol, deviation):
@@ -51,6 +54,7 @@ def test_both_tones_of_fsk_are_one_box(amplitude, symbol, deviation):
     assert_one_box(found(samples), 100_000, 300_000, 151e3 - deviation * RATE, 149e3 + deviation * RATE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("datatype", ["cf32_le", "cu8"])
 @pytest.mark.parametrize("drive", [1.2, 5])
 def test_clipping_harmonics_belong_to_their_packet(drive, datatype):
@@ -109,6 +113,7 @@ def test_packets_with_pauses_between_them_have_a_box_each():
     assert matches(truths, features, RATE) == len(features) == len(truths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "gain_db",
     [
@@ -133,6 +138,7 @@ def test_impulses_are_no_signals():
     assert matches([truth], features, RATE) == len(features) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [0.1, 0.25])
 @pytest.mark.parametrize(("tone_hz", "deviation_hz"), [(32e3, 5e3), (3.9e3, 15e3), (13.4e3, 32.6e3)])
 @pytest.mark.parametrize("band_hz", [50e3, 200e3])
@@ -168,6 +174,7 @@ def test_real_samples():
     assert feature.snr_db == pytest.approx(10, abs=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_odd_input_gives_boxes_that_lie_inside_it(seed):
     rng = np.random.default_rng(seed)

@@ -10,6 +10,7 @@ from tests.sensing.find.air import COUNT, RATE, during, filtered, found, shaped,
 PACKET = Truth(200_000, 260_000, -0.03, 0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "order", "middle"), [(0.6, 40, 0), (0.2, 40, 0), (0.25, 5, 0), (0.5, 40, 0.15)])
 def test_a_packet_in_filtered_noise_has_the_only_box_and_its_true_snr(width, order, middle):
     job = searched(filtered(with_signals(("ofdm", PACKET, 12)), width, order, middle), RATE)
@@ -52,6 +53,7 @@ def test_a_shallow_narrow_filter_is_known_by_the_packets_on_it(one_bit, snr_db):
     assert matches([PACKET], features, RATE) == len(features) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "seed"), [("psk", 0), ("fm", 1)])  # with this seed, FM is by noise
 @pytest.mark.parametrize(("lower", "upper"), [(-0.35, 0.35), (-0.17, 0.33), (-0.08, 0.08)])
 def test_a_steady_carrier_is_one_box_however_wide_or_strong(kind, seed, lower, upper):

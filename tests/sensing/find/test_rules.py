@@ -102,6 +102,7 @@ class TestTime:
         assert [each.sample_start for each in features] == pytest.approx(range(100_000, 160_000, 3000), abs=200)
         assert np.median([each.upper_offset_hz - each.lower_offset_hz for each in features]) > 1.5e6
 
+    @pytest.mark.slow
     def test_short_bursts_at_one_moment_are_no_radar_reply(self):
         for seed in range(12):
             on = during(20_000, 20_600, 102_400)
@@ -147,6 +148,7 @@ class TestFrequency:
         swing = 0.05 * loudness * voice / voice.std()
         assert_one_box(found(noise(COUNT) + 4 * np.exp(2j * np.pi * np.cumsum(0.2 + swing))), 0, COUNT, 150e3, 250e3)
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(("is_swing", "boxes"), [(True, 1), (False, 2)])
     def test_a_hump_beside_fm_is_its_swing_if_that_keeps_the_envelope_constant(self, is_swing, boxes):
         voice = shaped(noise(COUNT, 1), lambda f: np.abs(f) < 0.003).real
@@ -184,6 +186,7 @@ class TestByProducts:
         (burst,) = [each for each in features if each.sample_count < 5000]
         assert burst.upper_offset_hz - burst.lower_offset_hz < 30e3
 
+    @pytest.mark.slow
     @pytest.mark.parametrize("datatype", ["cu8", "cf32_le"])
     def test_an_overloaded_receivers_harmonics_are_far_stronger(self, datatype):
         carrier = alone("fm", self.SOURCE._replace(lower=0.06, upper=0.08), 30)

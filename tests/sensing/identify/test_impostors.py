@@ -8,7 +8,7 @@ from scipy import fft, stats
 
 import workbench
 from tests.broadcasts import RATE
-from tests.helpers import noise, shared, slow, tone
+from tests.helpers import noise, shared, tone
 from tests.impostors import IMPOSTORS, RATES, heard, real_captures, windows_of
 from workbench.jobs.identify.window import identify_samples
 from workbench.sensing.identify.vestige import Mirror
@@ -30,13 +30,15 @@ def lte_like(count, rate, lowest_hz, highest_hz, pilots_only=False):
     return np.hstack([symbols[:, -size // 4 :], symbols]).ravel()[:count]
 
 
-@pytest.mark.parametrize(("seeds", "rates"), [(range(4), RATES[:9]), slow(range(1000, 1040), RATES)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("seeds", "rates"), [(range(4), RATES[:9]), (range(1000, 1040), RATES)])
 def test_impostors_are_named_no_more_often_than_noise(seeds, rates):
     windows = ((*heard(kind, seed, 60_000, rates), DIALS[seed % 4]) for kind in IMPOSTORS for seed in seeds)
     named = [identify_samples(samples, rate, center_hz=dial).standard for samples, rate, dial in windows]
     assert sum(map(bool, named)) <= stats.binom.isf(0.01, len(named), 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [
@@ -56,7 +58,8 @@ def test_each_rule_stops_an_impostor_that_passes_the_others(kind, seed):
     assert identify_samples(*heard(kind, seed, 150_000)).standard is None
 
 
-@pytest.mark.parametrize("rate", [250e3, 2.048e6, slow(2.4e6), slow(10e6)])
+@pytest.mark.slow
+@pytest.mark.parametrize("rate", [250e3, 2.048e6, 2.4e6, 10e6])
 @pytest.mark.parametrize("share", [1 / 10, -1 / 8])
 def test_a_pure_tone_and_a_clipped_keyed_one_get_no_name(rate, share):
     pure = tone(150_000, share)
@@ -65,6 +68,7 @@ def test_a_pure_tone_and_a_clipped_keyed_one_get_no_name(rate, share):
     assert [identify_samples(each, rate).standard for each in (pure, clipped)] == [None, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rate", "band", "standard"),
     [
@@ -125,6 +129,7 @@ def test_the_two_features_of_a_vestige_must_agree(mirror, is_strongest, log_p):
     assert mirror.log_p(is_strongest) == log_p
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "standard"),
     [
@@ -134,7 +139,7 @@ def test_the_two_features_of_a_vestige_must_agree(mirror, is_strongest, log_p):
         ("other/urh_enocean", None),
         ("corpus/dab", "DAB"),
         ("corpus/ltetdd", "LTE"),
-        slow("corpus/lte_18", "LTE"),
+        ("corpus/lte_18", "LTE"),
     ],
 )
 def test_real_captures_get_their_own_names(name, standard):

@@ -38,9 +38,8 @@ def test_a_prefix_is_named_below_the_noise_at_any_level():
     assert (evidence.x[evidence.y.argmax()], np.ptp(evidence.x)) == pytest.approx((0, 576), abs=15)
 
 
-@pytest.mark.parametrize(
-    "modes", [MODES[5::50] + MODES[-6:], pytest.param(MODES[::5], marks=pytest.mark.slow)], ids=["few", "many"]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("modes", [MODES[5::50] + MODES[-6:], MODES[::5]], ids=["few", "many"])
 def test_each_mode_is_told_from_the_others(modes):
     wrong = []
     for mode in modes:
@@ -111,6 +110,7 @@ def atsc(snr_db, offset_hz=-250e3, count=400_000, rate=RATE):
     return noise(count) + amplitude_for(snr_db, rate) * signal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snr_db", [-11, 0, 30])
 @pytest.mark.parametrize("inverted", [False, True])
 def test_atsc_needs_no_channel_centre(snr_db, inverted):

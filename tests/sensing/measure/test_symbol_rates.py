@@ -39,6 +39,7 @@ def test_keyed_bursts_at_15_db_are_within_1_percent(family, seeds):
     assert right >= 0.95 * len(seeds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", keyed.ANALOGUE)
 def test_a_signal_with_no_symbols_has_no_rate(kind):
     assert [measured(keyed.analogue_burst(kind, seed)).clock for seed in range(3)] == [None] * 3

@@ -78,6 +78,7 @@ def test_more_gain_on_an_sdrplay_is_less_reduction(soapy_log):
     assert np.all(np.diff(reductions, axis=0) < 0)
 
 
+@pytest.mark.slow
 def test_a_survey_trusts_only_what_an_sdrplays_filter_passes(cli, soapy_log):
     source, spacing_hz = like("sdrplay", ",comb=430e3,level=0.02"), 430e3
     outcome = cli("scan", source, "--rate", "4M", "--range", "500M-504M", "--json")

@@ -49,6 +49,7 @@ def test_a_box_reads_back_wherever_it_is_put(awkward, start, length, lower, uppe
     assert Placement(awkward).moved(annotations_of(awkward)[0], box).box == box
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", sorted(SHARED.glob("*/*.sigmf-meta")) or [None], ids=lambda path: path and path.name)
 def test_an_edit_changes_nothing_else_in_the_corpus(tmp_path, source):
     shared("MANIFEST.tsv")

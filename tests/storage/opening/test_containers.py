@@ -191,6 +191,7 @@ def test_a_cut_or_garbled_file_opens_or_is_refused(tmp_path, kind):
     assert refused > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(SHARED.glob("*/*")) or [None], ids=lambda path: path and path.name)
 def test_every_reference_file_opens_as_its_manifest_says_or_names_the_cause(cli, path):
     rows = [line.split("\t") for line in shared("MANIFEST.tsv").read_text().splitlines()]

@@ -56,6 +56,7 @@ def extremes(seed):
     ) / 32768  # scaled up, then dithered
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("datatype", COMPLEX)
 def test_an_honest_file_is_never_doubted(datatype):
     signals = [each for seed in range(3) for each in (*on_air(seed), *extremes(seed))]
@@ -68,6 +69,7 @@ def cannot_always_be_told(true, label):
     return true[1:4] in ("i32", "u32") and label[1:4] in ("i16", "u16") and true[-2:] == label[-2:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("true", COMPLEX)
 def test_every_pair_of_datatypes_is_told_apart(true):
     misses = {

@@ -114,6 +114,7 @@ def test_it_opens_and_opens_alike_once_annotated(tmp_path, kind):
         np.testing.assert_allclose(recording.read(), SAMPLES, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["heading", "mat", "packed mat", "Signal Hound", "iq.tar", "uff", "Linrad"])
 def test_a_mutated_header_opens_or_is_refused_quickly(tmp_path, kind):
     (name, whole), rng, refused = FILES[kind], np.random.default_rng(0), 0

@@ -37,6 +37,7 @@ def segments(recording):
     return [(s.start, s.center_hz, t.sample_rate) for t in file_timelines(recording) for s in t.segments]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("right", RIGHT_VALUES, ids=lambda right: right and right["file"])
 def test_the_reference_files_give_their_right_values(cli, right):
     path = shared("other_programs") / right["file"]
@@ -340,7 +341,7 @@ COMPANIONS = {
 
 
 @pytest.mark.timeout(120)
-@pytest.mark.parametrize("count", [120, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", [*EXAMPLES, *COMPANIONS])
 def test_a_fuzzed_file_gives_a_recording_or_a_clear_error(tmp_path, name, count):
     main, whole = COMPANIONS.get(name) or (name, EXAMPLES[name])
