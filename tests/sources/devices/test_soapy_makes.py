@@ -87,6 +87,16 @@ def test_a_survey_trusts_only_what_an_sdrplays_filter_passes(cli, soapy_log):
     assert found_hz == pytest.approx(stations_hz, abs=3e3)
 
 
+def test_a_survey_refuses_a_filter_that_is_too_narrow_for_it(cli, soapy_log):
+    outcome = cli("scan", like("sdrplay"), "--rate", "4M", "--if-bandwidth", "200k", "--channels", "20")
+    assert (outcome.status, "an --if-bandwidth of at least" in outcome.err) == (1, True)
+
+
+def test_a_survey_keeps_the_gains_that_were_set_by_stage(cli, soapy_log):
+    outcome = cli("scan", like("airspy"), "--gain", "LNA=3,MIX=4,VGA=5", "--channels", "20", "--quick")
+    assert (outcome.status, [int(last_values(soapy_log)[stage]) for stage in ("LNA", "MIX", "VGA")]) == (0, [3, 4, 5])
+
+
 def test_a_band_outside_the_filter_is_warned_of(cli, soapy_log):
     where = like("sdrplay"), "--rate", "4M", "--center", "500M", "--duration", "0.04", "--offset"
     assert "analogue filter, which is 1.536 MHz" in cli("detect", *where, "1M").err

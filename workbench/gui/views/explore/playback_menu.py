@@ -16,8 +16,8 @@ class PlaybackMenu(QMenu):
         super().__init__("&Playback", window)
         self._playback = playback = workspace.playback
         self.play = add_action(self, "&Play", lambda: playback.set_playing(not playback.playing), "Space")
-        self.back = add_action(self, "Step &back", partial(playback.step, -1), ",")
-        self.forward = add_action(self, "Step &forward", partial(playback.step, 1), ".")
+        add_action(self, "Step &back", partial(playback.step, -1), ",")
+        add_action(self, "Step &forward", partial(playback.step, 1), ".")
         whole_file = workspace.whole_file
         self._for_files = [
             add_action(self, "&Next transmission", partial(whole_file.go_to_detection, 1), "N"),

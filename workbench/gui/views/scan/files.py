@@ -61,7 +61,7 @@ class CompareMenu(QMenu):
         )
         self.addSeparator()
         self.since_now = add_action(self, "Mark what is &new from now on", white_space.take_as_baseline)
-        self.since_file = add_action(
+        add_action(
             self,
             "Mark what is new since an &earlier scan…",
             partial(self._choose, "Baseline", white_space.read_baseline),
