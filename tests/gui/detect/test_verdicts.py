@@ -105,3 +105,24 @@ def test_an_emitter_that_fills_a_live_span_is_measured_against_far_tunings(app):
     wait_for(lambda: (verdict.headline, verdict.strength) == ("● WIDE SIGNAL", "SNR 6 dB in 1.8 MHz"))
     app.workspace.band.watch(WatchedFrequency(503e6, absolute=True))
     wait_for(lambda: verdict.headline == "○ NOT PRESENT")
+
+
+def test_long_windows_time_a_packet_as_short_ones_do(app, tmp_path):
+    samples = noise(round(0.59 * RATE))
+    samples[round(0.1 * RATE) : round(0.55 * RATE)] += tone(round(0.45 * RATE), OFFSET / RATE, 3)
+    app.open(write_pair(tmp_path / "x", samples, RATE), watch=WATCH, given={"ts": 4e-3, "nd": 64})
+    assert said_at(app, 0.5)[1].startswith("for 0.4 s")
+    assert said_at(app, 0.58)[0] == "○ NOT PRESENT"
+
+
+def test_a_keyed_signal_is_not_said_to_cover_the_band_before_it_comes(app, tmp_path):
+    samples = noise(512_000) + keyed_packets(512_000, [0.3], OFFSET, 30, 1.2)
+    app.open(write_pair(tmp_path / "x", samples, RATE), watch=WATCH, given={"ts": 4e-3, "nd": 64})
+    assert [said_at(app, time_s)[0] for time_s in (0.28, 0.33)] == ["○ NOT PRESENT", "● LINE PRESENT"]
+
+
+@pytest.mark.parametrize(("count", "offer"), [(256_000, "If that is a spur, self-calibrate"), (10_000, "")])
+def test_the_offer_to_self_calibrate_gives_its_reason_and_needs_enough_samples(app, tmp_path, count, offer):
+    app.open(write_pair(tmp_path / "x", noise(count) + tone(count, OFFSET / RATE, 0.5), RATE), watch=WATCH)
+    assert said_at(app, 0.02)[0] == "● LINE PRESENT"
+    assert (app.page.answer.offer.text(), app.page.answer.offer.isVisible()) == (offer, bool(offer))

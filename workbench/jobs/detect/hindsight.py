@@ -19,6 +19,7 @@ _PIECES = 8
 SETTLED_WINDOWS = 64  # after which an onset is known
 _EDGE_WINDOWS = 8  # how far an edge may move inwards, and how much of the time before is looked at
 _CLEAR_DEVIATIONS = 3.0
+_START_UP_S = 0.06  # a receiver may take this long to settle, and so less cannot show that a line came on
 _SURE_RISE = 8.0  # times the background
 _PLAINLY_ABSENT = 5.0  # a log likelihood ratio, which a line that was there gives once in e⁵ times at most
 
@@ -48,7 +49,7 @@ class Hindsight:
         """The samples before it came on, if it did and they are held."""
         episode, window = self._episode, self._plan.window_samples
         stop = max(episode.start - self._outwards, min(episode.start, self._cutter.segment.start + window))
-        dwells = range(0) if episode.steady else self._dwells_within(stop - self._inwards, stop)
+        dwells = range(0) if episode.steady else self._cutter.dwells_within(stop - self._inwards, stop)
         return range(self._start_of(dwells.start), self._start_of(dwells.stop)) if dwells else range(0)
 
     def line_within(self, start: int, stop: int) -> BandLine | None:
@@ -68,7 +69,7 @@ class Hindsight:
     def _onset(self, windows: int = _EDGE_WINDOWS) -> tuple[int, bool]:
         episode, window = self._episode, self._plan.window_samples
         last = min(episode.stop, episode.start + windows * window) if episode.rise is None else episode.rise + window
-        dwells = self._dwells_within(episode.start - self._inwards, last)
+        dwells = self._cutter.dwells_within(episode.start - self._inwards, last)
         if not dwells or self._start_of(dwells.start) > episode.start:
             return episode.start, episode.steady
         ratios, excess = self._log_ratios(dwells, episode.start, last)
@@ -78,7 +79,7 @@ class Hindsight:
         outwards = self._outwards
         if episode.rise is not None:  # any more of a strong signal would have made the window before it rise
             outwards = min(outwards, round(_SURE_RISE / max(1, excess.max()) * window) + 2 * self._plan.dwell_samples)
-        nearest = max(0, self._dwells_within(episode.start - outwards, last).start - dwells.start)
+        nearest = max(0, self._cutter.dwells_within(episode.start - outwards, last).start - dwells.start)
         near = totals[nearest:]
         if episode.rise is not None:  # a packet may end within the window
             gains = near - np.minimum.accumulate(near)
@@ -87,7 +88,7 @@ class Hindsight:
         if episode.rise is None:
             # A steady line that resumes after another signal has that signal before it, and not the floor.
             is_first = self._start_of(dwells.start) >= episode.start - self._plan.dwell_samples
-            is_start_up = is_first and onset < self._plan.dwells / 2  # too little to tell from a receiver's start
+            is_start_up = is_first and onset < min(self._plan.dwells / 2, _START_UP_S * self._plan.bin_width)
             if totals[onset] > -_PLAINLY_ABSENT or is_start_up or (episode.steady and not is_first):
                 return episode.start, True
         is_placed = self._is_clear(excess) and onset < len(dwells)
@@ -100,7 +101,7 @@ class Hindsight:
             return onset if episode.steady else min(onset, episode.stop)
         latest = episode.stop + (self._outwards if episode.gives_way_at is None else 0)
         inner = max(episode.start, episode.stop - self._inwards)
-        if not (dwells := self._dwells_within(inner, latest)):
+        if not (dwells := self._cutter.dwells_within(inner, latest)):
             return episode.stop
         ratios, excess = self._log_ratios(dwells, inner, episode.stop)
         kept = int(np.cumsum(ratios).argmax()) + 1
@@ -134,7 +135,7 @@ class Hindsight:
 
     def _spectrum(self, start: int, stop: int) -> _BandSpectrum | None:
         """Average pieces that are spread over these samples."""
-        plan, dwells = self._plan, self._dwells_within(start, stop)
+        plan, dwells = self._plan, self._cutter.dwells_within(start, stop)
         most = max(plan.dwells, min(_MOST_WINDOWS * plan.dwells, _MOST_SAMPLES // plan.dwell_samples))
         pieces = [dwells]
         if len(dwells) > most:
@@ -151,10 +152,6 @@ class Hindsight:
 
     def _start_of(self, dwell: int) -> int:
         return self._cutter.segment.start + dwell * self._plan.dwell_samples
-
-    def _dwells_within(self, start: int, stop: int) -> range:
-        origin, size, held = self._cutter.segment.start, self._plan.dwell_samples, self._cutter.dwell_numbers
-        return range(max(held.start, divide_up(start - origin, size)), min(held.stop, (stop - origin) // size))
 
     def _power_of(self, numbers: range) -> Values:
         """Return M, transposed and flattened, with NaN for the bins and dwells that cannot be used."""

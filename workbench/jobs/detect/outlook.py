@@ -22,6 +22,7 @@ _MOST_FROM_THE_START = 1024  # decisions
 _SHORTEST_LEAD, _LONGEST_LEAD = 1 << 22, 1 << 25  # samples
 _RECENT_S = 1.5  # the line is measured over this, so that it follows a change of level
 _LEVEL_S = 0.45  # a wide signal must hold its level for this long
+_FEWEST_DWELLS = 4  # that give a level
 _REFINED = 4  # episodes on each side of the cursor
 _TURN_S = 0.008  # most windows are in the cache, and one a turn would fall behind a live source
 _REMEMBERED = 2000  # episodes
@@ -95,8 +96,13 @@ class PresenceLog:
         # Past the last whole window, and live, nothing has been decided yet.
         at = min(cursor, cutter.start_of(cutter.numbers.stop - 1) + plan.window_samples - 1)
         index = bisect_right(shown, at, key=lambda each: each.start) - 1
-        if index < 0 or (episode := shown[index]).start < segment.start or not (episode.ongoing or at < episode.stop):
-            return replace(outlook, spread=self._spread_at(cutter, gauge, at, noise_elsewhere))
+        episode = shown[index] if index >= 0 and shown[index].start >= segment.start else None
+        if episode and at + 1 < episode.stop < segment.stop - plan.dwell_samples:  # hindsight saw it end there
+            at = cursor
+        if episode is None or not (episode.ongoing or at < episode.stop):
+            following = shown[index + 1].start if index + 1 < len(shown) else segment.stop
+            between = range(episode.stop if episode else segment.start, following)
+            return replace(outlook, spread=self._spread_at(cutter, gauge, at, between, noise_elsewhere))
         hindsight = Hindsight(cutter, self._episodes[index])
         recent = self._recent(cursor, range(episode.start, episode.stop))
         if (recent, noise_elsewhere) != self._measured[0]:
@@ -113,13 +119,15 @@ class PresenceLog:
             from_the_start=episode.steady and beginning == segment.start and episode.start == segment.start,
             line=self._measured[1],
             spread=self._measured[2],
-            floor_is_uneven=episode.steady or is_uneven,
         )
 
     def _spread_at(
-        self, cutter: SegmentCutter, gauge: NoiseGauge, cursor: int, elsewhere: float | None
+        self, cutter: SegmentCutter, gauge: NoiseGauge, cursor: int, between: range, elsewhere: float | None
     ) -> Spread | None:
-        """Return a wide signal that lasts for the time before, round or after the cursor, and is on at the cursor."""
+        """Return a wide signal that lasts for the time before, round or after the cursor, and is on at the cursor.
+
+        Its level is taken `between` the episodes on either side, since the cursor's window may hold part of one.
+        """
         segment, length, plan = cutter.segment, self._level_samples, self._plan
         here = cursor - (cursor - segment.start) % length
         stretches = [range(start, min(start + length, segment.stop)) for start in (here, here - length, here + length)]
@@ -132,7 +140,13 @@ class PresenceLog:
             return None
         number = min(max(nearest_decision(plan, segment, cursor), cutter.numbers[0]), cutter.numbers[-1])
         sides = 1 if cutter.timeline.format.is_complex else 2
-        level = sides * cutter.dwells(number * plan.hop, plan.dwells).power.mean() / plan.bin_width
+        window = range(number * plan.hop, number * plan.hop + plan.dwells)
+        clear = cutter.dwells_within(between.start, between.stop)
+        if len(shared := range(max(window.start, clear.start), min(window.stop, clear.stop))) < _FEWEST_DWELLS:
+            shared = clear[:_FEWEST_DWELLS] if window.start < clear.start else clear[-_FEWEST_DWELLS:]
+        if not shared:
+            return None
+        level = sides * cutter.dwells(shared.start, len(shared)).power.mean() / plan.bin_width
         # A faint one cannot be told from the noise in a single window.
         spreads = [each for each in spreads if level > each.halfway or each.snr_db < 0]
         return max(spreads, key=lambda each: (each.is_plain, each.snr_db), default=None)

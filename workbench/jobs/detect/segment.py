@@ -45,6 +45,11 @@ class SegmentCutter(WindowCutter):
         #: How many windows to ask for at a time.
         self.batch_size = tiles.windows_per_tile if tiles else _windows_fitting(plan, _CHUNK_SAMPLES, _CHUNK_CELLS)
 
+    def dwells_within(self, start: int, stop: int) -> range:
+        """Return the numbers of those held that lie wholly between these samples."""
+        origin, size, held = self.segment.start, self.plan.dwell_samples, self.dwell_numbers
+        return range(max(held.start, divide_up(start - origin, size)), min(held.stop, (stop - origin) // size))
+
     def remembers(self, number: int) -> bool:
         """Whether this window's first dwells are in the cache."""
         return self._tiles is not None and self._tiles.has_dwell(number * self.plan.hop)

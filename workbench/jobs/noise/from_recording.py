@@ -27,7 +27,7 @@ from workbench.units import format_offset, format_seconds
 NOT_SELF_CALIBRATED = "The recording is not self-calibrated."
 _PARTS_IN_A_WINDOW, _FEWEST_PART_DWELLS = 3, 4
 _PIECES, _EXAMINED_SAMPLES, _MOST_PARTS = 32, 1 << 24, 1536  # of a long recording
-_FEWEST_WINDOWS = 2  # one alone would be judged against itself
+FEWEST_WINDOWS = 2  # one alone would be judged against itself
 _LINE_CHANCE, _LEAST_LINE = 1e-3, 1.25  # a weaker line may as well be ripple, and would not switch presence on
 
 
@@ -70,8 +70,8 @@ def calibrate_recording(timeline: Timeline, plan: Plan, watch: WatchedFrequency)
         is_sound = (heard.fault == Fault.NONE).reshape(len(piece), dwells).all(axis=1)
         spectra += list(heard.power.reshape(len(piece), dwells, -1).mean(axis=1)[is_sound])
         numbers += np.array(piece)[is_sound].tolist()
-    if len(numbers) < _FEWEST_WINDOWS * needed:
-        shortest = format_seconds(_FEWEST_WINDOWS * needed * size / plan.source_rate, 2)
+    if len(numbers) < FEWEST_WINDOWS * needed:
+        shortest = format_seconds(FEWEST_WINDOWS * needed * size / plan.source_rate, 2)
         raise SettingsError(f"That takes {shortest} of samples that can be judged.")
     quiet = np.array(numbers)[quiet_parts(np.array(spectra), dwells)]
     if len(quiet) < needed:

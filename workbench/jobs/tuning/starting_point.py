@@ -41,7 +41,7 @@ def suggest_watch(timeline: Timeline, settings: Settings) -> tuple[WatchedFreque
 
     line = search.strongest(usable & (np.abs(search.offsets) > 1.25 * bf))
     if line is not None:
-        return on_line(line), "the strongest steady line"
+        return on_line(line), "the strongest steady line clear of the centre"
     clear_of_dc = WatchedFrequency.at(_to_the_hertz(timeline.span[1] / 2, bf), center)
     return clear_of_dc, "a band clear of DC, since no line stands out"
 
@@ -109,9 +109,9 @@ def strongest_line_near(timeline: Timeline, sample: int, offset_hz: float, bf: f
 
 def describe_fit(wanted: Settings, fitted: Settings) -> list[str]:
     shown = {
-        "ts": f"t_s to {format_seconds(fitted.ts)}",
-        "nd": f"N_d to {fitted.nd}",
-        "bf": f"B_f to {format_hertz(fitted.bf)}",
+        "ts": f"t_s is {format_seconds(fitted.ts)}",
+        "nd": f"N_d is {fitted.nd}",
+        "bf": f"B_f is {format_hertz(fitted.bf)}",
     }
     changes = [text for name, text in shown.items() if getattr(wanted, name) != getattr(fitted, name)]
-    return [f"Set {', '.join(changes)} to suit this source."] if changes else []
+    return [f"Changed to suit this source: {', '.join(changes)}."] if changes else []
