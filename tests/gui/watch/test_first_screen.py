@@ -1,6 +1,7 @@
 """The first screen is calm, and each of the three uses needs only clicks and keys."""
 
 import json
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QDialogButtonBox,
+    QFileDialog,
     QLabel,
     QLineEdit,
     QMenu,
@@ -289,3 +291,23 @@ def test_a_key_does_what_the_focus_shows(app, burst):
     type_keys(app, [*"tale", Key.Key_Return])
     assert [each.label for each in app.workspace.document.annotations] == ["tale"]
     assert app.workspace.display.look.time_across is False
+
+
+def test_a_change_of_page_or_tab_leaves_no_field_to_swallow_the_keys(app, burst):
+    app.open(burst)
+    app.window.setFocus()
+    type_keys(app, [Key.Key_F11, Key.Key_Escape, "l"])
+    assert (app.workspace.playback.looping, app.page.sliders.frequency.isModified()) == (False, False)
+    app.contents.side.open("Find").start.setFocus()
+    app.contents.side.tabs.setCurrentIndex(0)
+    type_keys(app, "l")
+    assert (app.workspace.playback.looping, app.contents.side.tuning.channel.isModified()) == (True, False)
+
+
+def test_a_first_export_is_offered_beside_the_recording(app, burst, monkeypatch):
+    offered = []
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda _, __, start, ___: offered.append(start) or ("", ""))
+    for path in burst, FIRST_DEMO:
+        app.open(path)
+        app.contents.file_menu.save_as.trigger()
+    assert [Path(each).parent for each in offered] == [burst.parent, Path.home()]

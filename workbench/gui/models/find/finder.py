@@ -32,7 +32,7 @@ from workbench.units import format_hertz, format_seconds
 if TYPE_CHECKING:  # it is loaded by the first search, to keep start-up quick
     from workbench.jobs.find.job import FindJob
 
-COLUMNS = "Start", "Duration", "Offset", "SNR", "Width", "Power", "Name"
+COLUMNS = "Start", "Duration", "Offset", "SNR in box", "Width", "Power", "Name"
 
 
 class FinderModel(QObject):
@@ -102,7 +102,8 @@ class FinderModel(QObject):
 
     def describe(self, feature: Feature) -> str:
         row = dict(zip(COLUMNS, self._rows[feature], strict=True))
-        return f"{row['Name'] or 'Proposal'}  {row['Duration']} · {row['Width']} · {row['Power']} · SNR {row['SNR']}"
+        name = row["Name"] or "Proposal"
+        return f"{name}  {row['Duration']} · {row['Width']} · {row['Power']} · SNR {row['SNR in box']}"
 
     def select(self, features: Sequence[Feature]) -> None:
         if list(features) != self.selected:

@@ -152,7 +152,10 @@ class RecorderModel(QObject):
         elif self.on_detection:
             self.trigger = Trigger(recorder, self.rolls)
         else:
-            recorder.keep(timeline, start_before(timeline, self._tuning.plan, timeline.stop, self.rolls.pre_s))
+            start = start_before(timeline, self._tuning.plan, timeline.stop, self.rolls.pre_s)
+            recorder.keep(timeline, start)
+            if self.rolls.pre_s:
+                self._notices.tell(f"Recording from {(timeline.stop - start) / timeline.sample_rate:.1f} s ago.")
         self._running, self._markers = BackgroundRecorder(recorder, stream.timelines(), signals), 0
         self._timer.start()
 

@@ -20,6 +20,9 @@ from workbench.storage.recording import Recording
 _FOLDER_TIP = (
     "Also group the annotations of the listed recordings, or of those beside this one. They are saved at once."
 )
+_NONE_ELSEWHERE = (
+    " The other recordings have no saved boxes. This command boxes them all: scs-workbench find FOLDER --annotate"
+)
 
 
 class GroupsDialog(QDialog):
@@ -123,7 +126,9 @@ class GroupsDialog(QDialog):
                 return f"{task.title}… {task.progress:.0%}"
         if not self.model.is_ready:
             return "Grouping was stopped. Close this and open it again to go on."
+        is_alone = self.model.with_folder and not any(each.elsewhere for group in self.model.groups for each in group)
+        others = _NONE_ELSEWHERE if is_alone else ""
         if not self.model.groups:
-            return "There are no boxes yet. Close this, and press Ctrl+F to find every signal."
+            return f"There are no boxes yet. Close this, and press Ctrl+F to find every signal.{others}"
         saved = f" The label is saved at once in {other_files:,} other recording(s)."
-        return f"Click an odd one to take it out.{saved if other_files else ''}"
+        return f"Click an odd one to take it out.{saved if other_files else others}"

@@ -54,7 +54,7 @@ class Saving:
             return
         kinds = {META: "SigMF recording"}
         path = dialogs.choose_output(
-            self._window, self._workspace.preferences, "Save a copy", f"{recording.stem}-copy", kinds
+            self._window, self._workspace.preferences, "Save a copy", f"{recording.stem}-copy", kinds, recording.path
         )
         if path is None:
             return

@@ -21,6 +21,7 @@ _TIPS = {
     "bf": "B_f: half the width of the watched band. M has K bins on each side of its centre.",
     "pfa": "P_FA: the chance that one decision on white noise is a detection. It sets the threshold γ.",
 }
+_SHARES = {"ts": 7, "nd": 4, "bf": 6, "pfa": 6}  # of the width: N_d alone never says that it uses another value
 _NOTICEABLE = 0.05  # a value in use that is nearer to the one asked for is not worth a word
 
 
@@ -39,7 +40,7 @@ class Sliders(QWidget):
             ),
         }
         where = column(QLabel("Frequency or channel"), self.frequency, spacing=1)
-        sliders = ((slider, 5) for slider in self.sliders.values())
+        sliders = ((slider, _SHARES[name]) for name, slider in self.sliders.items())
         line(direction, (where, 3), *sliders, of=self, margins=(8, 2, 8, 0), spacing=self.fontMetrics().height())
         self._judged_by: object = None
         workspace.detection.moment_changed.connect(self._show_real_rate)

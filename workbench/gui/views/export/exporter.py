@@ -26,7 +26,14 @@ class Exporter:
     def choose(self, what: str, kinds: dict[str, str], title: str = "") -> Path | None:
         recording = self._workspace.document.recording
         name = f"{recording.stem if recording else 'scs'}-{what.lower().replace(' ', '-')}"
-        return dialogs.choose_output(self._window, self._workspace.preferences, f"Export: {title or what}", name, kinds)
+        return dialogs.choose_output(
+            self._window,
+            self._workspace.preferences,
+            f"Export: {title or what}",
+            name,
+            kinds,
+            recording.path if recording else None,
+        )
 
     def run(
         self, what: str, kinds: dict[str, str], write: Callable[[Path, Checkpoint], str | None], title: str = ""

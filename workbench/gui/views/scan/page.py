@@ -19,6 +19,7 @@ from workbench.gui.views.scan.files import CompareMenu, LogMenu, ReportMenu
 from workbench.gui.views.scan.known_level import LevelsMenu
 from workbench.gui.views.scan.plots import SurveySpectrum, SweepsWaterfall
 from workbench.gui.views.scan.white_space import WhiteSpacePanel
+from workbench.gui.views.widgets.actions import keep_keys_across
 from workbench.gui.views.widgets.controls import button, tick_box
 from workbench.gui.views.widgets.entries import Entry
 from workbench.gui.views.widgets.layouts import FLUSH, column, row
@@ -67,6 +68,7 @@ class ScanPage(QWidget):
         self.tabs = named(QTabWidget(documentMode=True), "Results")
         for title, tab in {"Found": found, "White space": self.panel, "Alerts": self.alerts}.items():
             self.tabs.addTab(tab, title)
+        keep_keys_across(self.tabs)
         self.tabs.tabBarClicked.connect(self._note_alerts_seen)
         self.compare_menu = CompareMenu(self._survey, self.white_space, self)
         self.levels_menu = LevelsMenu(self._survey, self)

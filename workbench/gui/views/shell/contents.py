@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.models.base.notices import Level
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.signals import on_any
 from workbench.gui.views.annotate.edit_menu import EditMenu
@@ -198,7 +199,7 @@ class WindowContents(QObject):
 
     def _offer_another_datatype(self, opened: Opened) -> None:
         if offer := offer_for(opened, self.workspace, self.file_menu.saving.save):
-            self.banner.report(*offer)
+            self.banner.report(*offer, Level.WARNING)
 
     def _offer_to_merge(self) -> None:
         self.banner.report(

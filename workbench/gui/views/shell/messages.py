@@ -28,7 +28,8 @@ class FailureBanner(QWidget):
         self._workspace, self.message = workspace, named(Note(colour="text"), "Error")
         self.remedy = button("", self._run_remedy)
         self._remedy: Callable[[], object] | None = None
-        copy = button("Copy", lambda: QApplication.clipboard().setText(self.message.text().removeprefix("✖ ")))
+        self._mark, self._colour = _STYLES[Level.ERROR]
+        copy = button("Copy", lambda: QApplication.clipboard().setText(self.message.text().removeprefix(self._mark)))
         row((self.message, 1), self.remedy, copy, button("Dismiss", self.hide), of=self)
         self.hide()
         workspace.notices.failed.connect(self.report)
@@ -36,8 +37,12 @@ class FailureBanner(QWidget):
         workspace.source.lost.connect(self._offer_to_reconnect)
         workspace.source.open_failed.connect(self._offer_to_retry)
 
-    def report(self, text: str, remedy: tuple[str, Callable[[], object]] | None = None) -> None:
-        self.message.setText(f"✖ {text[:600]}")
+    def report(
+        self, text: str, remedy: tuple[str, Callable[[], object]] | None = None, level: Level = Level.ERROR
+    ) -> None:
+        self._mark, self._colour = _STYLES[level]
+        self.message.setText(f"{self._mark}{text[:600]}")
+        self.update()
         self.remedy.setVisible(remedy is not None)
         if remedy:
             self.remedy.setText(remedy[0])
@@ -60,7 +65,7 @@ class FailureBanner(QWidget):
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
-        QPainter(self).fillRect(self.rect(), translucent(theme().error, 0.25))
+        QPainter(self).fillRect(self.rect(), translucent(getattr(theme(), self._colour), 0.25))
 
 
 class NoticeLine(QWidget):

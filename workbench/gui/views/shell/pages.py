@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 from workbench.gui.models.workspace import Workspace
 from workbench.gui.views.export.exporter import Exporter
 from workbench.gui.views.plots.plot import Plot
-from workbench.gui.views.widgets.actions import add_action
+from workbench.gui.views.widgets.actions import add_action, keep_keys_across
 
 
 class Pages(QStackedWidget):
@@ -32,6 +32,7 @@ class Pages(QStackedWidget):
         workspace.source.opened.connect(self._show_new_source)
         workspace.scan.log_opened.connect(partial(self.open, "Scan"))
         self.open("Watch")
+        keep_keys_across(self)
 
     def open(self, name: str) -> QWidget:
         self.chosen.emit()

@@ -20,6 +20,7 @@ from workbench.gui.views.live.receiver_panel import ReceiverPanel
 from workbench.gui.views.live.simulator_panel import SimulatorPanel
 from workbench.gui.views.noise.panel import NoisePanel
 from workbench.gui.views.plots.plot import Plot
+from workbench.gui.views.widgets.actions import keep_keys_across
 from workbench.gui.views.widgets.layouts import column
 from workbench.gui.views.widgets.tables import scrolling
 from workbench.gui.views.widgets.text import characters, named
@@ -50,6 +51,7 @@ class SideBar(QWidget):
         column(self.decision, self.name, self.rivals, (self.tabs, 1), of=self, margins=(6, 2, 2, 0), spacing=3)
 
         self.tabs.currentChanged.connect(self._open_current)
+        keep_keys_across(self.tabs)
         on_any(self._offer_tabs, workspace.source.stream_changed, workspace.source.opened)
         workspace.finder.task.changed.connect(self._show_finder)
         workspace.boxes.mode_changed.connect(self._show_annotations)

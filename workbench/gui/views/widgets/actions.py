@@ -15,10 +15,14 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPushButton,
+    QStackedWidget,
+    QTabWidget,
     QWidget,
 )
 
 from workbench.gui.views.widgets.controls import button
+
+_TAKES_LETTERS = QLineEdit | QAbstractSpinBox | QComboBox | QAbstractItemView
 
 
 def button_for(action: QAction, text: str) -> QPushButton:
@@ -40,6 +44,16 @@ def add_action(menu: QMenu, text: str, run: Callable[[], object], *keys: str, ch
     if keys and (owner := menu.parentWidget()):
         owner.window().addAction(action)
     return action
+
+
+def keep_keys_across(pages: QStackedWidget | QTabWidget) -> None:
+    """Qt gives the focus to a new page's first field, which would swallow keys that nobody meant to type."""
+
+    def take_back() -> None:
+        if isinstance(field := pages.window().focusWidget(), _TAKES_LETTERS) and pages.isAncestorOf(field):
+            pages.window().setFocus()
+
+    pages.currentChanged.connect(take_back)
 
 
 class KeyOwner(QObject):
@@ -69,5 +83,5 @@ class KeyOwner(QObject):
         self._came_by_tab, self._is_tabbing = self._is_tabbing, False
         # Qt passes the focus on from a control that goes. A field would then swallow keys that nobody meant to type.
         is_passed_on = old is not None and not (old.isEnabled() and old.isVisible()) and old.window() is self._window
-        if is_passed_on and isinstance(new, QLineEdit | QAbstractSpinBox | QComboBox | QAbstractItemView):
+        if is_passed_on and isinstance(new, _TAKES_LETTERS):
             self._window.setFocus()

@@ -1,10 +1,12 @@
 """The few questions that the window must stop and ask."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
+from workbench.bundled import DEMOS
 from workbench.gui.views.widgets.layouts import column
 from workbench.storage.preferences import Preferences
 
@@ -36,12 +38,20 @@ def ask(parent: QWidget, question: str, *answers: str) -> str | None:
     return next((answer for answer, button in zip(answers, buttons, strict=True) if button is chosen), None)
 
 
+def _writable_folder_of(recording: Path | None) -> Path:
+    is_usable = recording and recording not in DEMOS.values() and os.access(recording.parent, os.W_OK)
+    return recording.parent if recording and is_usable else Path.home()
+
+
 def choose_output(
-    parent: QWidget, preferences: Preferences, title: str, name: str, kinds: dict[str, str]
+    parent: QWidget, preferences: Preferences, title: str, name: str, kinds: dict[str, str], beside: Path | None
 ) -> Path | None:
-    """Ask where to save. `kinds` describes each allowed suffix, the default first."""
+    """Ask where to save. `kinds` describes each allowed suffix, the default first.
+
+    It starts where the last file was saved, or else `beside` the open recording.
+    """
     filters = {f"{description} (*{suffix})": suffix for suffix, description in kinds.items()}
-    start = Path(preferences.get("export_folder", "") or Path.home()) / (name + next(iter(kinds)))
+    start = Path(preferences.get("export_folder", "") or _writable_folder_of(beside)) / (name + next(iter(kinds)))
     typed, chosen_filter = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
     if not typed:
         return None
