@@ -21,7 +21,7 @@ _TIPS = {
     "bf": "B_f: half the width of the watched band. M has K bins on each side of its centre.",
     "pfa": "P_FA: the chance that one decision on white noise is a detection. It sets the threshold γ.",
 }
-_SHARES = {"ts": 7, "nd": 4, "bf": 6, "pfa": 6}  # of the width: N_d alone never says that it uses another value
+_SHARES = {"ts": 7, "nd": 5, "bf": 5, "pfa": 5}  # of the width: t_s most often has to say what it uses
 _NOTICEABLE = 0.05  # a value in use that is nearer to the one asked for is not worth a word
 
 

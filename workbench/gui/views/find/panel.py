@@ -30,7 +30,7 @@ class FinderPanel(QWidget):
         tip, notices = "The chance of finding anything at all in a recording of noise.", workspace.notices
         self.pfa = Entry("Search P_FA", lambda text: finder.set_pfa(units.parse_probability(text)), notices, tip)
         self.label = Entry("Label for those accepted", self._set_label, notices, hint="for those you accept")
-        self.table = make_table("Proposals", finder.table, widths=(8, 9, 11, 11, 9, 11, 11), narrow=True)
+        self.table = make_table("Proposals", finder.table, widths=(8, 9, 10, 10, 9, 11, 11), narrow=True)
         self._link = SelectionLink(self.table, lambda: finder.proposals, finder.select)
         self.table.clicked.connect(self._tune_to)
         self.lines = QToolButton(autoRaise=True)
