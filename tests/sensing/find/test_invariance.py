@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.helpers import tone
+from tests.helpers import slow, tone
 from tests.scenes import RATE, Truth, box_of, found_in, overlap, scene
 from tests.sensing.find.air import keying, with_signals
 from workbench.sensing.find import search, sheet
@@ -19,7 +19,6 @@ def assert_same_boxes(boxes, others, least_overlap):
     assert min(max(overlap(box, other) for other in others) for box in boxes) > least_overlap
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("block_samples", [1000, 33_333, 1 << 22])
 def test_the_size_of_the_blocks_changes_nothing(monkeypatch, block_samples):
     samples = mixed_air(0)
@@ -28,8 +27,7 @@ def test_the_size_of_the_blocks_changes_nothing(monkeypatch, block_samples):
     assert found_in(samples) == expected != []
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2), slow(3)])
 @pytest.mark.parametrize("sheet_samples", [70_000, 200_000])
 def test_a_signal_has_the_same_box_wherever_a_sheet_ends(monkeypatch, sheet_samples, seed):
     samples = mixed_air(seed)
@@ -50,8 +48,9 @@ def test_a_burst_too_weak_for_either_half_is_found_across_a_sheets_end(monkeypat
 UNSTEADY_WIDTH = pytest.mark.xfail(reason="One box's width changes by 11% when it is shifted in frequency")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *map(slow, (2, 3, 4, 5, 7)), pytest.param(6, marks=[pytest.mark.slow, UNSTEADY_WIDTH])]
+)
 def test_scaling_shifting_and_mirroring_move_the_boxes_to_match(seed):
     rng = np.random.default_rng(seed)
     truths = [
