@@ -106,6 +106,13 @@ def stored(samples, datatype):
     return values.astype(f"{'>' if datatype.endswith('be') else '<'}{datatype[1]}{bits // 8}").tobytes()
 
 
+def lengthen(file, size):
+    """On Windows `truncate` writes every zero itself, where this leaves a hole if the file system can."""
+    file.seek(size - 1)
+    file.write(b"\0")
+    file.flush()
+
+
 def link(path, target):
     """Make a symbolic link. Windows lets only some users, and Wine pretends to."""
     with suppress(OSError):

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.helpers import capture, eventually, link, noise, tone, write_pair
+from tests.helpers import capture, eventually, lengthen, link, noise, tone, write_pair
 from workbench import RecordingError, open_recording
 from workbench.storage.disk import leftovers
 from workbench.storage.disk.atomic import write_atomically
@@ -57,7 +57,7 @@ def test_linked_data_can_be_allowed_in_a_batch(cli, tmp_path):
 def test_a_file_cut_short_during_detect_gives_a_message(tmp_path):
     data = write_pair(tmp_path / "x", b"", 2e6, datatype="cu8").with_suffix(".sigmf-data")
     with data.open("wb") as file:
-        file.truncate(4 << 30)
+        lengthen(file, 4 << 30)
         command = [sys.executable, "-m", "workbench", "detect", data, "--json"]
         running = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         running.stdout.readline()

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit
 
 from tests.gui.driver import CONTROL, SHIFT, Driver, Key, spin, wait_for
-from tests.helpers import SHARED, capture, noise, shared, tone, write_pair
+from tests.helpers import SHARED, capture, lengthen, noise, shared, tone, write_pair
 from workbench.gui.assembly import open_window
 from workbench.jobs.opening.request import OpenRequest
 from workbench.storage.annotate.annotations import Box
@@ -93,7 +93,7 @@ def test_stepping_between_detections_and_annotating_them(app, burst):
 def test_a_pass_over_a_huge_file_can_be_cancelled(app, tmp_path):
     meta = write_pair(tmp_path / "x", b"", 2e6, datatype="ci8")
     with meta.with_suffix(".sigmf-data").open("wb") as sparse:
-        sparse.truncate(20 << 30)
+        lengthen(sparse, 20 << 30)
     app.workspace.open(OpenRequest(str(meta)))
     wait_for(lambda: app.page.waterfall.values is not None)
     app.press(Key.Key_W)
