@@ -88,7 +88,8 @@ class Hindsight:
         if episode.rise is None:
             # A steady line that resumes after another signal has that signal before it, and not the floor.
             is_first = self._start_of(dwells.start) >= episode.start - self._plan.dwell_samples
-            is_start_up = is_first and onset < min(self._plan.dwells / 2, _START_UP_S * self._plan.bin_width)
+            onset_s = onset * self._plan.dwell_samples / self._plan.source_rate
+            is_start_up = is_first and onset < self._plan.dwells / 2 and onset_s < _START_UP_S
             if totals[onset] > -_PLAINLY_ABSENT or is_start_up or (episode.steady and not is_first):
                 return episode.start, True
         is_placed = self._is_clear(excess) and onset < len(dwells)

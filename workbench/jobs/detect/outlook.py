@@ -97,7 +97,8 @@ class PresenceLog:
         at = min(cursor, cutter.start_of(cutter.numbers.stop - 1) + plan.window_samples - 1)
         index = bisect_right(shown, at, key=lambda each: each.start) - 1
         episode = shown[index] if index >= 0 and shown[index].start >= segment.start else None
-        if episode and at + 1 < episode.stop < segment.stop - plan.dwell_samples:  # hindsight saw it end there
+        ends_in_the_last_dwells = episode and at + 1 < episode.stop < segment.stop - plan.dwell_samples
+        if ends_in_the_last_dwells:  # which hindsight has read, though they make no whole window
             at = cursor
         if episode is None or not (episode.ongoing or at < episode.stop):
             following = shown[index + 1].start if index + 1 < len(shown) else segment.stop
@@ -141,12 +142,9 @@ class PresenceLog:
         number = min(max(nearest_decision(plan, segment, cursor), cutter.numbers[0]), cutter.numbers[-1])
         sides = 1 if cutter.timeline.format.is_complex else 2
         window = range(number * plan.hop, number * plan.hop + plan.dwells)
-        clear = cutter.dwells_within(between.start, between.stop)
-        if len(shared := range(max(window.start, clear.start), min(window.stop, clear.stop))) < _FEWEST_DWELLS:
-            shared = clear[:_FEWEST_DWELLS] if window.start < clear.start else clear[-_FEWEST_DWELLS:]
-        if not shared:
+        if not (dwells := _nearest_part(window, cutter.dwells_within(between.start, between.stop))):
             return None
-        level = sides * cutter.dwells(shared.start, len(shared)).power.mean() / plan.bin_width
+        level = sides * cutter.dwells(dwells.start, len(dwells)).power.mean() / plan.bin_width
         # A faint one cannot be told from the noise in a single window.
         spreads = [each for each in spreads if level > each.halfway or each.snr_db < 0]
         return max(spreads, key=lambda each: (each.is_plain, each.snr_db), default=None)
@@ -172,3 +170,11 @@ class PresenceLog:
         length = max(round(_RECENT_S * self._plan.source_rate), 2 * self._plan.window_samples)
         stop = min(within.stop, max(cursor - cursor % (length // 3), within.start + length))
         return range(max(within.start, stop - length), stop)
+
+
+def _nearest_part(window: range, allowed: range) -> range:
+    """Return the window's allowed dwells or, where those are too few, the allowed ones next to it."""
+    shared = range(max(window.start, allowed.start), min(window.stop, allowed.stop))
+    if len(shared) >= _FEWEST_DWELLS:
+        return shared
+    return allowed[:_FEWEST_DWELLS] if window.start < allowed.start else allowed[-_FEWEST_DWELLS:]

@@ -31,10 +31,10 @@ class SelfCalibrationOffer(QPushButton):
         if outlook and (plan := workspace.tuning.plan) and not workspace.presence.outdated:
             # A station that is always on would be learnt as the receiver's own.
             is_station = outlook.present and (workspace.tuning.on_ofdm or workspace.band.is_on_a_tv_pilot)
-            has_enough = len(outlook.known) >= FEWEST_WINDOWS * plan.window_samples
-            if has_enough and not is_station and outlook.floor_is_uneven:
+            would_help = not is_station and len(outlook.known) >= FEWEST_WINDOWS * plan.window_samples
+            if would_help and outlook.floor_is_uneven:
                 self.setText("The floor is not flat: self-calibrate")
-            elif has_enough and not is_station and outlook.steady and not self.text():
+            elif would_help and outlook.steady and not self.text():
                 self.setText("If that is a spur, self-calibrate")
         noise = workspace.noise
         self.setVisible(bool(self.text()) and noise.can_self_calibrate and not noise.self_calibrating)
