@@ -311,3 +311,18 @@ def test_a_first_export_is_offered_beside_the_recording(app, burst, monkeypatch)
         app.open(path)
         app.contents.file_menu.save_as.trigger()
     assert [Path(each).parent for each in offered] == [burst.parent, Path.home()]
+
+
+def test_a_banner_that_goes_while_another_window_is_active_leaves_no_field_the_focus(app, burst, qtbot):
+    app.open(burst)
+    banner, other = app.contents.banner, QWidget()
+    banner.report("It failed.", ("Try again", lambda: None))
+    spin(0)
+    banner.remedy.setFocus()
+    qtbot.addWidget(other)
+    other.show()
+    wait_for(lambda: other.activateWindow() or other.isActiveWindow())
+    banner.hide()
+    wait_for(lambda: app.window.activateWindow() or app.window.isActiveWindow())
+    type_keys(app, "l")
+    assert (app.workspace.playback.looping, app.page.sliders.frequency.isModified()) == (False, False)

@@ -54,6 +54,8 @@ class MainWindow(QMainWindow):
         if overriding and self._key_owner.is_the_control(cast(QKeyEvent, event).key()):
             event.accept()
             return True
+        if event.type() == QEvent.Type.WindowActivate and (last := self.focusWidget()) and not last.isVisible():
+            self.setFocus()  # or Qt gives it to the first field, which would swallow keys
         return super().event(event)
 
     @guarded
